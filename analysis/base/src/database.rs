@@ -1,0 +1,295 @@
+//! The salsa database, and the only code that changes its inputs.
+
+use std::any::Any;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
+use salsa::{Durability, Setter};
+
+use crate::disk::{Contents, Disk};
+use crate::{EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, normalize};
+
+type Map<K, V> = DashMap<K, V, FxBuildHasher>;
+pub(crate) type Remembered = Option<Box<dyn Any + Send + Sync>>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    /// More places to look for imports and includes.
+    pub include_dirs: Vec<PathBuf>,
+    /// Preprocessor macros, as name and replacement.
+    pub defines: Vec<(String, String)>,
+    /// The prelude, for files that have none above them.
+    pub prelude: Option<PathBuf>,
+    /// The editor's workspace folders, or the folders named on the command line.
+    pub roots: Vec<PathBuf>,
+}
+
+#[salsa::input]
+struct SettingsInput {
+    settings: Settings,
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// The file at an absolute path, read on first use. It may be missing: see [`File::exists`].
+    fn file(&self, path: &Path) -> File;
+    /// The folder at an absolute path, listed on first use.
+    fn folder(&self, path: &Path) -> Folder;
+    /// A file that ships inside the binary, under a relative path such as `language/Prelude.ext`. Reach it through
+    /// this method only: [`Db::file`] does not know it before.
+    fn embedded(&self, path: &str, text: &'static str) -> File;
+    fn settings(&self) -> &Settings;
+    /// An environment variable. Fixtures see only their own.
+    fn env(&self, name: &str) -> Option<String>;
+    /// The concrete database. A clone of it serves another thread.
+    fn database(&self) -> &Database;
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    disk: Arc<Disk>,
+    files: Map<PathBuf, File>,
+    folders: Map<PathBuf, Folder>,
+    /// Open buffers, by [`Disk::identity`].
+    buffers: Map<PathBuf, Arc<str>>,
+    /// The files loaded under each [`Disk::identity`].
+    aliases: Map<PathBuf, Vec<File>>,
+    /// Open files: the identity that each was opened under, and what its parser left for the next time.
+    open: Map<File, (PathBuf, Remembered)>,
+    settings: OnceLock<SettingsInput>,
+    executed: Option<Arc<Mutex<Vec<salsa::DatabaseKeyIndex>>>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, path: &Path) -> File {
+        if let Some(file) = self.shared.files.get(path) {
+            return *file;
+        }
+        let path = normalize(path);
+        *self.shared.files.entry(path.clone()).or_insert_with(|| {
+            let identity = self.shared.disk.identity(&path);
+            let file = match self.shared.buffers.get(&identity) {
+                Some(text) => self.create(path, within_limit(text.clone()), Durability::LOW),
+                None => self.create(path.clone(), self.shared.disk.read(&path), Durability::HIGH),
+            };
+            self.shared.aliases.entry(identity).or_default().push(file);
+            file
+        })
+    }
+
+    fn folder(&self, path: &Path) -> Folder {
+        if let Some(folder) = self.shared.folders.get(path) {
+            return *folder;
+        }
+        let path = normalize(path);
+        *self.shared.folders.entry(path.clone()).or_insert_with(|| {
+            let entries = self.shared.disk.list(&path);
+            Folder::builder(path, entries).durability(Durability::HIGH).new(self)
+        })
+    }
+
+    fn embedded(&self, path: &str, text: &'static str) -> File {
+        let path = Path::new(EMBEDDED_ROOT).join(path);
+        *self.shared.files.entry(path.clone()).or_insert_with(|| self.create(path, Ok(text.into()), Durability::HIGH))
+    }
+
+    fn settings(&self) -> &Settings {
+        self.settings_input().settings(self)
+    }
+
+    fn env(&self, name: &str) -> Option<String> {
+        self.shared.disk.env(name)
+    }
+
+    fn database(&self) -> &Database {
+        self
+    }
+}
+
+impl Default for Database {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+fn within_limit(text: Arc<str>) -> Contents {
+    if text.len() > MAX_FILE_BYTES { Err(ReadError::TooLarge) } else { Ok(text) }
+}
+
+/// Methods that take `&mut self` cancel the queries running on clones, and wait until those are dropped.
+impl Database {
+    /// A database over the real disk.
+    pub fn new() -> Self {
+        Self::over(Arc::new(Disk::Real), false)
+    }
+
+    /// A database over the real disk that keeps a log for [`Self::take_executed`].
+    pub fn with_query_log() -> Self {
+        Self::over(Arc::new(Disk::Real), true)
+    }
+
+    pub(crate) fn over(disk: Arc<Disk>, log_queries: bool) -> Self {
+        let executed = log_queries.then(Arc::<Mutex<Vec<_>>>::default);
+        let on_event = executed.clone().map(|log| -> Box<dyn Fn(salsa::Event) + Send + Sync> {
+            Box::new(move |event| {
+                if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                    log.lock().unwrap().push(database_key);
+                }
+            })
+        });
+        let (files, folders, buffers, aliases, open, settings) = Default::default();
+        let shared = Arc::new(Shared { disk, files, folders, buffers, aliases, open, settings, executed });
+        let db = Self { storage: salsa::Storage::new(on_event), shared };
+        db.settings_input();
+        db
+    }
+
+    /// A fresh database with the same settings and buffers, in which changes can be tried out.
+    pub fn scratch(&self) -> Self {
+        let mut scratch = Self::over(self.shared.disk.clone(), false);
+        scratch.set_settings(self.settings().clone());
+        for buffer in &self.shared.buffers {
+            scratch.shared.buffers.insert(buffer.key().clone(), buffer.value().clone());
+        }
+        scratch
+    }
+
+    pub fn set_settings(&mut self, settings: Settings) {
+        if *self.settings() != settings {
+            self.settings_input().set_settings(self).to(settings);
+        }
+    }
+
+    /// Opens or edits a buffer, which hides the disk's text until it is closed.
+    pub fn set_text(&mut self, path: &Path, text: impl Into<Arc<str>>) -> File {
+        let (path, text) = (normalize(path), text.into());
+        let known = self.shared.files.get(&path).map(|file| *file);
+        if let Some(file) = known.filter(|file| file.is_embedded(self)) {
+            return file;
+        }
+        let opened_as = known.and_then(|file| Some(self.shared.open.get(&file)?.0.clone()));
+        let identity = opened_as.clone().unwrap_or_else(|| self.shared.disk.identity(&path));
+        self.shared.buffers.insert(identity.clone(), text.clone());
+        // The durability drops on opening, so that the first keystroke is as quick as the later ones.
+        for file in self.aliases(&identity, known) {
+            self.update(file, within_limit(text.clone()), opened_as.is_none().then_some(Durability::LOW));
+        }
+        let file = self.file(&path);
+        self.shared.open.entry(file).or_insert((identity, None));
+        file
+    }
+
+    pub fn close(&mut self, file: File) {
+        let Some((_, (identity, _))) = self.shared.open.remove(&file) else { return };
+        self.shared.buffers.remove(&identity);
+        for alias in self.aliases(&identity, Some(file)) {
+            self.reload_file(alias);
+        }
+    }
+
+    /// Rereads what is known at `path`, below it, and in the listings above it. Tells whether anything changed.
+    pub fn reload(&mut self, path: &Path) -> bool {
+        let files: Vec<File> = self.shared.files.iter().filter(|it| it.key().starts_with(path)).map(|it| *it).collect();
+        let related = |other: &Path| other.starts_with(path) || path.starts_with(other);
+        let folders: Vec<Folder> = self.shared.folders.iter().filter(|it| related(it.key())).map(|it| *it).collect();
+        let mut changed = false;
+        for file in files {
+            changed |= self.reload_file(file);
+        }
+        for folder in folders {
+            let entries = self.shared.disk.list(folder.path(self));
+            if entries != folder.entries(self) {
+                folder.set_entries(self).to(entries);
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    /// The path of every file and folder that a query has asked for, found or not.
+    pub fn known_paths(&self) -> Vec<PathBuf> {
+        let files = self.shared.files.iter().map(|it| it.key().clone());
+        let folders = self.shared.folders.iter().map(|it| it.key().clone());
+        files.chain(folders).filter(|path| !path.starts_with(EMBEDDED_ROOT)).collect()
+    }
+
+    pub fn open_files(&self) -> Vec<File> {
+        let mut files: Vec<File> = self.shared.open.iter().map(|it| *it.key()).collect();
+        files.sort();
+        files
+    }
+
+    /// The names of the queries that ran since the last call, in order. Only fixtures and
+    /// [`Self::with_query_log`] keep this log.
+    pub fn take_executed(&self) -> Vec<String> {
+        let keys = self.shared.executed.as_ref().map(|log| std::mem::take(&mut *log.lock().unwrap()));
+        let name = |key: salsa::DatabaseKeyIndex| salsa::Database::ingredient_debug_name(self, key.ingredient_index());
+        keys.into_iter().flatten().map(|key| name(key).into_owned()).collect()
+    }
+
+    pub(crate) fn disk(&self) -> &Disk {
+        &self.shared.disk
+    }
+
+    /// Calls `access` on what is remembered for `file`, if the file is open.
+    pub(crate) fn remembered<T>(&self, file: File, access: impl FnOnce(&mut Remembered) -> T) -> Option<T> {
+        self.shared.open.get_mut(&file).map(|mut open| access(&mut open.1))
+    }
+
+    fn settings_input(&self) -> SettingsInput {
+        let create = || SettingsInput::builder(Settings::default()).durability(Durability::HIGH).new(self);
+        *self.shared.settings.get_or_init(create)
+    }
+
+    fn aliases(&self, identity: &Path, known: Option<File>) -> Vec<File> {
+        let mut files = self.shared.aliases.get(identity).map(|files| files.clone()).unwrap_or_default();
+        files.extend(known.filter(|file| !files.contains(file)));
+        files
+    }
+
+    fn reload_file(&mut self, file: File) -> bool {
+        let path = file.path(self);
+        let hidden = self.shared.open.contains_key(&file)
+            || self.shared.buffers.contains_key(&self.shared.disk.identity(path))
+            || file.is_embedded(self);
+        !hidden && self.update(file, self.shared.disk.read(path), None)
+    }
+
+    fn create(&self, path: PathBuf, contents: Contents, durability: Durability) -> File {
+        let (text, error) = split(contents);
+        File::builder(path, text, error).durability(Durability::HIGH).text_durability(durability).new(self)
+    }
+
+    fn update(&mut self, file: File, contents: Contents, durability: Option<Durability>) -> bool {
+        let (text, error) = split(contents);
+        let (new_text, new_error) = (*text != *file.text(self), error.as_ref() != file.error(self));
+        if new_error {
+            file.set_error(self).to(error);
+        }
+        match durability {
+            Some(durability) => drop(file.set_text(self).with_durability(durability).to(text)),
+            None if new_text => drop(file.set_text(self).to(text)),
+            None => {}
+        }
+        new_text || new_error
+    }
+}
+
+fn split(contents: Contents) -> (Arc<str>, Option<ReadError>) {
+    match contents {
+        Ok(text) => (text, None),
+        Err(error) => ("".into(), Some(error)),
+    }
+}

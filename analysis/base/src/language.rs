@@ -1,0 +1,194 @@
+//! The one interface that a language implements.
+
+use std::path::PathBuf;
+
+use text_size::{TextRange, TextSize};
+
+use crate::{
+    Action, ActionRequest, Db, Description, File, Goal, Location, Occurrence, Report, ScopeEntry, Symbol, TextEdit,
+};
+
+/// The primitives from which the IDE layer builds every feature. Offsets count bytes of [`File::text`].
+///
+/// Only the first three methods are required. None is called on a file that could not be read, and none is a tracked
+/// function, so each may use [`parallel_map`](crate::parallel_map) freely.
+#[allow(unused_variables)]
+pub trait Language: Sync {
+    /// As people write it. In lower case it is the LSP language identifier.
+    fn name(&self) -> &'static str;
+
+    /// How the names of its source files end, without the first dot. The first is the usual one.
+    fn extensions(&self) -> &'static [&'static str];
+
+    /// Checks the whole file. Called after every edit.
+    fn report(&self, db: &dyn Db, file: File) -> Report;
+
+    // Holes
+
+    /// Every hole, checking no more than that needs.
+    fn goals(&self, db: &dyn Db, file: File) -> Vec<Goal> {
+        self.report(db, file).goals
+    }
+
+    /// The hole that touches `offset`, with the type of its draft.
+    fn goal_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
+        self.goals(db, file).into_iter().find(|goal| goal.range.contains_inclusive(offset))
+    }
+
+    /// The actions on the hole, metavariable or declaration at the cursor.
+    fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
+        Vec::new()
+    }
+
+    /// The type or normal form of `expression` in the hole at `offset`, or outside holes in the file's scope.
+    fn evaluate(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        expression: &str,
+        wanted: Evaluation,
+    ) -> Result<String, String> {
+        Err(format!("Lacuna cannot evaluate {} expressions", self.name()))
+    }
+
+    /// Solved metavariables and results of commands. The IDE layer adds the goals' types.
+    fn inlay_hints(&self, db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
+        Vec::new()
+    }
+
+    // Names
+
+    /// Every resolved name in the file, definitions included. References and rename call this on many files, so it
+    /// should not check types.
+    fn occurrences(&self, db: &dyn Db, file: File) -> Vec<Occurrence> {
+        Vec::new()
+    }
+
+    /// The name that touches `offset`. Override it to resolve one declaration only, or to narrow overloads by type.
+    fn occurrence_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {
+        let touching = self.occurrences(db, file).into_iter().filter(|it| it.range.contains_inclusive(offset));
+        touching.max_by_key(|it| it.range.start())
+    }
+
+    /// The type and comment of the name at `occurrence`: one description for each overload.
+    fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
+        Vec::new()
+    }
+
+    /// More to show on hover, beside names and holes: a metavariable's solution, a computed judgment.
+    fn hover(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
+        None
+    }
+
+    /// The names that can be written at `offset`, innermost first; with a `qualifier`, those inside that module.
+    fn scope(&self, db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {
+        Vec::new()
+    }
+
+    /// The type of an entry that [`Self::scope`] gave for `offset`. Called for the few that the user will see.
+    fn entry_type(&self, db: &dyn Db, file: File, offset: TextSize, entry: &ScopeEntry) -> Option<String> {
+        None
+    }
+
+    /// How `name` came into scope at `offset`: the imports and openings on the way, each with a few words.
+    fn provenance(&self, db: &dyn Db, file: File, offset: TextSize, name: &str) -> Vec<(Location, String)> {
+        Vec::new()
+    }
+
+    /// The innermost application whose arguments hold `offset`, for signature help. Without it, the IDE layer reads
+    /// `f a b` off the text.
+    fn call_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Call> {
+        None
+    }
+
+    /// Whether `c` can be part of an unqualified name.
+    fn is_name_char(&self, c: char) -> bool {
+        c.is_alphanumeric() || c == '_' || c == '\''
+    }
+
+    // Projects
+
+    /// The folders whose files this one can import, or be imported by. The IDE layer adds the workspace.
+    fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// The name by which `from` would import `other`, and the edit to `from` that brings `name` of it into scope.
+    fn import_edit(&self, db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
+        None
+    }
+
+    /// Imports that can certainly go. Called after every edit.
+    fn unused_imports(&self, db: &dyn Db, file: File) -> Vec<UnusedImport> {
+        Vec::new()
+    }
+
+    /// The libraries and prelude in force for the file, as label and value, for `lacuna doctor`.
+    fn environment(&self, db: &dyn Db, file: File) -> Vec<(String, String)> {
+        Vec::new()
+    }
+
+    // Syntax
+
+    /// The file's declarations. Workspace symbols call this on many files, so it should need no other file.
+    fn outline(&self, db: &dyn Db, file: File) -> Vec<Symbol> {
+        Vec::new()
+    }
+
+    /// The lossless tree, for folding, selection ranges and highlighting.
+    fn tree(&self, db: &dyn Db, file: File) -> Option<rowan::GreenNode> {
+        None
+    }
+
+    /// How to highlight a token of [`Self::tree`] that is not a name.
+    fn token_class(&self, kind: rowan::SyntaxKind) -> Option<TokenClass> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evaluation {
+    Infer,
+    Normalize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InlayHint {
+    pub offset: TextSize,
+    pub label: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hover {
+    pub range: TextRange,
+    /// Shown as source text.
+    pub code: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// A place in the function's name.
+    pub head: TextSize,
+    /// How many visible arguments come before the cursor's.
+    pub argument: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnusedImport {
+    pub range: TextRange,
+    pub name: String,
+    pub removal: TextEdit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenClass {
+    Keyword,
+    /// Literate prose too.
+    Comment,
+    String,
+    Number,
+    Operator,
+    Pragma,
+    Hole,
+}

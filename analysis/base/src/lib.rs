@@ -1,0 +1,29 @@
+//! What every language stands on: the database and its files, diagnostics and goals, and [`Language`], the one
+//! interface through which the editor features reach a language.
+//!
+//! Queries see the outside world through [`Db`] alone, so that salsa knows what to rerun when it changes.
+
+mod database;
+mod disk;
+mod edit;
+mod file;
+mod fixture;
+mod guard;
+mod language;
+mod names;
+mod parallel;
+mod reparse;
+mod report;
+
+pub use database::{Database, Db, Settings};
+pub use disk::{MAX_FILE_BYTES, ReadError, normalize};
+pub use edit::{Action, ActionKind, ActionRequest, TextEdit, apply_edits};
+pub use file::{EMBEDDED_ROOT, Entry, File, Folder, Location, files_under};
+pub use fixture::Fixture;
+pub use guard::{guard, panic_message};
+pub use language::{Call, Evaluation, Hover, InlayHint, Language, TokenClass, UnusedImport};
+pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
+pub use parallel::{STACK_BYTES, parallel_map, with_big_stack};
+pub use reparse::with_previous;
+pub use report::{Binding, Counts, Diagnostic, Goal, Report, Severity, codes};
+pub use text_size::{TextRange, TextSize};
