@@ -1,0 +1,101 @@
+//! Text to lossless trees. Parsing never fails, never looks at another file, and keeps every byte.
+//!
+//! A language declares its kinds with [`kinds!`] and implements [`Grammar`]: a lexer, which also inserts the virtual
+//! tokens of layout, and rules over a [`Parser`]. [`parse`] and [`reparse`] do the rest.
+
+pub mod hole;
+mod kind;
+mod parser;
+mod reuse;
+pub mod testing;
+mod token;
+
+use std::sync::Arc;
+
+pub use rowan::{self, GreenNode, NodeOrToken, TextRange, TextSize};
+
+pub use kind::{Kind, Lang, SyntaxElement, SyntaxNode, SyntaxToken};
+pub use parser::{Checkpoint, Marker, Parser};
+pub use token::{Token, Tokens};
+
+pub trait Grammar {
+    type Kind: Kind;
+    /// The kind of the node that holds the whole file.
+    const ROOT: Self::Kind;
+
+    /// Splits all of `text` into tokens, trivia and virtual tokens included.
+    fn lex(&self, text: &str, tokens: &mut Tokens<Self::Kind>);
+
+    /// Parses the children of the root. Whatever it leaves becomes an error node.
+    fn file(&self, parser: &mut Parser<'_, Self::Kind>);
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    pub range: TextRange,
+    pub message: String,
+}
+
+/// A tree and its errors. Cheap to clone, and equal to another when those two are.
+#[derive(Clone, Debug)]
+pub struct Parse {
+    green: GreenNode,
+    errors: Arc<[SyntaxError]>,
+    memory: Arc<reuse::Memory>,
+}
+
+impl PartialEq for Parse {
+    fn eq(&self, other: &Self) -> bool {
+        self.green == other.green && self.errors == other.errors
+    }
+}
+
+impl Eq for Parse {}
+
+impl Parse {
+    pub fn green(&self) -> &GreenNode {
+        &self.green
+    }
+
+    pub fn syntax<K: Kind>(&self) -> SyntaxNode<K> {
+        SyntaxNode::new_root(self.green.clone())
+    }
+
+    /// In the order of the text.
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
+    }
+
+    pub fn text(&self) -> &str {
+        &self.memory.text
+    }
+
+    /// How many declarations were parsed for this tree, rather than taken over from the previous one.
+    pub fn parsed_declarations(&self) -> usize {
+        self.memory.parsed
+    }
+}
+
+pub fn parse<G: Grammar>(grammar: &G, text: &str) -> Parse {
+    reparse(grammar, text, None)
+}
+
+/// The same as [`parse`], but shares each [`Parser::declaration`] whose tokens are as they were in `previous`.
+///
+/// The text is lexed again in full, since one character can open a comment or shift a layout block to the end of the
+/// file. `previous` may be any earlier parse by the same grammar.
+pub fn reparse<G: Grammar>(grammar: &G, text: &str, previous: Option<&Parse>) -> Parse {
+    let mut tokens = Tokens::new(text);
+    grammar.lex(text, &mut tokens);
+    let (tokens, mut errors) = tokens.finish();
+    let previous = previous.map(|parse| reuse::Previous::new(&parse.memory, text, &tokens));
+    let mut parser = Parser::new(text, &tokens, previous);
+    grammar.file(&mut parser);
+    let (green, mut memory) = parser.finish(G::ROOT);
+    memory.text = text.into();
+    memory.tokens = tokens;
+    errors.extend_from_slice(&memory.errors);
+    errors.sort_by_key(|error| error.range.start());
+    errors.dedup_by_key(|error| error.range.start());
+    Parse { green, errors: errors.into(), memory: Arc::new(memory) }
+}

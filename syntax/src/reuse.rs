@@ -1,0 +1,70 @@
+//! Finds the declarations of a previous parse that an edit left alone.
+
+use crate::{GreenNode, SyntaxError, Token};
+
+/// A parsed declaration. Positions are indices of tokens.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub start: u32,
+    /// Past the last token in `green`.
+    pub end: u32,
+    /// The token that the parser stood on afterwards.
+    pub next: u32,
+    /// The furthest token that the rule looked at.
+    pub horizon: u32,
+    pub depth: u32,
+    pub context: u32,
+    pub first_error: u32,
+    pub error_count: u32,
+    /// How many of the following entries lie inside this one.
+    pub nested: u32,
+    /// `None` while it is being parsed, or if its rule did not build exactly one node.
+    pub green: Option<GreenNode>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Memory {
+    pub text: Box<str>,
+    pub tokens: Vec<Token>,
+    /// Ordered by `start`.
+    pub entries: Vec<Entry>,
+    /// The parser's errors, in the order in which it made them.
+    pub errors: Vec<SyntaxError>,
+    pub parsed: usize,
+}
+
+pub(crate) struct Previous<'a> {
+    pub memory: &'a Memory,
+    /// How many tokens are unchanged at the start.
+    prefix: u32,
+    /// The first of the new tokens that are unchanged up to the end.
+    suffix_start: u32,
+    /// What to add to the index of an old token of the suffix.
+    shift: i32,
+}
+
+impl<'a> Previous<'a> {
+    pub fn new(memory: &'a Memory, text: &str, tokens: &[Token]) -> Self {
+        let (old_text, new_text) = (memory.text.as_bytes(), text.as_bytes());
+        let same = |(old, new): &(&Token, &Token)| old.kind == new.kind && old_text[old.span()] == new_text[new.span()];
+        let prefix = memory.tokens.iter().zip(tokens).take_while(same).count();
+        let suffix = memory.tokens[prefix..].iter().rev().zip(tokens[prefix..].iter().rev()).take_while(same).count();
+        let shift = tokens.len() as i32 - memory.tokens.len() as i32;
+        Self { memory, prefix: prefix as u32, suffix_start: (tokens.len() - suffix) as u32, shift }
+    }
+
+    /// The entry that still holds at the new token `start`, followed by those inside it, and how far they have moved.
+    pub fn find(&self, start: u32, depth: u32, context: u32) -> Option<(&'a [Entry], i32)> {
+        // Strictly inside the suffix, because a rule may ask whether a token touches the one before it.
+        let in_suffix = start > self.suffix_start;
+        let shift = if in_suffix { self.shift } else { 0 };
+        let old_start = start.checked_add_signed(-shift)?;
+        let entries = &self.memory.entries;
+        let index = entries.partition_point(|entry| entry.start < old_start);
+        let entry = entries.get(index)?;
+        let holds = (entry.start, entry.depth, entry.context) == (old_start, depth, context)
+            && entry.green.is_some()
+            && (in_suffix || entry.horizon < self.prefix);
+        holds.then(|| (&entries[index..=index + entry.nested as usize], shift))
+    }
+}
