@@ -3,6 +3,7 @@
 //! A language declares its kinds with [`kinds!`] and implements [`Grammar`]: a lexer, which also inserts the virtual
 //! tokens of layout, and rules over a [`Parser`]. [`parse`] and [`reparse`] do the rest.
 
+pub mod agda;
 pub mod hole;
 mod kind;
 mod parser;
