@@ -1,0 +1,196 @@
+//! Postponed constraints, and trying things out.
+
+use crate::unify::Unified;
+use crate::{Doubt, Machine, Meta, Mismatch, Refinements, Val};
+
+/// The front end's number for the place that asked for a constraint or a metavariable.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Origin(pub u32);
+
+#[derive(Clone, Copy)]
+pub(crate) enum Goal<'a> {
+    Equal(Val<'a>, Val<'a>),
+    /// A type, and its sort.
+    HasSort(Val<'a>, Val<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Constraint<'a> {
+    goal: Goal<'a>,
+    origin: Origin,
+    refinements: Refinements<'a>,
+    /// It is tried again when one of these is solved; with none, when anything is.
+    blockers: &'a [&'a Meta<'a>],
+    progress: usize,
+}
+
+/// A postponed constraint that turned out false.
+#[derive(Clone, Copy)]
+pub struct Failure<'a> {
+    pub origin: Origin,
+    pub mismatch: Mismatch<'a>,
+    pub refinements: Refinements<'a>,
+}
+
+pub struct Snapshot<'a> {
+    progress: usize,
+    metas: usize,
+    constraints: Vec<Constraint<'a>>,
+    failures: usize,
+    doubt: Option<Doubt>,
+    guessed: bool,
+}
+
+impl<'a> Machine<'a> {
+    pub fn set_origin(&self, origin: Origin) {
+        self.origin.set(origin);
+    }
+
+    pub(crate) fn postpone(&self, goal: Goal<'a>, blockers: &[&'a Meta<'a>]) {
+        let (origin, refinements, progress) = (self.origin.get(), self.refinements(), self.progress());
+        self.constraints.borrow_mut().push(Constraint {
+            goal,
+            origin,
+            refinements,
+            blockers: self.slice(blockers),
+            progress,
+        });
+    }
+
+    fn retry(&self, constraint: &Constraint<'a>) -> Unified<'a> {
+        let origin = self.origin.replace(constraint.origin);
+        let result = self.under(constraint.refinements, || match constraint.goal {
+            Goal::Equal(left, right) => self.unify(left, right),
+            Goal::HasSort(ty, sort) => self.require_sort(ty, sort),
+        });
+        self.origin.set(origin);
+        result
+    }
+
+    /// Tries the postponed constraints that new solutions may have unblocked, until none is left.
+    pub fn wake(&self) {
+        while self.retry_where(|constraint| match constraint.blockers {
+            [] => constraint.progress != self.progress(),
+            blockers => blockers.iter().any(|meta| meta.is_solved()),
+        }) {}
+    }
+
+    /// Tries them all, as is needed after a definition is finished.
+    pub fn wake_all(&self) {
+        self.retry_where(|_| true);
+        self.wake();
+    }
+
+    fn retry_where(&self, mut is_ready: impl FnMut(&Constraint<'a>) -> bool) -> bool {
+        let ready: Vec<_> = self.constraints.borrow_mut().extract_if(.., |constraint| is_ready(constraint)).collect();
+        for constraint in &ready {
+            if let Err(mismatch) = self.retry(constraint) {
+                self.failures.borrow_mut().push(Failure {
+                    origin: constraint.origin,
+                    mismatch,
+                    refinements: constraint.refinements,
+                });
+            }
+        }
+        !ready.is_empty() && self.tick()
+    }
+
+    pub fn take_failures(&self) -> Vec<Failure<'a>> {
+        self.failures.take()
+    }
+
+    pub fn has_failures(&self) -> bool {
+        !self.failures.borrow().is_empty()
+    }
+
+    /// Where each undecided constraint came from.
+    pub fn undecided(&self) -> Vec<Origin> {
+        self.constraints.borrow().iter().map(|constraint| constraint.origin).collect()
+    }
+
+    /// The two sides of each undecided constraint.
+    pub fn undecided_equations(&self) -> Vec<(Val<'a>, Val<'a>, Refinements<'a>)> {
+        let sides = |constraint: &Constraint<'a>| {
+            let (Goal::Equal(left, right) | Goal::HasSort(left, right)) = constraint.goal;
+            (left, right, constraint.refinements)
+        };
+        self.constraints.borrow().iter().map(sides).collect()
+    }
+
+    /// The last resort: settles one stuck constraint by a solution that fits but need not be the only one. What checks
+    /// after that is well typed, but no later mismatch is certain.
+    pub fn guess(&self) -> bool {
+        let count = self.constraints.borrow().len();
+        (0..count).any(|at| {
+            let snapshot = self.snapshot();
+            let constraint = self.constraints.borrow_mut().remove(at);
+            self.guessing.set(true);
+            let fits = self.retry(&constraint).is_ok();
+            self.guessing.set(false);
+            let advanced = self.progress() > snapshot.progress || self.constraints.borrow().len() < count;
+            if fits && advanced {
+                self.wake();
+                if self.failures.borrow().len() == snapshot.failures {
+                    self.note_guess();
+                    return true;
+                }
+            }
+            self.rollback(snapshot);
+            false
+        })
+    }
+
+    /// The front end has made a choice that may be the wrong one.
+    pub fn note_guess(&self) {
+        self.guessed.set(true);
+    }
+
+    pub fn has_guessed(&self) -> bool {
+        self.guessed.get()
+    }
+
+    pub fn snapshot(&self) -> Snapshot<'a> {
+        Snapshot {
+            progress: self.progress(),
+            metas: self.meta_count(),
+            constraints: self.constraints.borrow().clone(),
+            failures: self.failures.borrow().len(),
+            doubt: self.doubt.get(),
+            guessed: self.guessed.get(),
+        }
+    }
+
+    pub fn rollback(&self, snapshot: Snapshot<'a>) {
+        if self.progress() > snapshot.progress {
+            self.trail.borrow_mut().drain(snapshot.progress..).for_each(|meta| meta.solution.set(None));
+            self.forget_reductions();
+        }
+        self.metas.borrow_mut().truncate(snapshot.metas);
+        self.constraints.replace(snapshot.constraints);
+        self.failures.borrow_mut().truncate(snapshot.failures);
+        self.doubt.set(snapshot.doubt);
+        self.guessed.set(snapshot.guessed);
+    }
+
+    /// Keeps what `work` did only if it succeeds.
+    pub(crate) fn attempt(&self, work: impl FnOnce() -> Unified<'a>) -> bool {
+        let snapshot = self.snapshot();
+        let succeeded = work().is_ok();
+        if !succeeded {
+            self.rollback(snapshot);
+        }
+        succeeded
+    }
+
+    /// Whether `work` succeeds with nothing solved, postponed or assumed.
+    pub(crate) fn holds_as_it_is(&self, work: impl FnOnce() -> Unified<'a>) -> bool {
+        let snapshot = self.snapshot();
+        self.doubt.set(None);
+        let holds = work().is_ok()
+            && self.progress() == snapshot.progress
+            && self.constraints.borrow().len() == snapshot.constraints.len()
+            && self.doubt().is_none();
+        self.rollback(snapshot);
+        holds
+    }
+}

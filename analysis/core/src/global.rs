@@ -1,0 +1,102 @@
+//! Named definitions, and the front end that supplies them on demand.
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use crate::{Primitive, Term, Tree};
+
+/// The front end gives the two numbers their meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GlobalId {
+    pub owner: u64,
+    pub index: u32,
+}
+
+/// All that is needed to use a definition without looking inside it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub name: SmolStr,
+    /// Closed. The type of a constructor or projection starts with the parameters of its data or record type.
+    pub ty: Term,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Also a postulate or primitive.
+    Function,
+    /// A data or record type.
+    Type {
+        params: u32,
+    },
+    Constructor {
+        of: GlobalId,
+        params: u32,
+        arity: u32,
+        numeral: Option<Numeral>,
+    },
+    Projection {
+        of: GlobalId,
+        params: u32,
+        index: u32,
+    },
+}
+
+/// The constructors that natural number literals stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numeral {
+    Zero,
+    Successor,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Definition {
+    /// Never reduces: a postulate, or a definition that is hidden here.
+    Opaque,
+    /// Could not be checked, so it might reduce to anything.
+    Unknown,
+    /// Still being defined: these clauses hold so far.
+    Pending(Tree),
+    Cases(Tree),
+    /// Computes on literals, and otherwise by its clauses.
+    Primitive(Primitive, Option<Tree>),
+    Data {
+        constructors: Vec<GlobalId>,
+    },
+    Record(RecordInfo),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RecordInfo {
+    pub constructor: GlobalId,
+    pub fields: Vec<GlobalId>,
+    pub eta: bool,
+    pub coinductive: bool,
+    /// Whether its constructor may stand in a pattern.
+    pub matchable: bool,
+}
+
+/// The definitions that literals, levels and primitives refer to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Builtin {
+    Level,
+    Nat,
+    Word,
+    Float,
+    Char,
+    String,
+    False,
+    True,
+    Nil,
+    Cons,
+}
+
+/// The front end, as the machine sees it. Each answer is asked for only when it is needed.
+pub trait Host {
+    fn signature(&self, id: GlobalId) -> Option<Arc<Signature>>;
+    fn definition(&self, id: GlobalId) -> Arc<Definition>;
+    fn builtin(&self, builtin: Builtin) -> Option<GlobalId>;
+    /// Called now and then during long computations. May unwind to cancel them.
+    fn poll(&self);
+}

@@ -1,0 +1,139 @@
+//! Weak head normal forms: following solutions and refinements, and unfolding definitions.
+
+use crate::tree::Outcome;
+use crate::value::{Memo, Reduct};
+use crate::{Definition, Elim, Global, Kind, Machine, Meta, Spine, Val, Value};
+
+/// Why a value reduces no further.
+#[derive(Clone, Copy)]
+pub enum Block<'a> {
+    /// It never will: a constructor, a type, or stuck on a variable.
+    Rigid,
+    Meta(&'a Meta<'a>),
+    /// A definition that waits for more arguments or a projection.
+    Underapplied,
+    /// A definition whose clauses are not all known yet.
+    Pending,
+    /// Something that was not checked.
+    Unknown,
+}
+
+impl Block<'_> {
+    /// Whether the head will stay as it is, whatever is learnt later.
+    pub fn is_final(self) -> bool {
+        matches!(self, Block::Rigid | Block::Underapplied)
+    }
+}
+
+impl<'a> Machine<'a> {
+    fn recall(&self, memo: &Memo<'a>) -> Option<&'a Reduct<'a>> {
+        memo.0.get().filter(|reduct| reduct.generation == self.generation.get())
+    }
+
+    fn remember(&self, memo: &Memo<'a>, value: Val<'a>, block: Block<'a>) {
+        memo.0.set(Some(self.alloc(Reduct { generation: self.generation.get(), value, block })));
+    }
+
+    /// Replaces a solved metavariable or refined variable at the head. Unfolds no definition.
+    #[inline]
+    pub fn force(&self, mut value: Val<'a>) -> Val<'a> {
+        while let Some(next) = self.force_once(value) {
+            value = next;
+        }
+        value
+    }
+
+    #[inline]
+    pub(crate) fn force_once(&self, value: Val<'a>) -> Option<Val<'a>> {
+        match value {
+            Value::Delayed(..) => Some(self.undelay(value)),
+            Value::Var(var, spine) => {
+                let refinement = var.refinement.get()?;
+                Some(if self.tick() { self.eliminate(refinement, spine) } else { self.unknown })
+            }
+            Value::Meta(meta, env, spine, memo) => {
+                let solution = meta.solution.get()?;
+                let head = env.is(meta.context.env).then_some(solution.value);
+                if let (Some(head), []) = (head, spine) {
+                    return Some(head);
+                }
+                Some(self.recall(memo).map(|reduct| reduct.value).unwrap_or_else(|| {
+                    let result = self.eliminate(head.unwrap_or_else(|| self.run(*env, solution.term)), spine);
+                    self.remember(memo, result, Block::Rigid);
+                    result
+                }))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn whnf(&self, value: Val<'a>) -> Val<'a> {
+        self.reduce(value).0
+    }
+
+    pub fn reduce(&self, start: Val<'a>) -> (Val<'a>, Block<'a>) {
+        let first = self.force(start);
+        let mut value = first;
+        let block = loop {
+            value = match value {
+                Value::Global(global, spine, memo) => match self.recall(memo) {
+                    Some(reduct) if !std::ptr::eq(reduct.value, value) => reduct.value,
+                    Some(reduct) if !matches!(reduct.block, Block::Meta(meta) if meta.is_solved()) => {
+                        break reduct.block;
+                    }
+                    _ if !self.tick() => self.unknown,
+                    _ => match self.unfold(global, spine) {
+                        Ok(next) => {
+                            self.remember(memo, next, Block::Rigid);
+                            next
+                        }
+                        Err(block) => {
+                            self.remember(memo, value, block);
+                            break block;
+                        }
+                    },
+                },
+                Value::Meta(meta, _, spine, _) => {
+                    match spine.iter().position(|elim| matches!(elim, Elim::Project(_))) {
+                        Some(arguments) if self.eta_expand(meta, arguments) => value,
+                        _ => break Block::Meta(meta),
+                    }
+                }
+                Value::Level(0, [(0, atom)]) => atom,
+                Value::Unknown => break Block::Unknown,
+                _ => break Block::Rigid,
+            };
+            value = self.force(value);
+        };
+        if let Value::Global(_, _, memo) = first
+            && self.recall(memo).is_some_and(|reduct| !std::ptr::eq(reduct.value, value))
+        {
+            self.remember(memo, value, block);
+        }
+        (value, block)
+    }
+
+    /// One step of unfolding.
+    pub fn unfold(&self, global: &'a Global<'a>, spine: Spine<'a>) -> Result<Val<'a>, Block<'a>> {
+        if matches!(self.kind(global), Kind::Type { .. }) {
+            return Err(Block::Rigid);
+        }
+        let (tree, unmatched) = match self.definition(global) {
+            Definition::Opaque | Definition::Data { .. } | Definition::Record(_) => return Err(Block::Rigid),
+            Definition::Unknown => return Err(Block::Unknown),
+            Definition::Pending(tree) => (tree, Block::Pending),
+            Definition::Cases(tree) => (tree, Block::Rigid),
+            Definition::Primitive(primitive, clauses) => {
+                match (self.compute(*primitive, spine, clauses.is_some()), clauses) {
+                    (Err(_), Some(tree)) => (tree, Block::Rigid),
+                    (result, _) => return result,
+                }
+            }
+        };
+        match self.run_tree(tree, spine) {
+            Outcome::Reduced(value) => Ok(value),
+            Outcome::Stuck(block) => Err(block),
+            Outcome::NoMatch => Err(unmatched),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Pattern unification: solving `?m x y = t` as `?m := λ x y → t`.
+
+use crate::quote::{Alias, Outside, Quoter};
+use crate::unify::Unified;
+use crate::{
+    Block, Elim, Env, Global, Machine, Meta, MetaKind, Mismatch, Param, SortKind, Spine, Term, Val, Value, Var,
+};
+
+impl<'a> Machine<'a> {
+    /// False where the equation has no single solution that can be read off yet.
+    pub(crate) fn try_solve(&self, flexible: Val<'a>, solution: Val<'a>) -> Result<bool, Mismatch<'a>> {
+        let Value::Meta(meta, env, spine, _) = flexible else { return Ok(false) };
+        if meta.kind == MetaKind::Reserved || meta.is_solved() {
+            return Ok(false);
+        }
+        let Some(mut quoter) = self.invert_arguments(meta, *env, spine) else { return Ok(false) };
+        quoter.solving = Some(meta);
+        let Ok(body) = quoter.quote(solution) else { return Ok(false) };
+        if meta.is_solved() {
+            // Reducing the other side has η-expanded it.
+            return self.unify(flexible, solution).map(|()| true);
+        }
+        let lambda = |body, (elim, var): (&Elim<'a>, &Option<Var<'a>>)| {
+            let Elim::Apply(_, info) = elim else { return body };
+            Term::lam(Param::new(var.map_or("x".into(), |var| var.param.get().name.clone()), *info), body)
+        };
+        let term = spine.iter().zip(&quoter.scope[meta.context.vars.len()..]).rfold(body, lambda);
+        self.assign_as(meta, term, !quoter.met_transient);
+        self.under(meta.refinements, || self.check_solution(meta)).map(|()| true)
+    }
+
+    /// A quoter whose scope is the metavariable's context and arguments, if those are distinct variables.
+    fn invert_arguments(&self, meta: &'a Meta<'a>, env: Env<'a>, spine: Spine<'a>) -> Option<Quoter<'_, 'a>> {
+        let unchanged = env.is(meta.context.env) && !meta.context.vars.iter().any(|var| var.is_refined());
+        let mut quoter = Quoter::new(self, if unchanged { meta.context.vars } else { &[] });
+        quoter.prunes = true;
+        let entries = if unchanged { Vec::new() } else { env.outermost_first() };
+        let entries = entries.into_iter().zip(meta.context.vars).map(|(value, var)| Elim::Apply(value, var.info()));
+        let mut repeated = Vec::new();
+        for elim in entries.chain(spine.iter().copied()) {
+            let Elim::Apply(argument, info) = elim else { return None };
+            quoter.scope.push(None);
+            let inverted = self.invert_argument(argument, &mut Vec::new(), &mut quoter, &mut repeated);
+            if !inverted && !info.is_irrelevant() && !self.guessing.get() {
+                return None;
+            }
+        }
+        // Either occurrence would do, so the solution is the only one just if it needs neither.
+        if !repeated.is_empty() && !self.guessing.get() {
+            quoter.prunes = false;
+            quoter.scope.iter_mut().for_each(|entry| *entry = entry.filter(|var| !repeated.contains(var)));
+            quoter.aliases.retain(|alias| !repeated.contains(&alias.var));
+        }
+        Some(quoter)
+    }
+
+    /// Lets the newest entry of the scope, with the projections `path`, stand for `argument`.
+    fn invert_argument(
+        &self,
+        argument: Val<'a>,
+        path: &mut Vec<&'a Global<'a>>,
+        quoter: &mut Quoter<'_, 'a>,
+        repeated: &mut Vec<Var<'a>>,
+    ) -> bool {
+        let position = quoter.scope.len() - 1;
+        match self.whnf(argument) {
+            Value::Var(var, from) if from.iter().all(|elim| elim.argument().is_none()) => {
+                let overlaps = |alias: &Alias<'a>| {
+                    let same =
+                        |pair: (&Elim<'a>, &Elim<'a>)| matches!(pair, (Elim::Project(a), Elim::Project(b)) if a == b);
+                    alias.var == *var && alias.from.iter().zip(*from).all(same)
+                };
+                if var.ambient.get() && !self.guessing.get() {
+                    // The solution may also name it directly.
+                    return false;
+                }
+                if quoter.scope.contains(&Some(var)) || quoter.aliases.iter().any(overlaps) {
+                    repeated.push(var);
+                }
+                match (from, &path[..]) {
+                    ([], []) => quoter.scope[position] = Some(var),
+                    _ => quoter.aliases.push(Alias { var, from, position, to: path.clone() }),
+                }
+                true
+            }
+            Value::Con(constructor, fields) => self.eta_record_of(constructor).is_some_and(|record| {
+                record.fields.len() == fields.len()
+                    && fields.iter().zip(&record.fields).all(|(field, id)| {
+                        let Elim::Apply(field, info) = field else { return false };
+                        path.push(self.global(*id));
+                        let inverted = self.invert_argument(field, path, quoter, repeated);
+                        path.pop();
+                        inverted || info.is_irrelevant()
+                    })
+            }),
+            lambda @ Value::Lam(..) => {
+                self.eta_contract(lambda).is_some_and(|function| self.invert_argument(function, path, quoter, repeated))
+            }
+            level @ Value::Level(..) => match self.level_value(&self.level(level)) {
+                Value::Level(..) => false,
+                atom => self.invert_argument(atom, path, quoter, repeated),
+            },
+            _ => false,
+        }
+    }
+
+    /// Equal values have equal types, but unification never looks at those. This is where a type gets its level.
+    fn check_solution(&self, meta: &'a Meta<'a>) -> Unified<'a> {
+        let (mut value, mut ty) = (self.meta_value(meta), meta.ty);
+        loop {
+            match self.reduce(ty) {
+                (Value::Pi(param, domain, codomain), _) => {
+                    let var;
+                    (var, ty) = self.open(param, domain, *codomain);
+                    value = self.apply(value, var.value(), param.info);
+                }
+                (Value::Sort(SortKind::Any, _), _) => return Ok(()),
+                (sort @ Value::Sort(..), _) => return self.require_sort(value, sort),
+                (ty, block) if matches!(block, Block::Meta(_)) || self.has_flexible_argument(ty) => {
+                    return self.type_of(value).map_or(Ok(()), |found| self.unify(found, ty));
+                }
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn has_flexible_argument(&self, ty: Val<'a>) -> bool {
+        let is_flexible = |argument| matches!(self.force(argument), Value::Meta(..));
+        matches!(ty, Value::Global(_, spine, _) if spine.iter().filter_map(Elim::argument).any(is_flexible))
+    }
+
+    /// An equal value that does not mention `var`. Metavariables in it are pruned for that.
+    pub fn avoid(&self, value: Val<'a>, var: Var<'a>) -> Option<Val<'a>> {
+        let mut quoter = Quoter::new(self, &[]);
+        (quoter.outside, quoter.prunes) = (Outside::AllBut(var), true);
+        quoter.quote(value).ok().map(|term| self.eval(Env::default(), &term))
+    }
+
+    /// `?m xs = ?m ys`: where all are variables, the metavariable cannot depend on those that differ.
+    pub(crate) fn intersect(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        let variables = |value: Val<'a>| {
+            let Value::Meta(meta, env, spine, _) = value else { return None };
+            let arguments = env.outermost_first().into_iter().map(Some).chain(spine.iter().map(Elim::argument));
+            let variable = |argument: Option<Val<'a>>| match self.whnf(argument?) {
+                Value::Var(var, []) => Some(*var),
+                _ => None,
+            };
+            Some((*meta, arguments.map(variable).collect::<Option<Vec<_>>>()?))
+        };
+        variables(left).zip(variables(right)).is_some_and(|((meta, left), (_, right))| {
+            self.prune(meta, &left.iter().zip(&right).map(|(x, y)| x != y).collect::<Vec<_>>())
+        })
+    }
+
+    pub(crate) fn is_pattern(&self, flexible: Val<'a>) -> bool {
+        matches!(flexible, Value::Meta(meta, env, spine, _) if self.invert_arguments(meta, *env, spine).is_some())
+    }
+}

@@ -1,0 +1,225 @@
+//! Terms: the stored, shareable form, with de Bruijn indices.
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use smol_str::SmolStr;
+
+use crate::GlobalId;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Hiding {
+    #[default]
+    Explicit,
+    Implicit,
+    Instance,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Relevance {
+    #[default]
+    Relevant,
+    /// Matters to types, but not to values.
+    Shape,
+    /// Conversion ignores it.
+    Irrelevant,
+}
+
+/// How an argument is passed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Info {
+    pub hiding: Hiding,
+    pub relevance: Relevance,
+    pub erased: bool,
+}
+
+impl Info {
+    pub const EXPLICIT: Info = Info { hiding: Hiding::Explicit, relevance: Relevance::Relevant, erased: false };
+    pub const IMPLICIT: Info = Info { hiding: Hiding::Implicit, ..Info::EXPLICIT };
+
+    pub fn is_explicit(self) -> bool {
+        self.hiding == Hiding::Explicit
+    }
+
+    pub fn is_irrelevant(self) -> bool {
+        self.relevance == Relevance::Irrelevant
+    }
+}
+
+/// What a binder says about its variable, apart from the type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Param {
+    /// Also the label by which a caller may pass it.
+    pub name: SmolStr,
+    pub info: Info,
+}
+
+impl Param {
+    pub fn new(name: impl Into<SmolStr>, info: Info) -> Param {
+        Param { name: name.into(), info }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SortKind {
+    Type,
+    /// Its types have at most one element, by definition.
+    Prop,
+    /// Above every `Type ℓ`. Its level is a numeral.
+    Omega,
+    /// The type of a metavariable that stands for a type of an unknown sort.
+    Any,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Literal {
+    Nat(BigUint),
+    Word(u64),
+    /// The bits of an `f64`.
+    Float(u64),
+    Char(char),
+    String(SmolStr),
+}
+
+/// One elimination in a term.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    Apply(Term, Info),
+    Project(GlobalId),
+}
+
+/// The environment of a subterm, in terms of the surrounding one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Subst {
+    /// The same, without its innermost entries.
+    Drop(u32),
+    /// Outermost first.
+    Explicit(Box<[Term]>),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum TermKind {
+    Var(u32),
+    /// A machine's variable that no binder of this term binds. Never stored.
+    Free(u32),
+    Global(GlobalId),
+    /// Takes no parameters, only its own arguments.
+    Con(GlobalId),
+    App(Term, Box<[Step]>),
+    Lam(Param, Term),
+    Pi(Param, Term, Term),
+    Sort(SortKind, Term),
+    /// The greatest of a numeral and some levels, each raised by a numeral.
+    Level(u32, Box<[(u32, Term)]>),
+    Lit(Literal),
+    /// Never stored.
+    Meta(u32, Subst),
+    /// Evaluated only on demand, which keeps the solutions of metavariables shared.
+    Subst(Term, Subst),
+    /// What remains of a function type after these arguments.
+    Instantiate(Term, Box<[Term]>),
+    /// Stands for whatever could not be checked. Nothing is certain about it.
+    Unknown,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Node {
+    /// Mentions a `Meta` or `Free`.
+    transient: bool,
+    kind: TermKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Term(Arc<Node>);
+
+impl Subst {
+    fn is_transient(&self) -> bool {
+        matches!(self, Subst::Explicit(terms) if terms.iter().any(Term::is_transient))
+    }
+}
+
+impl Term {
+    pub fn new(kind: TermKind) -> Term {
+        let transient = match &kind {
+            TermKind::Free(_) | TermKind::Meta(..) => true,
+            TermKind::Var(_) | TermKind::Global(_) | TermKind::Con(_) | TermKind::Lit(_) | TermKind::Unknown => false,
+            TermKind::App(head, steps) => {
+                head.is_transient()
+                    || steps.iter().any(|step| matches!(step, Step::Apply(arg, _) if arg.is_transient()))
+            }
+            TermKind::Lam(_, body) | TermKind::Sort(_, body) => body.is_transient(),
+            TermKind::Pi(_, domain, codomain) => domain.is_transient() || codomain.is_transient(),
+            TermKind::Level(_, atoms) => atoms.iter().any(|(_, atom)| atom.is_transient()),
+            TermKind::Subst(body, subst) => body.is_transient() || subst.is_transient(),
+            TermKind::Instantiate(ty, args) => ty.is_transient() || args.iter().any(Term::is_transient),
+        };
+        Term(Arc::new(Node { transient, kind }))
+    }
+
+    pub fn kind(&self) -> &TermKind {
+        &self.0.kind
+    }
+
+    /// Whether it mentions anything that dies with the machine.
+    pub fn is_transient(&self) -> bool {
+        self.0.transient
+    }
+
+    pub fn var(index: usize) -> Term {
+        Term::new(TermKind::Var(index as u32))
+    }
+
+    pub fn global(id: GlobalId) -> Term {
+        Term::new(TermKind::Global(id))
+    }
+
+    pub fn con(id: GlobalId) -> Term {
+        Term::new(TermKind::Con(id))
+    }
+
+    pub fn literal(literal: Literal) -> Term {
+        Term::new(TermKind::Lit(literal))
+    }
+
+    pub fn unknown() -> Term {
+        Term::new(TermKind::Unknown)
+    }
+
+    pub fn level(numeral: u32) -> Term {
+        Term::new(TermKind::Level(numeral, Box::new([])))
+    }
+
+    pub fn sort(kind: SortKind, level: Term) -> Term {
+        Term::new(TermKind::Sort(kind, level))
+    }
+
+    pub fn lam(param: Param, body: Term) -> Term {
+        Term::new(TermKind::Lam(param, body))
+    }
+
+    pub fn pi(param: Param, domain: Term, codomain: Term) -> Term {
+        Term::new(TermKind::Pi(param, domain, codomain))
+    }
+
+    pub fn app(self, steps: Vec<Step>) -> Term {
+        if steps.is_empty() { self } else { Term::new(TermKind::App(self, steps.into())) }
+    }
+
+    /// The same term under `count` more binders.
+    pub fn weaken(self, count: usize) -> Term {
+        self.substitute(Subst::Drop(count as u32))
+    }
+
+    pub fn substitute(self, subst: Subst) -> Term {
+        match (self.kind(), &subst) {
+            (_, Subst::Drop(0))
+            | (TermKind::Global(_) | TermKind::Con(_) | TermKind::Lit(_) | TermKind::Unknown, _) => self,
+            (TermKind::Var(index), Subst::Drop(count)) => Term::new(TermKind::Var(index + count)),
+            (TermKind::Var(index), Subst::Explicit(terms)) => {
+                terms.iter().rev().nth(*index as usize).cloned().unwrap_or_else(Term::unknown)
+            }
+            (TermKind::Level(_, atoms), _) if atoms.is_empty() => self,
+            _ => Term::new(TermKind::Subst(self, subst)),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The types and sorts of values that are already known to be well typed.
+
+use crate::constraint::Goal;
+use crate::unify::Unified;
+use crate::{Block, Builtin, Elim, Env, Global, Kind, Literal, Machine, SortKind, Spine, Val, Value};
+
+/// How deep to look into records that may be singletons.
+const SINGLETON_DEPTH: u32 = 8;
+
+impl<'a> Machine<'a> {
+    /// The result type of a function type at this argument.
+    pub fn codomain(&self, ty: Val<'a>, argument: Val<'a>) -> Val<'a> {
+        match self.whnf(ty) {
+            Value::Pi(_, _, codomain) => self.instantiate(*codomain, argument),
+            _ => self.unknown,
+        }
+    }
+
+    pub fn codomain_at(&self, ty: Val<'a>, arguments: &[Elim<'a>]) -> Val<'a> {
+        self.skip_arguments(ty, arguments).unwrap_or(self.unknown)
+    }
+
+    /// Steps through a function type without evaluating the domains on the way.
+    fn skip_arguments(&self, mut ty: Val<'a>, mut arguments: &[Elim<'a>]) -> Option<Val<'a>> {
+        while let [first, rest @ ..] = arguments {
+            let Value::Pi(_, _, closure) = self.whnf(ty) else { return None };
+            let (mut env, mut body) = (self.push(closure.env, first.argument()?), closure.body);
+            arguments = rest;
+            while let (crate::TermKind::Pi(_, _, inner), [Elim::Apply(argument, _), rest @ ..]) =
+                (body.kind(), arguments)
+            {
+                (env, body, arguments) = (self.push(env, argument), inner, rest);
+            }
+            ty = self.run(env, body);
+        }
+        Some(ty)
+    }
+
+    /// The type of `constructor` at the parameters of `ty`, a data or record type in weak head normal form, and its arity.
+    pub fn constructor_type(&self, constructor: &'a Global<'a>, ty: Val<'a>) -> Option<(Val<'a>, u32)> {
+        let (Kind::Constructor { of, params, arity, .. }, Value::Global(head, spine, _)) = (self.kind(constructor), ty)
+        else {
+            return None;
+        };
+        let params = spine.get(..params as usize).filter(|_| head.id == of)?;
+        Some((self.skip_arguments(self.global_type(constructor), params)?, arity))
+    }
+
+    /// The type of `field` in `record`, whose type is `ty`.
+    pub fn field_type(&self, field: &'a Global<'a>, record: Val<'a>, ty: Val<'a>) -> Option<Val<'a>> {
+        let (Kind::Projection { of, .. }, Value::Global(head, params, _)) = (self.kind(field), self.whnf(ty)) else {
+            return None;
+        };
+        let arguments = self.concat(params, &[Elim::Apply(record, crate::Info::EXPLICIT)]);
+        self.skip_arguments(self.global_type(field), arguments).filter(|_| head.id == of)
+    }
+
+    /// `None` for a constructor or lambda, and where the type is not known yet.
+    pub fn type_of(&self, value: Val<'a>) -> Option<Val<'a>> {
+        let value = self.force(value);
+        let (ty, spine) = match value {
+            Value::Var(var, spine) => (var.ty, spine),
+            Value::Global(global, spine, _) => (self.global_type(global), spine),
+            Value::Meta(meta, env, spine, _) if env.is(meta.context.env) => (meta.ty, spine),
+            Value::Meta(meta, env, spine, _) => {
+                (self.eval(*env, &self.under(meta.refinements, || self.quote(meta.context, meta.ty))), spine)
+            }
+            Value::Pi(..) | Value::Sort(..) => return self.sort_of(value, false).ok(),
+            Value::Level(..) => return Some(self.builtin(Builtin::Level)),
+            Value::Lit(literal) => return Some(self.literal_type(literal)),
+            Value::Con(..) | Value::Lam(..) | Value::Delayed(..) | Value::Unknown => return None,
+        };
+        self.type_after(value, ty, spine).filter(|ty| !matches!(ty, Value::Unknown))
+    }
+
+    /// The type of `value`, whose head has type `ty` and is followed by `spine`.
+    fn type_after(&self, value: Val<'a>, ty: Val<'a>, spine: Spine<'a>) -> Option<Val<'a>> {
+        let Some(at) = spine.iter().rposition(|elim| elim.argument().is_none()) else {
+            return self.skip_arguments(ty, spine);
+        };
+        let Elim::Project(field) = spine[at] else { return None };
+        let record = (at..spine.len()).try_fold(value, |value, _| Some(self.split_last(value)?.0))?;
+        let field_type = self.field_type(field, record, self.type_after(record, ty, &spine[..at])?)?;
+        self.skip_arguments(field_type, &spine[at + 1..])
+    }
+
+    pub fn literal_type(&self, literal: &Literal) -> Val<'a> {
+        self.builtin(match literal {
+            Literal::Nat(_) => Builtin::Nat,
+            Literal::Word(_) => Builtin::Word,
+            Literal::Float(_) => Builtin::Float,
+            Literal::Char(_) => Builtin::Char,
+            Literal::String(_) => Builtin::String,
+        })
+    }
+
+    /// The sort of a type, in weak head normal form. With `is_small`, the sort is known to lie below `Omega`.
+    pub fn sort_of(&self, ty: Val<'a>, is_small: bool) -> Result<Val<'a>, Block<'a>> {
+        match if self.tick() { self.force(ty) } else { self.unknown } {
+            Value::Sort(SortKind::Any, _) | Value::Unknown => Err(Block::Unknown),
+            Value::Sort(kind, level) => Ok(self.sort(
+                if *kind == SortKind::Omega { SortKind::Omega } else { SortKind::Type },
+                self.level_successor(level),
+            )),
+            Value::Pi(param, domain, codomain) => {
+                let (var, codomain) = self.open(param, domain, *codomain);
+                let (Value::Sort(from, a), Value::Sort(to, b)) =
+                    (self.sort_of(domain, is_small)?, self.sort_of(codomain, is_small)?)
+                else {
+                    return Err(Block::Unknown);
+                };
+                match (from, to) {
+                    (SortKind::Omega, SortKind::Omega) => Ok(self.sort(SortKind::Omega, self.level_join(a, b))),
+                    (SortKind::Omega, _) => Ok(self.sort(SortKind::Omega, a)),
+                    (_, SortKind::Omega) => Ok(self.sort(SortKind::Omega, b)),
+                    _ if !self.mentions(b, var) => Ok(self.sort(*to, self.level_join(a, b))),
+                    _ => {
+                        let b = self.normalise(b);
+                        if self.mentions_rigidly(b, var) && !(is_small && self.has_metas(b)) {
+                            return Ok(self.sort(SortKind::Omega, self.level_zero));
+                        }
+                        let independent = if is_small || !self.mentions(b, var) { self.avoid(b, var) } else { None };
+                        independent.map(|b| self.sort(*to, self.level_join(a, b))).ok_or(Block::Pending)
+                    }
+                }
+            }
+            neutral => match self.type_of(neutral).map(|sort| self.reduce(sort)) {
+                Some((sort @ Value::Sort(kind, _), _)) if *kind != SortKind::Any => Ok(sort),
+                Some((_, block @ Block::Meta(_))) => Err(block),
+                _ => match self.reduce(neutral) {
+                    (reduct, _) if !std::ptr::eq(reduct, neutral) => self.sort_of(reduct, is_small),
+                    (_, Block::Rigid | Block::Underapplied) => Err(Block::Pending),
+                    (_, block) => Err(block),
+                },
+            },
+        }
+    }
+
+    fn type_of_neutral(&self, value: Val<'a>) -> Option<Val<'a>> {
+        matches!(self.force(value), Value::Var(..) | Value::Meta(..))
+            .then(|| self.type_of(value).map(|ty| self.force(ty)))?
+    }
+
+    /// Makes `sort` the sort of `ty`, now or later.
+    pub fn require_sort(&self, ty: Val<'a>, sort: Val<'a>) -> Unified<'a> {
+        if let Some(found @ Value::Meta(..)) = self.type_of_neutral(ty) {
+            return self.unify(found, sort);
+        }
+        let is_small = matches!(self.whnf(sort), Value::Sort(SortKind::Type | SortKind::Prop, _));
+        match self.sort_of(ty, is_small) {
+            Ok(found) => return self.unify(found, sort),
+            Err(Block::Unknown) => self.rely_on_unknown(),
+            Err(Block::Meta(meta)) => self.postpone(Goal::HasSort(ty, sort), &[meta]),
+            Err(_) => self.postpone(Goal::HasSort(ty, sort), &[]),
+        }
+        Ok(())
+    }
+
+    pub fn is_proposition(&self, ty: Val<'a>) -> bool {
+        matches!(self.sort_of(ty, false), Ok(Value::Sort(SortKind::Prop, _)))
+    }
+
+    /// Whether all elements of `ty` are equal by η-equality or, with `proofs`, by irrelevance. `None` if not known.
+    pub fn is_singleton(&self, ty: Val<'a>, proofs: bool) -> Option<bool> {
+        self.singleton_within(ty, proofs, SINGLETON_DEPTH)
+    }
+
+    fn singleton_within(&self, ty: Val<'a>, proofs: bool, depth: u32) -> Option<bool> {
+        let (ty, block) = self.reduce(ty);
+        if proofs && !matches!(ty, Value::Pi(..)) && self.is_proposition(ty) {
+            return Some(true);
+        }
+        match ty {
+            _ if !block.is_final() => None,
+            Value::Pi(param, domain, codomain) => {
+                self.singleton_within(self.open(param, domain, *codomain).1, proofs, depth)
+            }
+            Value::Global(head, ..) if depth > 0 => {
+                let Some(record) = self.record(head).filter(|record| record.eta) else { return Some(false) };
+                let (mut rest, arity) = self.constructor_type(self.global(record.constructor), ty)?;
+                let mut answer = Some(true);
+                for _ in 0..arity {
+                    let Value::Pi(param, domain, codomain) = self.whnf(rest) else { return None };
+                    if !(proofs && param.info.is_irrelevant()) {
+                        match self.singleton_within(domain, proofs, depth - 1) {
+                            Some(false) => return Some(false),
+                            field => answer = answer.and(field),
+                        }
+                    }
+                    rest = self.open(param, domain, *codomain).1;
+                }
+                answer
+            }
+            _ => Some(false),
+        }
+    }
+
+    /// What a function type ends in, past all its arguments.
+    pub fn final_codomain(&self, ty: Val<'a>) -> (Val<'a>, Block<'a>) {
+        match self.reduce(ty) {
+            (Value::Pi(param, domain, codomain), _) => self.final_codomain(self.open(param, domain, *codomain).1),
+            end => end,
+        }
+    }
+
+    pub(crate) fn constructs_proof(&self, constructor: &'a Global<'a>) -> bool {
+        let Kind::Constructor { of, .. } = self.kind(constructor) else { return false };
+        matches!(self.final_codomain(self.global_type(self.global(of))).0, Value::Sort(SortKind::Prop, _))
+    }
+
+    /// A closed term's value.
+    pub fn eval_closed(&self, term: &crate::Term) -> Val<'a> {
+        self.eval(Env::default(), term)
+    }
+}

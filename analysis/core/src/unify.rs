@@ -1,0 +1,314 @@
+//! Making two values equal, by solving metavariables. What cannot be decided yet is postponed.
+
+use crate::constraint::Goal;
+use crate::{Block, Elim, Info, Kind, Machine, Param, SortKind, Spine, Val, Value};
+
+/// The innermost parts that differ.
+#[derive(Clone, Copy)]
+pub struct Mismatch<'a> {
+    pub left: Val<'a>,
+    pub right: Val<'a>,
+    /// False where it may rest on a guess, or on something that was not checked.
+    pub certain: bool,
+}
+
+pub(crate) type Unified<'a> = Result<(), Mismatch<'a>>;
+
+impl<'a> Machine<'a> {
+    pub(crate) fn mismatch(&self, left: Val<'a>, right: Val<'a>) -> Mismatch<'a> {
+        Mismatch { left, right, certain: !self.guessed.get() && !self.is_exhausted() }
+    }
+
+    /// Equality as written: unfolds nothing and solves nothing.
+    pub fn same(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        if std::ptr::eq(left, right) && !matches!(left, Value::Unknown) {
+            return true;
+        }
+        let (left, right) = (self.force(left), self.force(right));
+        let spines = |a: Spine<'a>, b: Spine<'a>| {
+            // The later arguments are the likelier to differ.
+            a.len() == b.len()
+                && a.iter().zip(b).rev().all(|pair| match pair {
+                    (Elim::Apply(x, info), Elim::Apply(y, _)) => info.is_irrelevant() || self.same(x, y),
+                    (Elim::Project(f), Elim::Project(g)) => f == g,
+                    _ => false,
+                })
+        };
+        match (left, right) {
+            (Value::Unknown, _) | (_, Value::Unknown) => false,
+            _ if std::ptr::eq(left, right) => true,
+            _ if !self.tick() => false,
+            (Value::Var(x, a), Value::Var(y, b)) => x == y && spines(a, b),
+            (Value::Global(f, a, _), Value::Global(g, b, _)) | (Value::Con(f, a), Value::Con(g, b)) => {
+                f == g && spines(a, b)
+            }
+            (Value::Meta(m, e, a, _), Value::Meta(n, f, b, _)) => {
+                m == n
+                    && spines(a, b)
+                    && (e.is(*f) || e.innermost_first().zip(f.innermost_first()).all(|(x, y)| self.same(x, y)))
+            }
+            (Value::Lam(param, a), Value::Lam(_, b)) => {
+                let (var, a) = self.open(param, self.unknown, *a);
+                self.same(a, self.instantiate(*b, var.value()))
+            }
+            (Value::Pi(p, s, a), Value::Pi(q, t, b)) => {
+                p.info == q.info && self.same(s, t) && {
+                    let (var, a) = self.open(p, s, *a);
+                    self.same(a, self.instantiate(*b, var.value()))
+                }
+            }
+            (Value::Sort(k, a), Value::Sort(l, b)) => k == l && self.same(a, b),
+            (Value::Level(m, a), Value::Level(n, b)) => {
+                m == n && a.len() == b.len() && a.iter().zip(*b).all(|(x, y)| x.0 == y.0 && self.same(x.1, y.1))
+            }
+            (Value::Lit(a), Value::Lit(b)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// Whether they are equal already, with no metavariable solved.
+    pub fn convertible(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        self.holds_as_it_is(|| self.unify(left, right))
+    }
+
+    pub fn unify(&self, left: Val<'a>, right: Val<'a>) -> Unified<'a> {
+        let (folded_left, folded_right) = (left, right);
+        let (left, right) = (self.force(left), self.force(right));
+        if !self.tick() {
+            return Ok(());
+        }
+        match (left, right) {
+            (Value::Unknown, _) | (_, Value::Unknown) => {}
+            _ if std::ptr::eq(left, right) => return Ok(()),
+            (Value::Global(f, ..), Value::Global(g, ..)) if f == g && self.same(left, right) => return Ok(()),
+            (Value::Meta(..), Value::Meta(..)) => {}
+            // Solving before unfolding keeps the user's names in the solution.
+            (Value::Meta(..), _) if self.try_solve(left, folded_right)? => return Ok(()),
+            (_, Value::Meta(..)) if self.try_solve(right, folded_left)? => return Ok(()),
+            _ => {}
+        }
+        let (left, right) = (self.reduce(left), self.reduce(right));
+        if matches!(left.1, Block::Meta(meta) if meta.is_solved()) {
+            return self.unify(left.0, right.0);
+        }
+        self.unify_reduced(left, right)
+    }
+
+    fn unify_reduced(
+        &self,
+        (left, left_block): (Val<'a>, Block<'a>),
+        (right, right_block): (Val<'a>, Block<'a>),
+    ) -> Unified<'a> {
+        match (left, right) {
+            (Value::Unknown, _) | (_, Value::Unknown) => {
+                self.rely_on_unknown();
+                Ok(())
+            }
+            (Value::Level(..), _) | (_, Value::Level(..)) => self.unify_levels(left, right),
+            (Value::Lam(param, _), other) | (other, Value::Lam(param, _)) => {
+                self.unify_applied(param, other, left, right)
+            }
+            (Value::Meta(..), _) | (_, Value::Meta(..)) => self.unify_flexible(left, right),
+            (Value::Con(f, a), Value::Con(g, b)) if f == g && a.len() == b.len() => {
+                self.unify_spines(a, b).or_else(|mismatch| self.unless_indistinguishable(left, right, mismatch))
+            }
+            (Value::Con(..), other) | (other, Value::Con(..)) if !matches!(other, Value::Con(..) | Value::Lit(_)) => {
+                self.unify_by_eta(left, right)
+                    .unwrap_or_else(|| self.unify_stuck((left, left_block), (right, right_block)))
+            }
+            (Value::Lit(a), Value::Lit(b)) if a == b => Ok(()),
+            (Value::Lit(literal), Value::Con(constructor, fields)) => {
+                match self.literal_fields(constructor.id, literal) {
+                    Some(own) => self.unify_spines(own, fields),
+                    None => Err(self.mismatch(left, right)),
+                }
+            }
+            (Value::Con(constructor, fields), Value::Lit(literal)) => {
+                match self.literal_fields(constructor.id, literal) {
+                    Some(own) => self.unify_spines(fields, own),
+                    None => Err(self.mismatch(left, right)),
+                }
+            }
+            (Value::Pi(p, s, a), Value::Pi(q, t, b)) => {
+                if p.info != q.info {
+                    // Versions of one language differ on whether a modality may be forgotten.
+                    let mismatch = self.mismatch(left, right);
+                    return Err(Mismatch { certain: mismatch.certain && p.info.hiding != q.info.hiding, ..mismatch });
+                }
+                self.unify(s, t)?;
+                let (var, a) = self.open(if p.name == "_" { q } else { p }, s, *a);
+                self.unify(a, self.instantiate(*b, var.value()))
+            }
+            (Value::Sort(SortKind::Any, _), Value::Sort(..)) | (Value::Sort(..), Value::Sort(SortKind::Any, _)) => {
+                Ok(())
+            }
+            (Value::Sort(k, a), Value::Sort(l, b)) if k == l => {
+                self.unify_levels(a, b).map_err(|mismatch| Mismatch { left, right, ..mismatch })
+            }
+            _ if matches!(left_block, Block::Underapplied) || matches!(right_block, Block::Underapplied) => self
+                .unify_by_eta(left, right)
+                .unwrap_or_else(|| self.unify_stuck((left, left_block), (right, right_block))),
+            _ => self.unify_stuck((left, left_block), (right, right_block)),
+        }
+    }
+
+    /// Compares two functions at a fresh variable, whose type comes from `typed` where that has one.
+    fn unify_applied(&self, param: &'a Param, typed: Val<'a>, left: Val<'a>, right: Val<'a>) -> Unified<'a> {
+        let domain = match self.type_of(typed).map(|ty| self.whnf(ty)) {
+            Some(Value::Pi(_, domain, _)) => domain,
+            _ => self.unknown,
+        };
+        let var = self.variable(param, domain).value();
+        self.unify(self.apply(left, var, param.info), self.apply(right, var, param.info))
+    }
+
+    /// Compares functions by their results and records by their fields. `None` if they are neither.
+    fn unify_by_eta(&self, left: Val<'a>, right: Val<'a>) -> Option<Unified<'a>> {
+        let by_fields = |fields: &[crate::GlobalId], infos: &[Elim<'a>]| {
+            let relevant = fields
+                .iter()
+                .zip(infos)
+                .filter(|(_, elim)| !matches!(elim, Elim::Apply(_, info) if info.is_irrelevant()));
+            relevant
+                .map(|(id, _)| self.global(*id))
+                .try_for_each(|field| self.unify(self.project(left, field), self.project(right, field)))
+        };
+        if let (Value::Con(constructor, fields), other) | (other, Value::Con(constructor, fields)) = (left, right) {
+            let Kind::Constructor { arity, .. } = self.kind(constructor) else { return None };
+            if fields.len() == arity as usize {
+                return self.eta_record_of(constructor).map(|record| by_fields(&record.fields, fields));
+            }
+            let Value::Pi(param, ..) = self.whnf(self.type_of(other)?) else { return None };
+            return Some(self.unify_applied(param, other, left, right));
+        }
+        let typed = [left, right].into_iter().find(|side| matches!(side, Value::Global(..)))?;
+        match self.whnf(self.type_of(typed)?) {
+            Value::Pi(param, ..) => Some(self.unify_applied(param, typed, left, right)),
+            Value::Global(record, ..) => Some(by_fields(&self.record(record)?.fields, &self.eta_fields(typed)?.1)),
+            _ => None,
+        }
+    }
+
+    /// At least one side is a metavariable.
+    pub(crate) fn unify_flexible(&self, left: Val<'a>, right: Val<'a>) -> Unified<'a> {
+        let (left, right) = (self.force(left), self.force(right));
+        // The one with more variables, or else the younger, is likelier to be able to mention the other.
+        let rank = |value: Val<'a>| match value {
+            Value::Meta(meta, _, spine, _) => {
+                Some((meta.kind == crate::MetaKind::Plain, meta.context.vars.len() + spine.len(), meta.id))
+            }
+            _ => None,
+        };
+        let (first, second) = if rank(left) >= rank(right) { (left, right) } else { (right, left) };
+        match (first, second) {
+            (Value::Meta(m, _, a, _), Value::Meta(n, _, b, _)) if m == n => {
+                if self.same(left, right) {
+                    return Ok(());
+                } else if self.intersect(left, right) {
+                    return self.unify(left, right);
+                } else if self.guessing.get() {
+                    return self.unify_spines(a, b);
+                }
+            }
+            (Value::Meta(..), _) => {
+                let progress = self.progress();
+                if self.try_solve(first, second)? || self.try_solve(second, first)? {
+                    return Ok(());
+                } else if self.progress() != progress {
+                    return self.unify(left, right);
+                } else if let (Value::Meta(meta, ..), Value::Con(..)) = (first, second)
+                    && meta.kind == crate::MetaKind::Plain
+                    && let Some(result) = self.unify_by_eta(left, right)
+                {
+                    return result;
+                }
+            }
+            _ => return self.unify(left, right),
+        }
+        self.postpone(Goal::Equal(left, right), &[]);
+        Ok(())
+    }
+
+    /// Neither side reduces, and neither is a metavariable or can be taken apart.
+    fn unify_stuck(
+        &self,
+        (left, left_block): (Val<'a>, Block<'a>),
+        (right, right_block): (Val<'a>, Block<'a>),
+    ) -> Unified<'a> {
+        let settled = left_block.is_final() && right_block.is_final();
+        let spines = match (left, right) {
+            (Value::Var(x, a), Value::Var(y, b)) if x == y && a.len() == b.len() => Some((None, a, b)),
+            (Value::Global(f, a, _), Value::Global(g, b, _)) if f == g && a.len() == b.len() => Some((Some(*f), a, b)),
+            _ => None,
+        };
+        if settled {
+            let result = match spines {
+                Some((Some(function), a, b)) => a.iter().zip(*b).enumerate().try_for_each(|(at, (x, y))| {
+                    self.unify_elims(x, y)
+                        .or_else(|mismatch| if self.ignores_argument(function, at) { Ok(()) } else { Err(mismatch) })
+                }),
+                Some((None, a, b)) => self.unify_spines(a, b),
+                None => Err(self.mismatch(left, right)),
+            };
+            return result.or_else(|mismatch| self.unless_indistinguishable(left, right, mismatch));
+        }
+        if let Some((_, a, b)) = spines {
+            let is_neutral = |block: Block<'a>| block.is_final() || matches!(block, Block::Pending);
+            let decomposes = self.guessing.get() || (is_neutral(left_block) && is_neutral(right_block));
+            if self.same(left, right) || (decomposes && self.attempt(|| self.unify_spines(a, b))) {
+                return Ok(());
+            }
+        }
+        for (blocked, block, rigid, other) in
+            [(left, left_block, right, right_block), (right, right_block, left, left_block)]
+        {
+            if matches!(block, Block::Meta(_)) && other.is_final() && self.invert(blocked, rigid)? {
+                return self.unify(left, right);
+            }
+        }
+        let blocker = |block| if let Block::Meta(meta) = block { Some(meta) } else { None };
+        let blockers: Vec<_> = [left_block, right_block].into_iter().filter_map(blocker).collect();
+        // With one head on both sides, any solution may make them the same.
+        self.postpone(Goal::Equal(left, right), if spines.is_some() { &[] } else { &blockers });
+        Ok(())
+    }
+
+    /// Any two elements of a proposition or a singleton are equal.
+    fn unless_indistinguishable(&self, left: Val<'a>, right: Val<'a>, mismatch: Mismatch<'a>) -> Unified<'a> {
+        let answer = match (self.type_of(left).or_else(|| self.type_of(right)), left) {
+            (_, Value::Pi(..) | Value::Sort(..) | Value::Lit(_)) => Some(false),
+            (Some(ty), _) => self.is_singleton(ty, true),
+            (None, Value::Con(constructor, _)) => Some(self.constructs_proof(constructor)),
+            (None, _) => None,
+        };
+        match answer {
+            Some(true) => Ok(()),
+            Some(false) => Err(mismatch),
+            None => Err(Mismatch { certain: false, ..mismatch }),
+        }
+    }
+
+    pub(crate) fn unify_spines(&self, left: &[Elim<'a>], right: &[Elim<'a>]) -> Unified<'a> {
+        left.iter().zip(right).try_for_each(|(x, y)| self.unify_elims(x, y))
+    }
+
+    fn unify_elims(&self, left: &Elim<'a>, right: &Elim<'a>) -> Unified<'a> {
+        let irrelevant = |info: &Info| info.is_irrelevant();
+        let shown = |elim: &Elim<'a>| match elim {
+            Elim::Apply(argument, _) => *argument,
+            Elim::Project(field) => self.global_value(field.id),
+        };
+        match (left, right) {
+            (Elim::Apply(x, i), Elim::Apply(y, j)) if irrelevant(i) || irrelevant(j) => {
+                // Nothing else may ever determine an irrelevant metavariable, and any solution will do.
+                if matches!(self.force(x), Value::Meta(..)) || matches!(self.force(y), Value::Meta(..)) {
+                    self.attempt(|| self.unify(x, y));
+                }
+                Ok(())
+            }
+            (Elim::Apply(x, _), Elim::Apply(y, _)) => self.unify(x, y),
+            (Elim::Project(f), Elim::Project(g)) if f == g => Ok(()),
+            _ => Err(self.mismatch(shown(left), shown(right))),
+        }
+    }
+}
