@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use salsa::{Durability, Setter};
 
 use crate::disk::{Contents, Disk};
-use crate::{EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, normalize};
+use crate::{EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, Watcher, normalize};
 
 type Map<K, V> = DashMap<K, V, FxBuildHasher>;
 pub(crate) type Remembered = Option<Box<dyn Any + Send + Sync>>;
@@ -74,8 +74,8 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn file(&self, path: &Path) -> File {
-        if let Some(file) = self.shared.files.get(path) {
-            return *file;
+        if let Some(file) = self.loaded(path) {
+            return file;
         }
         let path = normalize(path);
         *self.shared.files.entry(path.clone()).or_insert_with(|| {
@@ -132,12 +132,12 @@ fn within_limit(text: Arc<str>) -> Contents {
 impl Database {
     /// A database over the real disk.
     pub fn new() -> Self {
-        Self::over(Arc::new(Disk::Real), false)
+        Self::over(Arc::new(Disk::Real(Watcher::default())), false)
     }
 
     /// A database over the real disk that keeps a log for [`Self::take_executed`].
     pub fn with_query_log() -> Self {
-        Self::over(Arc::new(Disk::Real), true)
+        Self::over(Arc::new(Disk::Real(Watcher::default())), true)
     }
 
     pub(crate) fn over(disk: Arc<Disk>, log_queries: bool) -> Self {
@@ -158,7 +158,10 @@ impl Database {
 
     /// A fresh database with the same settings and buffers, in which changes can be tried out.
     pub fn scratch(&self) -> Self {
-        let mut scratch = Self::over(self.shared.disk.clone(), false);
+        let mut scratch = match self.disk() {
+            Disk::Real(_) => Self::new(),
+            Disk::Memory { .. } => Self::over(self.shared.disk.clone(), false),
+        };
         scratch.set_settings(self.settings().clone());
         for buffer in &self.shared.buffers {
             scratch.shared.buffers.insert(buffer.key().clone(), buffer.value().clone());
@@ -175,7 +178,7 @@ impl Database {
     /// Opens or edits a buffer, which hides the disk's text until it is closed.
     pub fn set_text(&mut self, path: &Path, text: impl Into<Arc<str>>) -> File {
         let (path, text) = (normalize(path), text.into());
-        let known = self.shared.files.get(&path).map(|file| *file);
+        let known = self.loaded(&path);
         if let Some(file) = known.filter(|file| file.is_embedded(self)) {
             return file;
         }
@@ -199,17 +202,12 @@ impl Database {
         }
     }
 
-    /// Rereads what is known at `path`, below it, and in the listings above it. Tells whether anything changed.
+    /// Rereads the file or folder at `path`, if a query has asked for it. Tells whether anything changed.
     pub fn reload(&mut self, path: &Path) -> bool {
-        let files: Vec<File> = self.shared.files.iter().filter(|it| it.key().starts_with(path)).map(|it| *it).collect();
-        let related = |other: &Path| other.starts_with(path) || path.starts_with(other);
-        let folders: Vec<Folder> = self.shared.folders.iter().filter(|it| related(it.key())).map(|it| *it).collect();
-        let mut changed = false;
-        for file in files {
-            changed |= self.reload_file(file);
-        }
-        for folder in folders {
-            let entries = self.shared.disk.list(folder.path(self));
+        let mut changed = self.loaded(path).is_some_and(|file| self.reload_file(file));
+        let folder = self.shared.folders.get(path).map(|folder| *folder);
+        if let Some(folder) = folder {
+            let entries = self.shared.disk.list(path);
             if entries != folder.entries(self) {
                 folder.set_entries(self).to(entries);
                 changed = true;
@@ -218,11 +216,17 @@ impl Database {
         changed
     }
 
-    /// The path of every file and folder that a query has asked for, found or not.
-    pub fn known_paths(&self) -> Vec<PathBuf> {
-        let files = self.shared.files.iter().map(|it| it.key().clone());
-        let folders = self.shared.folders.iter().map(|it| it.key().clone());
-        files.chain(folders).filter(|path| !path.starts_with(EMBEDDED_ROOT)).collect()
+    /// Tells which paths to [`reload`](Self::reload).
+    pub fn watcher(&self) -> Watcher {
+        match self.disk() {
+            Disk::Real(watcher) => watcher.clone(),
+            Disk::Memory { .. } => Watcher::default(),
+        }
+    }
+
+    /// The file at `path`, if a query has asked for it.
+    pub fn loaded(&self, path: &Path) -> Option<File> {
+        self.shared.files.get(path).map(|file| *file)
     }
 
     pub fn open_files(&self) -> Vec<File> {

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, RwLock};
 use std::{fmt, fs};
 
-use crate::Entry;
+use crate::{Entry, Watcher};
 
 pub const MAX_FILE_BYTES: usize = 16 << 20;
 
@@ -42,21 +42,27 @@ impl fmt::Display for ReadError {
 pub(crate) type Contents = Result<Arc<str>, ReadError>;
 
 pub(crate) enum Disk {
-    Real,
+    Real(Watcher),
     Memory { files: RwLock<BTreeMap<PathBuf, Arc<str>>>, env: BTreeMap<String, String> },
 }
 
 impl Disk {
     pub(crate) fn read(&self, path: &Path) -> Contents {
         match self {
-            Self::Real => read_real(path),
+            Self::Real(watcher) => {
+                watcher.note(path);
+                read_real(path)
+            }
             Self::Memory { files, .. } => files.read().unwrap().get(path).cloned().ok_or(ReadError::Missing),
         }
     }
 
     pub(crate) fn list(&self, folder: &Path) -> Vec<Entry> {
         let mut entries: Vec<Entry> = match self {
-            Self::Real => fs::read_dir(folder).into_iter().flatten().flatten().filter_map(real_entry).collect(),
+            Self::Real(watcher) => {
+                watcher.note(folder);
+                fs::read_dir(folder).into_iter().flatten().flatten().filter_map(real_entry).collect()
+            }
             Self::Memory { files, .. } => (files.read().unwrap().keys())
                 .filter_map(|path| {
                     let mut below = path.strip_prefix(folder).ok()?.iter();
@@ -71,7 +77,7 @@ impl Disk {
 
     pub(crate) fn env(&self, name: &str) -> Option<String> {
         match self {
-            Self::Real => std::env::var(name).ok(),
+            Self::Real(_) => std::env::var(name).ok(),
             Self::Memory { env, .. } => env.get(name).cloned(),
         }
     }
@@ -79,7 +85,7 @@ impl Disk {
     /// One name for all the paths that lead to a file through symbolic links.
     pub(crate) fn identity(&self, path: &Path) -> PathBuf {
         match self {
-            Self::Real => fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
+            Self::Real(_) => fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()),
             Self::Memory { .. } => path.to_owned(),
         }
     }

@@ -89,7 +89,9 @@ impl Fixture {
                 None => files.write().unwrap().remove(Path::new(path)),
             };
         }
-        self.db.reload(Path::new(path));
+        for path in Path::new(path).ancestors() {
+            self.db.reload(path);
+        }
     }
 
     /// How often the query of this name runs during `action`.

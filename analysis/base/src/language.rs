@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use text_size::{TextRange, TextSize};
 
 use crate::{
-    Action, ActionRequest, Db, Description, File, Goal, Location, Occurrence, Report, ScopeEntry, Symbol, TextEdit,
+    Action, ActionRequest, Db, Description, Diagnostic, File, Goal, Location, Occurrence, Report, ScopeEntry, Severity,
+    Symbol, TextEdit,
 };
 
 /// The primitives from which the IDE layer builds every feature. Offsets count bytes of [`File::text`].
@@ -69,6 +70,12 @@ pub trait Language: Sync {
     fn occurrence_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {
         let touching = self.occurrences(db, file).into_iter().filter(|it| it.range.contains_inclusive(offset));
         touching.max_by_key(|it| it.range.start())
+    }
+
+    /// The errors of syntax and scope, which rename and the fixes for unknown names look at. Override it where they
+    /// can be had without checking types.
+    fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {
+        self.report(db, file).diagnostics.into_iter().filter(|it| it.severity == Severity::Error).collect()
     }
 
     /// The type and comment of the name at `occurrence`: one description for each overload.

@@ -14,6 +14,7 @@ mod names;
 mod parallel;
 mod reparse;
 mod report;
+mod watcher;
 
 pub use database::{Database, Db, Settings};
 pub use disk::{MAX_FILE_BYTES, ReadError, normalize};
@@ -27,3 +28,4 @@ pub use parallel::{STACK_BYTES, parallel_map, with_big_stack};
 pub use reparse::with_previous;
 pub use report::{Binding, Counts, Diagnostic, Goal, Report, Severity, codes};
 pub use text_size::{TextRange, TextSize};
+pub use watcher::Watcher;

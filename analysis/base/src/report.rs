@@ -39,11 +39,13 @@ pub struct Diagnostic {
     pub related: Vec<(Location, String)>,
     /// Editors dim the range.
     pub faded: bool,
+    /// The program that found this, where it was not Lacuna.
+    pub source: Option<&'static str>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, range: TextRange, message: impl Into<String>) -> Self {
-        Self { range, severity, code, message: message.into(), related: Vec::new(), faded: false }
+        Self { range, severity, code, message: message.into(), related: Vec::new(), faded: false, source: None }
     }
 
     pub fn error(code: &'static str, range: TextRange, message: impl Into<String>) -> Self {

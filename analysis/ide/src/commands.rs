@@ -1,0 +1,83 @@
+//! Questions that a user types, answered in the scope at the cursor.
+
+use lacuna_base::{Evaluation, ScopeEntry, SymbolKind, TextSize};
+
+use crate::Source;
+use crate::rename::place;
+use crate::type_text::{labelled, words};
+use crate::words::parts;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Infer,
+    Normalize,
+    ModuleContents,
+    WhyInScope,
+    /// The names in scope whose types mention all the given names. A word in double quotes must be part of the name.
+    SearchAbout,
+}
+
+impl Source<'_> {
+    /// The answer to show, or why there is none.
+    pub fn run(self, command: Command, offset: TextSize, argument: &str) -> Result<String, String> {
+        let argument = argument.trim();
+        match command {
+            Command::Infer => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Infer),
+            Command::Normalize => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Normalize),
+            Command::ModuleContents => {
+                let entries =
+                    self.language.scope(self.db, self.file, offset, Some(argument).filter(|it| !it.is_empty()));
+                self.listing(offset, entries, |_, _| true)
+                    .ok_or(format!("No module {argument} with contents is in scope"))
+            }
+            Command::WhyInScope => self.why_in_scope(offset, argument),
+            Command::SearchAbout => {
+                let entries = self.language.scope(self.db, self.file, offset, None);
+                let about = |name: &str, ty: &str| argument.split_whitespace().all(|wanted| mentions(name, ty, wanted));
+                self.listing(offset, entries, about).ok_or(format!("Nothing in scope mentions {argument}"))
+            }
+        }
+    }
+
+    fn listing(self, offset: TextSize, entries: Vec<ScopeEntry>, keep: impl Fn(&str, &str) -> bool) -> Option<String> {
+        let line = |entry: &ScopeEntry| {
+            let ty = self.language.entry_type(self.db, self.file, offset, entry);
+            keep(&entry.name, ty.as_deref().unwrap_or_default()).then(|| match ty {
+                Some(ty) => labelled(&format!("{} :", entry.name), &ty),
+                None if entry.kind == SymbolKind::Module => format!("module {}", entry.name),
+                None => entry.name.to_string(),
+            })
+        };
+        let mut lines: Vec<String> = entries.iter().filter_map(line).collect();
+        lines.sort();
+        lines.dedup();
+        (!lines.is_empty()).then(|| lines.join("\n"))
+    }
+
+    fn why_in_scope(self, offset: TextSize, written: &str) -> Result<String, String> {
+        let (qualifier, name) = written.rsplit_once('.').map_or((None, written), |(module, name)| (Some(module), name));
+        let mut entries = self.language.scope(self.db, self.file, offset, qualifier);
+        entries.retain(|entry| entry.name == name);
+        if entries.is_empty() {
+            return Err(format!("{written} is not in scope"));
+        }
+        let mut steps = self.language.provenance(self.db, self.file, offset, written);
+        for target in entries.iter().filter_map(|entry| entry.target) {
+            if !steps.iter().any(|(location, _)| *location == target) {
+                steps.push((target, "its definition".to_owned()));
+            }
+        }
+        let step =
+            |(at, why): (lacuna_base::Location, String)| format!("\n  {why} at {}", place(self.db, at.file, at.range));
+        let through = if steps.is_empty() { "" } else { " through" };
+        Ok(format!("{written} is in scope{through}{}", steps.into_iter().map(step).collect::<String>()))
+    }
+}
+
+fn mentions(name: &str, ty: &str, wanted: &str) -> bool {
+    if let Some(fragment) = wanted.strip_prefix('"') {
+        return name.contains(fragment.trim_end_matches('"'));
+    }
+    let has = |wanted: &str| words(ty).any(|word| word.rsplit('.').next() == Some(wanted));
+    has(wanted) || (wanted.contains('_') && parts(wanted).all(has))
+}

@@ -1,0 +1,73 @@
+//! Quick fixes for unknown names and unused imports.
+
+use lacuna_base::{Action, ActionKind, File, SymbolKind, TextEdit, TextRange, codes, parallel_map};
+
+use crate::Source;
+use crate::project::walk;
+use crate::words::parts;
+
+const MAX_SPELLINGS: usize = 3;
+const MAX_IMPORTS: usize = 8;
+
+impl Source<'_> {
+    pub(crate) fn fixes(self, cursor: TextRange) -> Vec<Action> {
+        let mut fixes = Vec::new();
+        let diagnostics = self.language.name_errors(self.db, self.file).into_iter();
+        let mut unknown =
+            diagnostics.filter(|it| it.code == codes::NOT_IN_SCOPE && it.range.intersect(cursor).is_some());
+        if let Some(unknown) = unknown.next() {
+            fixes.extend(self.respellings(unknown.range));
+            fixes.extend(self.imports(&self.text()[unknown.range]));
+        }
+        for unused in self.language.unused_imports(self.db, self.file) {
+            if unused.range.intersect(cursor).is_some() {
+                let title = format!("Remove the unused import of {}", unused.name);
+                fixes.push(Action::new(ActionKind::QuickFix, title, vec![unused.removal]));
+            }
+        }
+        fixes
+    }
+
+    fn respellings(self, unknown: TextRange) -> Vec<Action> {
+        let word = self.word_before(unknown.end()).intersect(unknown).unwrap_or(unknown);
+        let typed = &self.text()[word];
+        let tolerance = typed.chars().count().div_ceil(3).min(3);
+        let entries = self.language.scope(self.db, self.file, word.start(), self.qualifier_before(word.start()));
+        let distance = |name: &str| strsim::osa_distance(&typed.to_lowercase(), &name.to_lowercase());
+        let mut near: Vec<_> = entries.iter().map(|entry| (distance(&entry.name), &entry.name)).collect();
+        near.retain(|(distance, name)| *distance <= tolerance && *distance < typed.chars().count() && *name != typed);
+        near.sort();
+        near.dedup();
+        let fix = |(_, name): (usize, &_)| {
+            let edit = TextEdit::replace(word, ToString::to_string(name));
+            Action::new(ActionKind::QuickFix, format!("Did you mean {name}?"), vec![edit])
+        };
+        near.into_iter().take(MAX_SPELLINGS).map(fix).collect()
+    }
+
+    /// Imports of `word`, or of an operator that has it as a part, from the files that declare one.
+    fn imports(self, word: &str) -> Vec<Action> {
+        let mut files = self.project_files();
+        files.retain(|&file| file != self.file && file.text(self.db).contains(word));
+        let (language, from) = (self.language, self.file);
+        let by_file = parallel_map(self.db, &files, |db, &other: &File| {
+            let mut offers = Vec::new();
+            walk(&language.outline(db, other), None, &mut |symbol, _| {
+                let is_operator = symbol.name.starts_with('_') || symbol.name.ends_with('_');
+                let matches = symbol.name == word || (is_operator && parts(&symbol.name).any(|part| part == word));
+                if matches && symbol.kind != SymbolKind::Module {
+                    let offer = language.import_edit(db, from, other, &symbol.name);
+                    offers.extend(offer.map(|(module, edit)| (module, symbol.name.clone(), edit)));
+                }
+            });
+            offers
+        });
+        let mut offers: Vec<_> = by_file.into_iter().flatten().collect();
+        offers.sort_by_key(|(module, name, _)| (parts(name).count(), module.len()));
+        offers.dedup();
+        let fix = |(module, name, edit)| {
+            Action::new(ActionKind::QuickFix, format!("Import {name} from {module}"), vec![edit])
+        };
+        offers.into_iter().take(MAX_IMPORTS).map(fix).collect()
+    }
+}

@@ -1,0 +1,50 @@
+//! Goals, and the inlay hints that show them.
+
+use lacuna_base::{Goal, InlayHint, TextRange, TextSize};
+
+use crate::Source;
+use crate::type_text::{labelled, one_line};
+
+const HINT_WIDTH: usize = 60;
+
+impl Source<'_> {
+    pub fn goals(self) -> Vec<Goal> {
+        let mut goals = self.language.goals(self.db, self.file);
+        goals.sort_by_key(|goal| goal.range.start());
+        goals
+    }
+
+    pub fn goal_at(self, offset: TextSize) -> Option<Goal> {
+        self.language.goal_at(self.db, self.file, offset)
+    }
+
+    pub fn inlay_hints(self, range: TextRange) -> Vec<InlayHint> {
+        let of_goal = |goal: Goal| Some(InlayHint { offset: goal.range.end(), label: format!(": {}", goal.ty?) });
+        let mut hints = self.language.inlay_hints(self.db, self.file, range);
+        hints.extend(self.goals().into_iter().filter_map(of_goal));
+        hints.retain(|hint| range.contains_inclusive(hint.offset));
+        hints.sort_by_key(|hint| hint.offset);
+        for hint in &mut hints {
+            hint.label = one_line(&hint.label);
+            if let Some((cut, _)) = hint.label.char_indices().nth(HINT_WIDTH) {
+                hint.label.replace_range(cut.., "…");
+            }
+        }
+        hints
+    }
+}
+
+/// The goal, the draft's type and the context, as hovers and goal views show them.
+pub fn goal_text(goal: &Goal) -> String {
+    let mut lines = vec![labelled("Goal:", goal.ty.as_deref().unwrap_or("(not known)"))];
+    lines.extend(goal.normal_form.iter().map(|ty| labelled("    =", ty)));
+    lines.extend(goal.draft_type.iter().map(|ty| labelled("Have:", ty)));
+    if !goal.context.is_empty() {
+        lines.push("─".repeat(24));
+    }
+    for binding in &goal.context {
+        let note = binding.note.as_ref().map(|note| format!("  ({note})")).unwrap_or_default();
+        lines.push(labelled(&format!("{} :", binding.name), &binding.ty) + &note);
+    }
+    lines.join("\n")
+}

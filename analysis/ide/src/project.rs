@@ -1,0 +1,78 @@
+//! The files that a search across the project covers.
+
+use std::path::PathBuf;
+
+use lacuna_base::{Db, File, Location, Symbol, SymbolKind, files_under, parallel_map};
+
+use crate::words::match_rank;
+use crate::{Source, language_of};
+
+const MAX_WORKSPACE_SYMBOLS: usize = 256;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WorkspaceSymbol {
+    pub name: String,
+    pub kind: SymbolKind,
+    pub location: Location,
+    pub container: Option<String>,
+}
+
+impl Source<'_> {
+    /// The declarations at any depth, each with the name of its parent.
+    pub fn flat_outline(self) -> Vec<WorkspaceSymbol> {
+        let mut found = Vec::new();
+        walk(&self.outline(), None, &mut |symbol, parent| {
+            let location = Location { file: self.file, range: symbol.name_range };
+            let container = parent.map(|parent| parent.name.to_string());
+            found.push(WorkspaceSymbol { name: symbol.name.to_string(), kind: symbol.kind, location, container });
+        });
+        found
+    }
+
+    /// The readable files of this language in the workspace, in this file's libraries, or open.
+    pub(crate) fn project_files(self) -> Vec<File> {
+        let mut files = source_files(self.db, self.language.search_path(self.db, self.file));
+        files.retain(|&file| Source::new(self.db, file).is_some_and(|it| it.language.name() == self.language.name()));
+        if !files.contains(&self.file) {
+            files.push(self.file);
+        }
+        files
+    }
+}
+
+fn source_files(db: &dyn Db, mut roots: Vec<PathBuf>) -> Vec<File> {
+    roots.extend(db.settings().roots.iter().cloned());
+    roots.sort();
+    roots.dedup();
+    let mut paths: Vec<PathBuf> = roots.iter().flat_map(|root| files_under(db, root)).collect();
+    paths.extend(db.database().open_files().iter().map(|file| file.path(db).to_owned()));
+    paths.retain(|path| language_of(path).is_some());
+    paths.sort();
+    paths.dedup();
+    paths.iter().map(|path| db.file(path)).filter(|file| file.error(db).is_none()).collect()
+}
+
+/// Calls `visit` on each symbol at any depth, with its parent.
+pub(crate) fn walk<'a>(
+    symbols: &'a [Symbol],
+    parent: Option<&'a Symbol>,
+    visit: &mut impl FnMut(&'a Symbol, Option<&'a Symbol>),
+) {
+    for symbol in symbols {
+        visit(symbol, parent);
+        walk(&symbol.children, Some(symbol), visit);
+    }
+}
+
+/// The declarations of the workspace and of the open files' libraries that match `query`, best first.
+pub fn workspace_symbols(db: &dyn Db, query: &str) -> Vec<WorkspaceSymbol> {
+    let open = db.database().open_files().into_iter().filter_map(|file| Source::new(db, file));
+    let libraries = open.filter(|it| it.is_readable()).flat_map(|it| it.language.search_path(db, it.file)).collect();
+    let by_file = parallel_map(db, &source_files(db, libraries), |db, &file| {
+        let symbols = Source::new(db, file).map(Source::flat_outline).unwrap_or_default().into_iter();
+        symbols.filter_map(|symbol| Some((match_rank(query, &symbol.name)?, symbol))).collect::<Vec<_>>()
+    });
+    let mut found: Vec<_> = by_file.into_iter().flatten().collect();
+    found.sort_by_key(|(rank, symbol)| (*rank, symbol.name.len()));
+    found.into_iter().take(MAX_WORKSPACE_SYMBOLS).map(|(_, symbol)| symbol).collect()
+}

@@ -1,0 +1,167 @@
+//! `lacuna check`.
+
+mod render;
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use lacuna_base::{Database, Db, File, Report, Settings, Severity, files_under, parallel_map};
+use lacuna_ide::{Encoding, LANGUAGES, Source, language_of};
+use rustc_hash::FxHashSet;
+use serde_json::{Value, json};
+
+pub use self::render::printable;
+use crate::wire::Wire;
+use crate::{ProjectOptions, absolute, compiler, uri};
+
+#[derive(Args)]
+pub struct Options {
+    /// Files and folders
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Print one JSON object a line, one for each file
+    #[arg(long)]
+    json: bool,
+    /// Also ask this Agda for its verdict; without it no other program is started
+    #[arg(long, value_name = "PATH")]
+    compiler: Option<String>,
+    /// Give up on Agda after it has been silent for this long
+    #[arg(long, value_name = "SECONDS", default_value_t = compiler::DEFAULT_PATIENCE.as_secs())]
+    compiler_timeout: u64,
+    /// Exit 1 if any declaration is left unchecked
+    #[arg(long)]
+    deny_unchecked: bool,
+    #[command(flatten)]
+    project: ProjectOptions,
+}
+
+/// A file, under the name that the user knows it by.
+struct Checked {
+    name: PathBuf,
+    file: File,
+    report: Report,
+}
+
+pub fn complain(message: &str) {
+    eprintln!("lacuna: {}", printable(message));
+}
+
+pub fn source_at<'db>(db: &'db dyn Db, path: &Path) -> Result<Source<'db>, String> {
+    let file = db.file(&absolute(path));
+    Source::new(db, file).ok_or_else(|| {
+        let endings: Vec<_> = LANGUAGES.iter().flat_map(|it| it.extensions()).map(|it| format!(".{it}")).collect();
+        let unknown = format!("not a source file; Lacuna knows {}", endings.join(" "));
+        format!("{}: {}", path.display(), file.error(db).map_or(unknown, ToString::to_string))
+    })
+}
+
+pub fn run(options: &Options) -> Result<i32, String> {
+    let mut db = Database::new();
+    let roots = options.paths.iter().filter(|path| path.is_dir()).map(|path| absolute(path)).collect();
+    db.set_settings(Settings { roots, ..options.project.settings()? });
+    // Freeing the queries' results would only delay the exit.
+    let db = &*Box::leak(Box::new(db));
+    let mut failures = Vec::new();
+    let names = gather(db, &options.paths, &mut failures);
+
+    let progress = ProgressBar::new(names.len() as u64);
+    progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").map_err(|it| it.to_string())?);
+    let checked = parallel_map(db, &names, |db, name| {
+        progress.set_message(printable(&name.to_string_lossy()));
+        let source = source_at(db, name);
+        let checked = source.map(|source| Checked { name: name.clone(), file: source.file, report: source.report() });
+        progress.inc(1);
+        checked
+    });
+    let mut checked: Vec<_> = checked.into_iter().filter_map(|it| it.map_err(|why| failures.push(why)).ok()).collect();
+    if let Some(setting) = &options.compiler {
+        failures.extend(ask_compiler(db, setting, options.compiler_timeout, &mut checked, &progress).err());
+    }
+    progress.finish_and_clear();
+
+    match print(db, &checked, options.json) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => failures.push(format!("cannot print: {error}")),
+        _ => {}
+    }
+    let mut unreadable = checked.iter().filter_map(|it| Some((it.name.display(), it.file.error(db)?))).peekable();
+    let is_incomplete = unreadable.peek().is_some() || !failures.is_empty();
+    if options.json {
+        failures.extend(unreadable.map(|(name, error)| format!("{name}: {error}")));
+    }
+    failures.iter().for_each(|failure| complain(failure));
+    let is_wrong = |Checked { report, .. }: &Checked| {
+        report.diagnostics.iter().any(|it| it.severity == Severity::Error)
+            || (options.deny_unchecked && report.declarations.unchecked > 0)
+    };
+    Ok(if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() })
+}
+
+fn gather(db: &dyn Db, paths: &[PathBuf], failures: &mut Vec<String>) -> Vec<PathBuf> {
+    let mut names = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            names.push(path.clone());
+            continue;
+        }
+        let (root, before) = (absolute(path), names.len());
+        let sources = files_under(db, &root).into_iter().filter(|found| language_of(found).is_some());
+        names.extend(sources.filter_map(|found| Some(path.join(found.strip_prefix(&root).ok()?))));
+        if names.len() == before {
+            failures.push(format!("{}: no source file was found in this folder", path.display()));
+        }
+    }
+    let mut seen = FxHashSet::default();
+    names.retain(|name| seen.insert(name.clone()));
+    names
+}
+
+/// Stops at the first failure, which the next file would only repeat.
+fn ask_compiler(
+    db: &dyn Db,
+    setting: &str,
+    seconds: u64,
+    checked: &mut [Checked],
+    progress: &ProgressBar,
+) -> Result<(), String> {
+    if setting == "off" {
+        return Ok(());
+    }
+    let program = compiler::find(setting).ok_or("there is no agda on PATH")?;
+    progress.reset();
+    for Checked { name, file, report } in checked {
+        progress.set_message(format!("Agda: {}", printable(&name.to_string_lossy())));
+        if let Some(source) = Source::new(db, *file).filter(|&it| it.is_readable() && compiler::knows(it)) {
+            let question = compiler::Question::new(source, &report.goals);
+            let verdict = question.ask(&program, Duration::from_secs(seconds), &compiler::Stop::default(), |_| {})?;
+            verdict.merge_into(report, source.text());
+        }
+        progress.inc(1);
+    }
+    Ok(())
+}
+
+fn print(db: &dyn Db, checked: &[Checked], as_json: bool) -> std::io::Result<()> {
+    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+    let wire = Wire { db, encoding: Encoding::Utf16, uri: &|file| uri::of_file(db, file) };
+    for checked @ Checked { name, file, report } in checked {
+        if !as_json {
+            write!(out, "{}", render::report(db, checked))?;
+            continue;
+        }
+        let line = json!({
+            "file": name.to_string_lossy(),
+            "diagnostics": report.diagnostics.iter().map(|it| wire.diagnostic(*file, it)).collect::<Value>(),
+            "goals": report.goals.iter().map(|it| wire.goal(*file, it)).collect::<Value>(),
+            "declarations": {"checked": report.declarations.checked, "unchecked": report.declarations.unchecked},
+            "output": report.output,
+        });
+        writeln!(out, "{line}")?;
+    }
+    if !as_json && !checked.is_empty() {
+        writeln!(out, "{}", render::summary(checked))?;
+    }
+    out.flush()
+}

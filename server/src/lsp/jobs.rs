@@ -1,0 +1,129 @@
+//! Runs work on snapshots: requests first, and checking that nobody asked for only when there are none.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+
+use futures::channel::oneshot;
+use lacuna_base::{File, panic_message};
+use salsa::{CancellationToken, Cancelled, Database as _};
+use serde_json::Value;
+use tokio::runtime::Handle;
+use tower_lsp_server::jsonrpc::{Error, Id, Response, Result};
+
+use super::Event;
+use super::snapshot::Snapshot;
+
+/// Enough for a quick request to overtake slow ones.
+const MAX_RUNNING: usize = 4;
+
+pub type Work = Arc<dyn Fn(&Snapshot) -> Result<Value> + Send + Sync>;
+
+pub struct Job {
+    pub work: Work,
+    pub purpose: Purpose,
+}
+
+pub enum Purpose {
+    Request {
+        id: Id,
+        reply: oneshot::Sender<Response>,
+        /// The buffer and version that the request's positions refer to.
+        pinned: Option<(File, i64)>,
+    },
+    Publish(File),
+}
+
+pub struct Finished {
+    ticket: u64,
+    /// `None` where the work was cancelled.
+    outcome: Option<Result<Value>>,
+}
+
+struct Running {
+    ticket: u64,
+    token: CancellationToken,
+    /// `None` once nobody waits for the result.
+    job: Option<Job>,
+}
+
+pub struct Jobs {
+    waiting: VecDeque<Job>,
+    running: Vec<Running>,
+    last_ticket: u64,
+    workers: Handle,
+    events: Sender<Event>,
+}
+
+impl Job {
+    /// Answers a request; has no effect on other jobs.
+    pub fn answer(self, result: Result<Value>) {
+        if let Purpose::Request { id, reply, .. } = self.purpose {
+            let _ = reply.send(Response::from_parts(id, result));
+        }
+    }
+}
+
+impl Jobs {
+    pub fn new(workers: Handle, events: Sender<Event>) -> Self {
+        Self { waiting: VecDeque::new(), running: Vec::new(), last_ticket: 0, workers, events }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.waiting.is_empty() && self.running.is_empty()
+    }
+
+    pub fn push(&mut self, job: Job) {
+        self.waiting.push_back(job);
+    }
+
+    /// The next job, if there is room to [`start`](Self::start) it.
+    pub fn next(&mut self) -> Option<Job> {
+        if self.running.len() < MAX_RUNNING { self.waiting.pop_front() } else { None }
+    }
+
+    pub fn start(&mut self, job: Job, snapshot: Snapshot) {
+        self.last_ticket += 1;
+        let (ticket, work, events) = (self.last_ticket, job.work.clone(), self.events.clone());
+        self.running.push(Running { ticket, token: snapshot.db.cancellation_token(), job: Some(job) });
+        self.workers.spawn_blocking(move || {
+            let outcome = attempt(&work, &snapshot);
+            drop(snapshot);
+            events.send(Event::Finished(Finished { ticket, outcome })).is_ok()
+        });
+    }
+
+    /// The job and its outcome, unless it was withdrawn.
+    pub fn finish(&mut self, finished: Finished) -> Option<(Job, Option<Result<Value>>)> {
+        let index = self.running.iter().position(|running| running.ticket == finished.ticket)?;
+        Some((self.running.remove(index).job?, finished.outcome))
+    }
+
+    /// Takes out the jobs that `is_meant` picks, and tells those that are running to stop.
+    pub fn withdraw(&mut self, is_meant: impl Fn(&Purpose) -> bool) -> Vec<Job> {
+        let (mut taken, kept): (Vec<_>, Vec<_>) = self.waiting.drain(..).partition(|job| is_meant(&job.purpose));
+        self.waiting = kept.into();
+        for running in &mut self.running {
+            if let Some(job) = running.job.take_if(|job| is_meant(&job.purpose)) {
+                running.token.cancel();
+                taken.push(job);
+            }
+        }
+        taken
+    }
+}
+
+fn attempt(work: &Work, snapshot: &Snapshot) -> Option<Result<Value>> {
+    let payload = match catch_unwind(AssertUnwindSafe(|| work(snapshot))) {
+        Ok(result) => return Some(result),
+        Err(payload) => payload,
+    };
+    // A query that we waited for was cancelled or failed on another thread. Trying again finds out which.
+    if payload.is::<Cancelled>() {
+        return None;
+    }
+    let message = format!("internal error: {}", panic_message(&*payload));
+    eprintln!("lacuna: {message}");
+    Some(Err(Error { message: message.into(), ..Error::internal_error() }))
+}

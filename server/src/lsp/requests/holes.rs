@@ -1,0 +1,81 @@
+//! Goals, actions and commands.
+
+use lacuna_base::{Action, ActionRequest};
+use lacuna_ide::{Command, Source, goal_text};
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::{Error, Result};
+
+use super::failed;
+use crate::lsp::snapshot::{Snapshot, parameter};
+
+/// Carries an action's edit for clients that know only commands.
+pub const APPLY_EDIT: &str = "lacuna.applyEdit";
+
+const COMMANDS: &[(&str, Command)] = &[
+    ("lacuna.infer", Command::Infer),
+    ("lacuna.normalize", Command::Normalize),
+    ("lacuna.moduleContents", Command::ModuleContents),
+    ("lacuna.whyInScope", Command::WhyInScope),
+    ("lacuna.searchAbout", Command::SearchAbout),
+];
+
+pub fn command_names() -> Vec<&'static str> {
+    COMMANDS.iter().map(|(name, _)| *name).chain([APPLY_EDIT]).collect()
+}
+
+pub fn execute_command(snapshot: &Snapshot, params: &Value) -> Result<Value> {
+    let known = COMMANDS.iter().find(|(name, _)| params["command"] == *name);
+    let (_, command) = known.ok_or_else(|| Error::invalid_params(format!("unknown command {}", params["command"])))?;
+    let argument = &params["arguments"][0];
+    let source = snapshot.source(argument)?.filter(|source| source.is_readable());
+    let source = source.ok_or_else(|| failed("Lacuna cannot read this file".into()))?;
+    let text: String = parameter(argument, "/text")?;
+    source.run(*command, snapshot.cursor(source, argument)?, &text).map(Value::from).map_err(failed)
+}
+
+pub fn goals(snapshot: &Snapshot, params: &Value) -> Result<Value> {
+    let Some(source) = snapshot.source(params)?.filter(|source| source.is_readable()) else { return Ok(json!([])) };
+    let mut goals = source.goals();
+    snapshot.complete_goals(source, &mut goals);
+    Ok(snapshot.with_wire(|wire| goals.iter().map(|goal| wire.goal(source.file, goal)).collect()))
+}
+
+/// All that an editor's goal view shows, so that the clients need no logic of their own.
+pub fn goal_view(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
+    let mut current = source.goal_at(snapshot.cursor(source, params)?);
+    snapshot.complete_goals(source, current.as_mut_slice());
+    let current = current.map(|goal| {
+        let mut value = snapshot.with_wire(|wire| wire.goal(source.file, &goal));
+        (value["text"], value["draftType"]) = (goal_text(&goal).into(), goal.draft_type.into());
+        value["normalForm"] = goal.normal_form.into();
+        value
+    });
+    Ok(json!({"current": current, "goals": goals(snapshot, params)?}))
+}
+
+pub fn code_actions(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
+    let only: Option<Vec<String>> = parameter(params, "/context/only")?;
+    let request = ActionRequest { range: snapshot.selection(source, params)?, only: only.unwrap_or_default() };
+    let supports = |feature: &str| snapshot.client.has(&format!("/textDocument/codeAction/{feature}"));
+    let takes_literals = supports("codeActionLiteralSupport") || !snapshot.client.has("/workspace/applyEdit");
+    let convert = |Action { kind, title, edits }| match edits {
+        Ok(edits) => {
+            let edit = snapshot.workspace_edit(&[(source.file, edits)]);
+            Some(match takes_literals {
+                true => json!({"title": title, "kind": kind.name(), "edit": edit}),
+                false => json!({"title": title, "command": APPLY_EDIT, "arguments": [edit]}),
+            })
+        }
+        Err(reason) => supports("disabledSupport")
+            .then(|| json!({"title": title, "kind": kind.name(), "disabled": {"reason": reason}})),
+    };
+    Ok(source.actions(&request).into_iter().filter_map(convert).collect())
+}
+
+pub fn inlay_hints(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
+    let hints = source.inlay_hints(snapshot.selection(source, params)?).into_iter();
+    Ok(snapshot.with_wire(|wire| {
+        let position = |offset| wire.position(source.file, offset);
+        hints.map(|it| json!({"position": position(it.offset), "label": it.label, "paddingLeft": true})).collect()
+    }))
+}

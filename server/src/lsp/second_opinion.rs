@@ -1,0 +1,188 @@
+//! Asks the real Agda about saved files, one at a time and in the background.
+
+use std::collections::VecDeque;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::thread::JoinHandle;
+
+use lacuna_base::{File, STACK_BYTES};
+use lacuna_ide::Source;
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::{Id, Response};
+
+use super::Event;
+use super::documents::Documents;
+use super::settings::Config;
+use super::snapshot::Snapshot;
+use super::transport::Client;
+use crate::compiler::{self, Question, Stop, Verdict};
+use crate::uri;
+
+/// What a run's thread tells the session.
+pub struct News {
+    run: u64,
+    content: Content,
+}
+
+enum Content {
+    Progress(String),
+    Done(Result<Verdict, String>),
+    /// An edit came while the question was being put together.
+    Interrupted,
+}
+
+struct Run {
+    number: u64,
+    file: File,
+    text: Arc<str>,
+    stop: Stop,
+    thread: JoinHandle<()>,
+    progress: Progress,
+}
+
+enum Progress {
+    Unsupported,
+    /// We wait for the client to take the token.
+    Offered(Id, String),
+    Shown,
+}
+
+pub struct SecondOpinion {
+    /// Saved files that wait their turn.
+    queue: VecDeque<File>,
+    current: Option<Run>,
+    /// Runs that were told to stop.
+    ending: Vec<JoinHandle<()>>,
+    runs: u64,
+    /// So that the user hears of a failure once, and not at every save.
+    last_failure: Option<String>,
+    events: Sender<Event>,
+}
+
+impl Run {
+    fn report(&self, client: &Client, value: Value) {
+        if let Progress::Shown = self.progress {
+            client.notify("$/progress", json!({"token": token(self.number), "value": value}));
+        }
+    }
+}
+
+fn token(run: u64) -> String {
+    format!("lacuna/agda/{run}")
+}
+
+impl SecondOpinion {
+    pub fn new(events: Sender<Event>) -> Self {
+        Self { queue: VecDeque::new(), current: None, ending: Vec::new(), runs: 0, last_failure: None, events }
+    }
+
+    /// A run on another file starts afresh afterwards, since that file may import this one.
+    pub fn on_save(&mut self, file: File, client: &Client) {
+        let interrupted = self.end_current(client);
+        for file in interrupted.into_iter().chain([file]) {
+            self.queue.retain(|queued| *queued != file);
+            self.queue.push_front(file);
+        }
+    }
+
+    pub fn forget(&mut self, file: File, client: &Client) {
+        self.queue.retain(|queued| *queued != file);
+        if self.current.as_ref().is_some_and(|run| run.file == file) {
+            self.end_current(client);
+        }
+    }
+
+    /// Returns once no process is left.
+    pub fn stop_all(&mut self, client: &Client) {
+        self.queue.clear();
+        self.end_current(client);
+        self.ending.drain(..).for_each(|thread| drop(thread.join()));
+    }
+
+    fn end_current(&mut self, client: &Client) -> Option<File> {
+        let run = self.current.take()?;
+        run.stop.stop();
+        run.report(client, json!({"kind": "end"}));
+        self.ending.retain(|thread| !thread.is_finished());
+        self.ending.push(run.thread);
+        Some(run.file)
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.current.is_none() && !self.queue.is_empty()
+    }
+
+    pub fn start_next(&mut self, snapshot: Snapshot, config: &Config, client: &mut Client) {
+        let Some(program) = compiler::find(&config.compiler) else { return self.queue.clear() };
+        let next = std::iter::from_fn(|| self.queue.pop_front()).find_map(|file| saved_text(&snapshot, file));
+        let Some((file, text)) = next else { return };
+        self.runs += 1;
+        let (number, stop, patience) = (self.runs, Stop::default(), config.compiler_timeout);
+        let name = file.path(&snapshot.db).file_name().unwrap_or_default().display().to_string();
+        let shows_progress = snapshot.client.has("/window/workDoneProgress");
+        let (events, stopped) = (self.events.clone(), stop.clone());
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            let tell = |content| drop(events.send(Event::Compiler(News { run: number, content })));
+            let question = salsa::Cancelled::catch(AssertUnwindSafe(|| {
+                Source::new(&snapshot.db, file).map(|source| Question::new(source, &source.goals()))
+            }));
+            drop(snapshot);
+            let on_progress = |step: &str| tell(Content::Progress(step.to_owned()));
+            tell(match question {
+                Ok(Some(question)) => Content::Done(question.ask(&program, patience, &stopped, on_progress)),
+                _ => Content::Interrupted,
+            });
+        });
+        let Ok(thread) = thread else { return };
+        let offer = || client.request("window/workDoneProgress/create", Some(json!({"token": token(number)})));
+        let progress = shows_progress.then(offer).map_or(Progress::Unsupported, |id| Progress::Offered(id, name));
+        self.current = Some(Run { number, file, text, stop, thread, progress });
+    }
+
+    pub fn on_answer(&mut self, answer: &Response, client: &Client) {
+        if let Some(run) = &mut self.current
+            && let Progress::Offered(id, name) = &run.progress
+            && id == answer.id()
+            && answer.is_ok()
+        {
+            let begin = json!({"kind": "begin", "title": "Agda", "message": name});
+            run.progress = Progress::Shown;
+            run.report(client, begin);
+        }
+    }
+
+    /// Tells whether a buffer has a new verdict.
+    pub fn on_news(&mut self, news: News, documents: &mut Documents, client: &mut Client) -> bool {
+        let Some(run) = self.current.as_ref().filter(|run| run.number == news.run) else { return false };
+        if let Content::Progress(step) = news.content {
+            run.report(client, json!({"kind": "report", "message": step}));
+            return false;
+        }
+        let (file, text) = (run.file, run.text.clone());
+        self.end_current(client);
+        match news.content {
+            Content::Done(Ok(verdict)) => {
+                self.last_failure = None;
+                let unchanged = documents.iter_mut().find(|document| document.file == file && document.text == text);
+                return unchanged.map(|document| document.verdict = Some(Arc::new(verdict))).is_some();
+            }
+            Content::Done(Err(failure)) if self.last_failure.as_ref() != Some(&failure) => {
+                client.warn(&format!("{failure}. Lacuna goes on without Agda's verdict; see the setting `compiler`."));
+                self.last_failure = Some(failure);
+            }
+            Content::Interrupted => self.queue.push_front(file),
+            _ => {}
+        }
+        false
+    }
+}
+
+/// The buffer's text, if it is one for Agda and the same as Agda will read from the disk.
+fn saved_text(snapshot: &Snapshot, file: File) -> Option<(File, Arc<str>)> {
+    let (document, path) = (snapshot.documents.of_file(file)?, file.path(&snapshot.db));
+    Source::new(&snapshot.db, file).filter(|&source| compiler::knows(source) && !uri::is_unsaved(path))?;
+    let on_disk = std::fs::read_to_string(path).ok()?;
+    let [saved, open] = [&on_disk, &*document.text].map(|text| text.trim_start_matches('\u{feff}').lines());
+    saved.eq(open).then(|| (file, document.text.clone()))
+}

@@ -1,0 +1,62 @@
+//! The user's settings.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use lacuna_base::{Settings, normalize};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{compiler, parse_define};
+
+#[derive(Clone, PartialEq)]
+pub struct Config {
+    pub compiler: String,
+    pub compiler_timeout: Duration,
+    pub roots: Vec<PathBuf>,
+    include_dirs: Vec<PathBuf>,
+    defines: Vec<String>,
+    prelude: PathBuf,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        let (roots, include_dirs, defines, prelude) = Default::default();
+        let (compiler, compiler_timeout) = ("auto".to_owned(), compiler::DEFAULT_PATIENCE);
+        Self { compiler, compiler_timeout, roots, include_dirs, defines, prelude }
+    }
+}
+
+impl Config {
+    /// Takes the settings that `section` has, and returns a complaint for each that it cannot use.
+    pub fn update(&mut self, section: &Value) -> Vec<String> {
+        fn take<T: DeserializeOwned>(section: &Value, key: &str, slot: &mut T) -> Option<String> {
+            let value = section.get(key).filter(|value| !value.is_null())?;
+            let failure = T::deserialize(value).map(|value| *slot = value).err()?;
+            Some(format!("Lacuna ignores the setting {key}: {failure}"))
+        }
+        let section = section.get("lacuna").unwrap_or(section);
+        let mut seconds = self.compiler_timeout.as_secs();
+        let complaints = [
+            take(section, "compiler", &mut self.compiler),
+            take(section, "compilerTimeout", &mut seconds),
+            take(section, "includeDirs", &mut self.include_dirs),
+            take(section, "defines", &mut self.defines),
+            take(section, "prelude", &mut self.prelude),
+        ];
+        self.compiler_timeout = Duration::from_secs(seconds);
+        complaints.into_iter().flatten().collect()
+    }
+
+    /// Relative paths start from the first workspace folder.
+    pub fn settings(&self) -> Settings {
+        let resolve =
+            |path: &Path| self.roots.first().map_or_else(|| crate::absolute(path), |it| normalize(&it.join(path)));
+        Settings {
+            include_dirs: self.include_dirs.iter().map(|path| resolve(path)).collect(),
+            defines: self.defines.iter().map(|define| parse_define(define)).collect(),
+            prelude: (self.prelude != Path::new("")).then(|| resolve(&self.prelude)),
+            roots: self.roots.clone(),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The `lacuna` binary: the language server, and the same checks on the command line.
+
+mod check;
+mod compiler;
+mod doctor;
+mod lsp;
+mod uri;
+mod wire;
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use lacuna_base::{Settings, normalize, with_big_stack};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// A language server for programming with holes: Agda, Narya, Transfer, Cogent and Andromeda.
+#[derive(Parser)]
+#[command(name = "lacuna", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: Serve,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve LSP on standard input and output (the default)
+    Lsp(Serve),
+    /// Check files, or every source file under a folder
+    Check(check::Options),
+    /// Print the libraries, the prelude and the Agda that Lacuna finds for a file
+    Doctor(doctor::Options),
+}
+
+#[derive(Args)]
+struct Serve {
+    /// Accepted because editors pass it; there is no other transport
+    #[arg(long)]
+    stdio: bool,
+}
+
+#[derive(Args)]
+struct ProjectOptions {
+    /// Andromeda's prelude, where it is not found above the file
+    #[arg(long, value_name = "FILE")]
+    prelude: Option<PathBuf>,
+    /// One more place to look for imports and includes
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// Define a macro for Cogent's preprocessor
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+}
+
+impl ProjectOptions {
+    fn settings(&self) -> Result<Settings, String> {
+        if let Some(prelude) = self.prelude.as_ref().filter(|prelude| !prelude.is_file()) {
+            return Err(format!("--prelude {}: there is no such file", prelude.display()));
+        }
+        Ok(Settings {
+            include_dirs: self.include.iter().map(|path| absolute(path)).collect(),
+            defines: self.define.iter().map(|define| parse_define(define)).collect(),
+            prelude: self.prelude.as_deref().map(absolute),
+            roots: Vec::new(),
+        })
+    }
+}
+
+/// `NAME` alone stands for `NAME=1`, as with a C compiler.
+fn parse_define(define: &str) -> (String, String) {
+    let (name, value) = define.split_once('=').unwrap_or((define, "1"));
+    (name.to_owned(), value.to_owned())
+}
+
+fn absolute(path: &std::path::Path) -> PathBuf {
+    normalize(&std::env::current_dir().unwrap_or_default().join(path))
+}
+
+fn main() {
+    let command = Cli::parse().command;
+    let outcome = with_big_stack(|| match command {
+        None | Some(Command::Lsp(_)) => lsp::serve(),
+        Some(Command::Check(options)) => check::run(&options),
+        Some(Command::Doctor(options)) => doctor::run(&options),
+    });
+    std::process::exit(outcome.unwrap_or_else(|message| {
+        check::complain(&message);
+        2
+    }));
+}
