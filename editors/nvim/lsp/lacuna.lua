@@ -1,0 +1,26 @@
+---@type vim.lsp.Config
+return {
+  cmd = { 'lacuna', 'lsp' },
+  filetypes = require('lacuna.languages').filetypes,
+  root_dir = function(buffer, on_dir)
+    local function marks_project(name)
+      return name == '.git' or name == 'prelude.m31' or vim.endswith(name, '.agda-lib')
+    end
+    if require('lacuna').find_binary() then
+      on_dir(vim.fs.root(buffer, marks_project) or vim.fs.dirname(vim.api.nvim_buf_get_name(buffer)))
+    else
+      vim.notify_once(require('lacuna').MISSING_BINARY, vim.log.levels.ERROR)
+    end
+  end,
+  capabilities = {
+    -- Neovim refuses an edit to a buffer that has changed since, but does not announce it.
+    workspace = { workspaceEdit = { documentChanges = true } },
+  },
+  before_init = function(params, config)
+    -- Neovim pulls diagnostics only after an edit, and would miss Agda's verdict and changes to other files.
+    params.capabilities = vim.deepcopy(params.capabilities)
+    params.capabilities.textDocument.diagnostic = nil
+    params.capabilities.textDocument.codeAction.disabledSupport = true
+    params.initializationOptions = params.initializationOptions or config.settings.lacuna
+  end,
+}
