@@ -40,6 +40,9 @@ struct Serve {
     /// Accepted because editors pass it; there is no other transport
     #[arg(long)]
     stdio: bool,
+    /// Keep count of the queries that run, for the request `lacuna/queryCounts`
+    #[arg(long)]
+    count_queries: bool,
 }
 
 #[derive(Args)]
@@ -80,11 +83,11 @@ fn absolute(path: &std::path::Path) -> PathBuf {
 }
 
 fn main() {
-    let command = Cli::parse().command;
-    let outcome = with_big_stack(|| match command {
-        None | Some(Command::Lsp(_)) => lsp::serve(),
-        Some(Command::Check(options)) => check::run(&options),
-        Some(Command::Doctor(options)) => doctor::run(&options),
+    let Cli { command, serve } = Cli::parse();
+    let outcome = with_big_stack(|| match command.unwrap_or(Command::Lsp(serve)) {
+        Command::Lsp(serve) => lsp::serve(serve.count_queries),
+        Command::Check(options) => check::run(&options),
+        Command::Doctor(options) => doctor::run(&options),
     });
     std::process::exit(outcome.unwrap_or_else(|message| {
         check::complain(&message);

@@ -36,6 +36,11 @@ pub trait Language: Sync {
         self.goals(db, file).into_iter().find(|goal| goal.range.contains_inclusive(offset))
     }
 
+    /// The language's own brackets for a hole with a draft, if it has any beside `<! !>`.
+    fn hole_brackets(&self) -> [&'static str; 2] {
+        ["<!", "!>"]
+    }
+
     /// The actions on the hole, metavariable or declaration at the cursor.
     fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
         Vec::new()

@@ -2,12 +2,12 @@
 
 use lacuna_base::{Goal, InlayHint, TextRange, TextSize};
 
-use crate::Source;
 use crate::type_text::{labelled, one_line};
+use crate::{Source, lines};
 
 const HINT_WIDTH: usize = 60;
 
-impl Source<'_> {
+impl<'db> Source<'db> {
     pub fn goals(self) -> Vec<Goal> {
         let mut goals = self.language.goals(self.db, self.file);
         goals.sort_by_key(|goal| goal.range.start());
@@ -16,6 +16,24 @@ impl Source<'_> {
 
     pub fn goal_at(self, offset: TextSize) -> Option<Goal> {
         self.language.goal_at(self.db, self.file, offset)
+    }
+
+    /// What stands between a hole's brackets.
+    pub fn draft(self, goal: &Goal) -> &'db str {
+        let inside = |[open, close]: [&str; 2]| self.text()[goal.range].strip_prefix(open)?.strip_suffix(close);
+        inside(["<!", "!>"]).or_else(|| inside(self.language.hole_brackets())).unwrap_or_default().trim()
+    }
+
+    /// A goal view in plain text: the goal at the cursor, then all goals with their line numbers.
+    pub fn goal_view_text(self, current: Option<&Goal>, goals: &[Goal]) -> String {
+        let row = |goal: &Goal| {
+            let mark = if current.is_some_and(|it| it.range == goal.range) { '>' } else { ' ' };
+            let line = lines(self.db, self.file).line(goal.range.start()) + 1;
+            format!("\n{}", labelled(&format!("{mark}{line:4} "), goal.ty.as_deref().unwrap_or("?")))
+        };
+        let all =
+            if goals.is_empty() { "No goals" } else { "Goals" }.to_owned() + &goals.iter().map(row).collect::<String>();
+        current.map(goal_text).into_iter().chain([all]).collect::<Vec<_>>().join("\n\n")
     }
 
     pub fn inlay_hints(self, range: TextRange) -> Vec<InlayHint> {

@@ -42,13 +42,13 @@ enum Event {
 }
 
 /// Returns the exit status.
-pub fn serve() -> Result<i32, String> {
+pub fn serve(count_queries: bool) -> Result<i32, String> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
     let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build().map_err(|error| error.to_string())?;
     let (events, inbox) = mpsc::channel();
     let workers = runtime.handle().clone();
     let (client, flushed) = transport::start(runtime, events.clone());
-    let db = Database::new();
+    let db = if count_queries { Database::with_query_log() } else { Database::new() };
     let (watcher, changes) = (db.watcher(), events.clone());
     std::thread::spawn(move || watch(&watcher, &changes));
 

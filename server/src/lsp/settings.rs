@@ -12,6 +12,8 @@ use crate::{compiler, parse_define};
 #[derive(Clone, PartialEq)]
 pub struct Config {
     pub compiler: String,
+    /// Set by a client whose later settings may come from a file in the workspace.
+    compiler_is_locked: bool,
     pub compiler_timeout: Duration,
     pub roots: Vec<PathBuf>,
     include_dirs: Vec<PathBuf>,
@@ -21,9 +23,9 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        let (roots, include_dirs, defines, prelude) = Default::default();
+        let (compiler_is_locked, roots, include_dirs, defines, prelude) = Default::default();
         let (compiler, compiler_timeout) = ("auto".to_owned(), compiler::DEFAULT_PATIENCE);
-        Self { compiler, compiler_timeout, roots, include_dirs, defines, prelude }
+        Self { compiler, compiler_is_locked, compiler_timeout, roots, include_dirs, defines, prelude }
     }
 }
 
@@ -37,8 +39,10 @@ impl Config {
         }
         let section = section.get("lacuna").unwrap_or(section);
         let mut seconds = self.compiler_timeout.as_secs();
+        let takes_compiler = !self.compiler_is_locked || section["compiler"] == "off";
+        self.compiler_is_locked |= section["lockCompiler"] == true;
         let complaints = [
-            take(section, "compiler", &mut self.compiler),
+            takes_compiler.then(|| take(section, "compiler", &mut self.compiler)).flatten(),
             take(section, "compilerTimeout", &mut seconds),
             take(section, "includeDirs", &mut self.include_dirs),
             take(section, "defines", &mut self.defines),

@@ -1,7 +1,7 @@
 //! Goals, actions and commands.
 
-use lacuna_base::{Action, ActionRequest};
-use lacuna_ide::{Command, Source, goal_text};
+use lacuna_base::{Action, ActionRequest, Goal};
+use lacuna_ide::{Command, Source};
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, Result};
 
@@ -35,22 +35,34 @@ pub fn execute_command(snapshot: &Snapshot, params: &Value) -> Result<Value> {
 
 pub fn goals(snapshot: &Snapshot, params: &Value) -> Result<Value> {
     let Some(source) = snapshot.source(params)?.filter(|source| source.is_readable()) else { return Ok(json!([])) };
+    Ok(goal_list(snapshot, source, &all_goals(snapshot, source)))
+}
+
+fn all_goals(snapshot: &Snapshot, source: Source) -> Vec<Goal> {
     let mut goals = source.goals();
     snapshot.complete_goals(source, &mut goals);
-    Ok(snapshot.with_wire(|wire| goals.iter().map(|goal| wire.goal(source.file, goal)).collect()))
+    goals
+}
+
+fn goal_list(snapshot: &Snapshot, source: Source, goals: &[Goal]) -> Value {
+    snapshot.with_wire(|wire| goals.iter().map(|goal| wire.goal(source.file, goal)).collect())
 }
 
 /// All that an editor's goal view shows, so that the clients need no logic of their own.
 pub fn goal_view(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
     let mut current = source.goal_at(snapshot.cursor(source, params)?);
     snapshot.complete_goals(source, current.as_mut_slice());
+    let all = all_goals(snapshot, source);
+    let text = source.goal_view_text(current.as_ref(), &all);
     let current = current.map(|goal| {
         let mut value = snapshot.with_wire(|wire| wire.goal(source.file, &goal));
-        (value["text"], value["draftType"]) = (goal_text(&goal).into(), goal.draft_type.into());
+        value["draft"] = source.draft(&goal).into();
+        value["draftType"] = goal.draft_type.into();
         value["normalForm"] = goal.normal_form.into();
+        value["brackets"] = json!(source.language.hole_brackets());
         value
     });
-    Ok(json!({"current": current, "goals": goals(snapshot, params)?}))
+    Ok(json!({"current": current, "goals": goal_list(snapshot, source, &all), "text": text}))
 }
 
 pub fn code_actions(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {

@@ -25,6 +25,7 @@ pub fn handler(method: &str) -> Option<Handler> {
     Some(match method {
         "lacuna/goals" => Global(holes::goals),
         "lacuna/goalView" => Document(holes::goal_view),
+        "lacuna/queryCounts" => Global(query_counts),
         "lacuna/unicode" => Global(editing::unicode_table),
         "textDocument/codeAction" => Document(holes::code_actions),
         "textDocument/completion" => Document(editing::completion),
@@ -62,6 +63,13 @@ impl Handler {
 fn diagnostics(snapshot: &Snapshot, params: &Value) -> Result<Value> {
     let items = snapshot.source(params)?.map_or(json!([]), |source| snapshot.diagnostics(source));
     Ok(json!({"kind": "full", "items": items}))
+}
+
+/// How often each query has run since the last such request.
+fn query_counts(snapshot: &Snapshot, _: &Value) -> Result<Value> {
+    let mut names = snapshot.db.take_executed();
+    names.sort();
+    Ok(names.chunk_by(String::eq).map(|runs| (runs[0].clone(), runs.len())).collect())
 }
 
 /// LSP's `RequestFailed`: the request was in order, and the user should read why it cannot be done.

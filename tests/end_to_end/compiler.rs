@@ -1,0 +1,140 @@
+//! The real Agda as a second opinion, and stand-ins for one that misbehaves.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, eventually, pulling, span};
+use crate::project::{MAIN, Project, codes};
+
+/// Writes a shell script through another process: had we the file open, a test that forks could keep it from running.
+fn stand_in(project: &Project, script: &str) -> String {
+    let path = project.root.join("stand-in").display().to_string();
+    let script = format!("#!/bin/sh\nPATH=/usr/bin:/bin\n{script}\n");
+    let write = ["-c", "printf %s \"$1\" >\"$0\" && chmod +x \"$0\"", &path, &script];
+    assert!(Command::new("sh").args(write).status().unwrap().success());
+    path
+}
+
+const HANG: &str = "sleep 600 & echo $! >>pids; wait";
+const REFUSE: &str = r#"echo 'JSON> {"kind":"DisplayInfo","info":{"kind":"Error","error":{"message":"No."}}}'"#;
+
+fn sleepers(project: &Project) -> Vec<bool> {
+    let pids = std::fs::read_to_string(project.root.join("pids")).unwrap_or_default();
+    let is_alive = |pid: &str| std::fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|it| !it.contains(") Z"));
+    pids.lines().map(is_alive).collect()
+}
+
+fn save(client: &mut Client) {
+    client.tell("textDocument/didSave", "Main.agda", json!({}));
+}
+
+fn start<'a>(project: &'a Project, options: Value) -> Client<'a> {
+    let mut capabilities = pulling();
+    capabilities["window"] = json!({"workDoneProgress": true});
+    capabilities["workspace"] = json!({"diagnostics": {"refreshSupport": true}});
+    let mut client = Client::with(project, capabilities, options);
+    client.open("Main.agda");
+    client
+}
+
+#[test]
+fn a_hanging_agda_delays_nothing_and_is_never_left_behind() {
+    let project = Project::sample();
+    let mut client = start(&project, json!({"compiler": stand_in(&project, HANG)}));
+    save(&mut client);
+    assert_eq!(client.next("$/progress")["value"]["kind"], "begin");
+    eventually("Agda start", || sleepers(&project) == [true]);
+    assert_eq!(codes(&client.diagnostics("Main.agda")), ["goal"]);
+    save(&mut client);
+    eventually("the newer save take over", || sleepers(&project) == [false, true]);
+    drop(client.process.stdin.take());
+    client.exit_status();
+    eventually("the last Agda end", || sleepers(&project) == [false, false]);
+}
+
+#[test]
+fn a_failure_is_told_once() {
+    for (script, told) in [(None, "Cannot run"), (Some("echo heap >&2"), "answer: heap"), (Some(HANG), "after 2 s")] {
+        let project = Project::sample();
+        let compiler = script.map_or("/no/such/agda".into(), |script| stand_in(&project, script));
+        let seconds = if script == Some(HANG) { 2 } else { 600 };
+        let mut client = start(&project, json!({"compiler": compiler, "compilerTimeout": seconds}));
+        save(&mut client);
+        let message = client.next("window/showMessage")["message"].take();
+        assert!(message.as_str().unwrap().contains(told), "{message}");
+        assert_eq!(codes(&client.diagnostics("Main.agda")), ["goal"]);
+        if script == Some(HANG) {
+            save(&mut client);
+            client.wait_for(|it| it["params"] == json!({"token": "lacuna/agda/2", "value": {"kind": "end"}}));
+            client.goals("Main.agda");
+            assert!(client.backlog.iter().all(|it| it["method"] != "window/showMessage"));
+        }
+        let run = project.run(&["check", ".", "--compiler", &compiler, "--compiler-timeout", &seconds.to_string()]);
+        assert!(run.status == 2 && run.stderr.matches(told).count() == 1 && run.stdout.contains("Goal: Bit"));
+    }
+}
+
+#[test]
+fn a_verdict_lasts_until_the_next_edit() {
+    let project = Project::sample();
+    let mut client = start(&project, json!({"compiler": stand_in(&project, REFUSE)}));
+    save(&mut client);
+    eventually("the verdict", || codes(&client.diagnostics("Main.agda")) == ["agda-error", "goal"]);
+    client.next("workspace/diagnostic/refresh");
+    client.edit("Main.agda", span(1, 0, 0), "-- ");
+    assert_eq!(codes(&client.diagnostics("Main.agda")), ["goal"]);
+}
+
+#[test]
+fn a_verdict_on_an_older_text_is_dropped() {
+    let project = Project::sample();
+    let slow = format!("until [ -e ../go ]; do sleep 0.05; done; {REFUSE}");
+    let mut client = start(&project, json!({"compiler": stand_in(&project, &slow)}));
+    save(&mut client);
+    client.next("$/progress");
+    client.edit("Main.agda", span(1, 0, 0), "-- ");
+    client.goals("Main.agda");
+    project.write("../go", "");
+    assert_eq!(client.next("$/progress")["value"]["kind"], "end");
+    assert_eq!(codes(&client.diagnostics("Main.agda")), ["goal"]);
+}
+
+#[test]
+fn a_locked_compiler_ignores_later_settings() {
+    let project = Project::sample();
+    let mut client = start(&project, json!({"compiler": "/no/such/agda", "lockCompiler": true}));
+    let settings = json!({"settings": {"lacuna": {"compiler": stand_in(&project, "echo chosen")}}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    save(&mut client);
+    assert!(client.next("window/showMessage")["message"].as_str().unwrap().contains("/no/such/agda"));
+}
+
+#[test]
+#[ignore = "needs the programs that LACUNA_TEST_AGDAS lists, separated by colons"]
+fn real_versions_of_agda() {
+    for agda in std::env::var("LACUNA_TEST_AGDAS").unwrap().split(':') {
+        assert!(Path::new(agda).is_file(), "{agda}");
+        let check = |text: &str| {
+            let project = Project::sample();
+            project.write("Main.agda", text);
+            let run = project.run(&["check", "--json", "--compiler", agda, "Main.agda"]);
+            assert_eq!((project.read("Main.agda").as_str(), run.stderr.as_str()), (text, ""), "{agda}");
+            let diagnostics = run.reports()[0]["diagnostics"].as_array().unwrap().clone();
+            let brief = |it: &Value| json!([it["source"], it["severity"], it["range"]["start"]["line"]]);
+            (run.status, diagnostics.iter().map(brief).collect::<Value>())
+        };
+        assert_eq!(check(MAIN), (0, json!([["lacuna", 3, 5]])), "{agda}: one goal");
+        assert_eq!(check(&MAIN.replace('?', "Bit")), (1, json!([["lacuna", 1, 5]])), "{agda}: one type error");
+        let looping = MAIN.replace('?', "<! 𝕩 !} !>") + "\nloop : Bit\nloop = loop\n";
+        assert_eq!(check(&looping), (1, json!([["lacuna", 3, 5], ["agda", 1, 7]])), "{agda}: termination");
+
+        let project = Project::sample();
+        project.write("Main.agda", MAIN.to_owned() + "{- 𝕩 -} \ndata 𝔹 : Set where\n  bad : (𝔹 → 𝔹) → 𝔹\n");
+        let mut client = start(&project, json!({"compiler": agda}));
+        save(&mut client);
+        eventually("the verdict", || codes(&client.diagnostics("Main.agda")) == ["goal", "agda-error"]);
+        assert!(client.diagnostics("Main.agda")[1]["message"].as_str().unwrap().contains("not strictly positive"));
+    }
+}

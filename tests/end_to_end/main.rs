@@ -1,0 +1,11 @@
+//! Tests of the `lacuna` binary from outside, as editors and scripts use it.
+
+mod client;
+mod command_line;
+#[cfg(target_os = "linux")]
+mod compiler;
+mod features;
+mod files;
+mod project;
+mod protocol;
+mod soak;

@@ -1,0 +1,192 @@
+//! The server against the LSP 3.17 specification.
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, at, pulling, span};
+use crate::project::{MAIN, Project, codes};
+
+#[test]
+fn the_life_cycle_is_enforced() {
+    let project = Project::sample();
+    let mut client = Client::spawn(&project);
+    let error =
+        |client: &mut Client, method| client.request(method, json!({"capabilities": {}}))["error"]["code"].take();
+    assert_eq!(error(&mut client, "shutdown"), -32002);
+    assert_eq!(error(&mut client, "initialize"), Value::Null);
+    assert_eq!(error(&mut client, "initialize"), -32600);
+    assert_eq!(error(&mut client, "no/such"), -32601);
+    assert_eq!(error(&mut client, "$/noSuch"), -32601);
+    assert_eq!(error(&mut client, "textDocument/hover"), -32602);
+    assert_eq!(error(&mut client, "shutdown"), Value::Null);
+    assert_eq!(error(&mut client, "lacuna/unicode"), -32600);
+    client.send(json!({"method": "exit"}));
+    assert_eq!(client.exit_status(), 0);
+}
+
+#[test]
+fn leaving_without_a_shutdown_is_a_failure() {
+    let project = Project::sample();
+    let mut client = Client::start(&project);
+    client.send(json!({"method": "exit"}));
+    assert_eq!(client.exit_status(), 1);
+
+    let mut client = Client::start(&project);
+    drop(client.process.stdin.take());
+    assert_eq!(client.exit_status(), 1);
+}
+
+#[test]
+fn malformed_messages_are_answered_and_survived() {
+    let project = Project::sample();
+    let mut client = Client::start(&project);
+    for (body, id, code) in [
+        (&b"{not json"[..], Value::Null, -32700),
+        (b"", Value::Null, -32700),
+        (b"\xFF\xFE", Value::Null, -32700),
+        (b"[1]", Value::Null, -32600),
+        (br#"{"jsonrpc": "2.0", "id": "x", "method": 5}"#, "x".into(), -32600),
+    ] {
+        client.send_body(body);
+        assert_eq!(client.response(id)["error"]["code"], code);
+    }
+    client.notify("no/such", json!({}));
+    client.notify("textDocument/didOpen", json!({"textDocument": 5}));
+    client.edit("Bits.agda", span(0, 0, 1), "never opened");
+    client.send(json!({"id": 999, "result": null}));
+    assert_eq!(codes(&client.diagnostics("Main.agda")), ["goal"]);
+}
+
+#[test]
+fn half_a_surrogate_pair_keeps_the_text_in_step() {
+    let project = Project::sample();
+    let mut client = Client::start(&project);
+    client.open("Main.agda");
+    let change = json!({"textDocument": {"version": 1}, "contentChanges": [{"range": span(5, 9, 9), "text": "{-X-}"}]});
+    let message =
+        json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": client.about("Main.agda", change)});
+    client.send_body(message.to_string().replace("{-X-}", r"{-\ud835\ud835\udd38-}").as_bytes());
+    assert_eq!(client.goals("Main.agda")[0]["range"], span(5, 16, 17));
+}
+
+#[test]
+fn columns_follow_the_agreed_encoding() {
+    let project = Project::sample();
+    for (encoding, width) in [("utf-8", 4), ("utf-16", 2), ("utf-32", 1)] {
+        let mut client = Client::with(&project, json!({"general": {"positionEncodings": ["x", encoding]}}), json!({}));
+        assert_eq!(client.capabilities["positionEncoding"], encoding);
+        client.open_with("Main.agda", &MAIN.replace("keep b = ?", "keep 𝕓 = 𝕓"));
+        client.edit("Main.agda", span(5, 8 + width, 8 + 2 * width), "?");
+        let goal =
+            json!({"range": span(5, 8 + width, 9 + width), "type": "Bit", "context": [{"name": "𝕓", "type": "Bit"}]});
+        assert_eq!(client.goals("Main.agda"), json!([goal]));
+    }
+}
+
+#[test]
+fn positions_past_the_end_stop_at_it() {
+    let project = Project::sample();
+    let mut client = Client::start(&project);
+    client.open("Main.agda");
+    client.edit("Main.agda", span(5, 9, 500), "b");
+    client.edit("Main.agda", span(70, 3, 4), "x : Bit\nx = ?\n");
+    assert_eq!(client.goals("Main.agda")[0]["range"], span(7, 4, 5));
+    assert_eq!(client.ask("textDocument/hover", "Main.agda", json!({"position": at(900, 900)})), Value::Null);
+}
+
+#[test]
+fn diagnostics_are_pushed_only_to_clients_that_cannot_pull() {
+    let project = Project::sample();
+    let mut client = Client::with(&project, json!({}), json!({}));
+    assert!(client.capabilities.get("diagnosticProvider").is_none());
+    client.open("Main.agda");
+    assert_eq!(codes(&client.next("textDocument/publishDiagnostics")["diagnostics"]), ["goal"]);
+    let version = client.edit("Main.agda", span(5, 9, 10), "b");
+    let pushed = client.next("textDocument/publishDiagnostics");
+    assert_eq!(pushed, json!({"uri": project.uri("Main.agda"), "version": version, "diagnostics": []}));
+
+    client.open_with("Bits.agda", "module Bits where\n");
+    client.wait_for(|it| {
+        it["params"]["diagnostics"].as_array().is_some_and(|all| all.iter().any(|it| it["severity"] == 1))
+    });
+    client.backlog.clear();
+    client.tell("textDocument/didClose", "Main.agda", json!({}));
+    client.wait_for(|it| it["params"] == json!({"uri": project.uri("Main.agda"), "diagnostics": []}));
+
+    let mut client = Client::start(&project);
+    client.open("Main.agda");
+    client.diagnostics("Main.agda");
+    client.request("shutdown", Value::Null);
+    assert!(client.backlog.is_empty());
+}
+
+/// A file that takes a while to check.
+fn long_file() -> String {
+    (0..3000).fold(MAIN.to_owned(), |text, n| text + &format!("\nf{n} : Bit → Bit\nf{n} b = keep (keep b)\n"))
+}
+
+/// Sends the messages in one write, so that the server has the last before it has answered the first.
+fn send_together(client: &mut Client, messages: &[Value]) {
+    let frame = |message: &Value| {
+        let mut message = message.clone();
+        message["jsonrpc"] = "2.0".into();
+        format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
+    };
+    let frames: String = messages.iter().map(frame).collect();
+    std::io::Write::write_all(&mut client.process.stdin.as_ref().unwrap(), frames.as_bytes()).unwrap();
+}
+
+#[test]
+fn requests_are_cancelled_or_overtaken_by_edits() {
+    let project = Project::sample();
+    let mut client = Client::start(&project);
+    client.open_with("Main.agda", &long_file());
+    let request = |id: &str, method: &str, params| json!({"id": id, "method": method, "params": client.about("Main.agda", params)});
+    let change = json!({"textDocument": {"version": 1}, "contentChanges": [{"range": span(5, 9, 10), "text": "b"}]});
+    let messages = [
+        request("cancelled", "textDocument/diagnostic", json!({})),
+        request("retried", "textDocument/diagnostic", json!({})),
+        request("stale", "textDocument/references", json!({"position": at(4, 1)})),
+        json!({"method": "$/cancelRequest", "params": {"id": "cancelled"}}),
+        json!({"method": "textDocument/didChange", "params": client.about("Main.agda", change)}),
+    ];
+    send_together(&mut client, &messages);
+    assert_eq!(client.response("cancelled")["error"]["code"], -32800);
+    assert_eq!(client.response("stale")["error"]["code"], -32801);
+    assert_eq!(client.response("retried")["result"]["items"], json!([]));
+}
+
+#[test]
+fn edits_carry_their_version_where_the_client_takes_one() {
+    let project = Project::sample();
+    let mut capabilities = pulling();
+    capabilities["workspace"] = json!({"workspaceEdit": {"documentChanges": true}});
+    let mut client = Client::with(&project, capabilities, json!({}));
+    client.open("Main.agda");
+    let version = client.edit("Main.agda", span(5, 9, 10), "{! b !}");
+    let params = json!({"range": span(5, 12, 12), "context": {"only": ["refactor.rewrite.give"]}});
+    let actions = client.ask("textDocument/codeAction", "Main.agda", params);
+    let document = json!({"uri": project.uri("Main.agda"), "version": version});
+    let edits = json!([{"range": span(5, 9, 16), "newText": "b"}]);
+    assert_eq!(actions[0]["edit"], json!({"documentChanges": [{"textDocument": document, "edits": edits}]}));
+}
+
+#[test]
+fn a_client_that_knows_only_commands_gets_its_edit() {
+    let project = Project::sample();
+    let mut client = Client::with(&project, json!({"workspace": {"applyEdit": true}}), json!({}));
+    client.open_with("Main.agda", &MAIN.replace('?', "{! b !}"));
+    let params = json!({"range": span(5, 12, 12), "context": {"only": ["refactor.rewrite.give"]}});
+    let command = client.ask("textDocument/codeAction", "Main.agda", params)[0].take();
+    client.begin("workspace/executeCommand", command);
+    assert_eq!(client.next("workspace/applyEdit")["edit"]["changes"][project.uri("Main.agda")][0]["newText"], "b");
+}
+
+#[test]
+fn settings_can_change_later() {
+    let project = Project::new(&[("lib/Bits.agda", crate::project::BITS), ("src/Main.agda", MAIN)]);
+    let mut client = Client::with(&project, pulling(), json!({"includeDirs": 5}));
+    assert!(client.next("window/showMessage")["message"].as_str().unwrap().contains("includeDirs"));
+    assert_eq!(client.diagnostics("src/Main.agda")[0]["severity"], 1);
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"lacuna": {"includeDirs": ["lib"]}}}));
+    assert_eq!(codes(&client.diagnostics("src/Main.agda")), ["goal"]);
+}
