@@ -1,0 +1,223 @@
+#!/usr/bin/env python3
+"""The benchmark. docs/performance.md says what each figure means."""
+
+import argparse
+import json
+import random
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from drivers import DEBIAN_STDLIB, Agda, Json, Lacuna, position, seconds
+
+RUNS = 5
+# For each language: the ending, the head of a file, and a three-line definition that calls the one before it.
+PROGRAMS = {
+    "Agda": (
+        "agda",
+        "module Generated where\ndata N : Set where\n  z : N\n  s : N → N\nf0 : N → N\nf0 x = x\n",
+        "f{n} : N → N\nf{n} x = f{m} (s x)\n\n",
+    ),
+    "Narya": (
+        "ny",
+        "def N : Type ≔ data [ z. | s. (_ : N) ]\ndef f0 (x : N) : N ≔ x\n",
+        "def f{n} (x : N) : N ≔\n  f{m} (s. x)\n\n",
+    ),
+    "Transfer": (
+        "tra",
+        "data N : Type where\n  Z : N\n  S : N -> N\nf0 : N -> N\nf0 x = x\n",
+        "f{n} : N -> N\nf{n} x = f{m} (S x)\n\n",
+    ),
+    "Cogent": ("cogent", "f0 : U32 -> U32\nf0 x = x\n", "f{n} : U32 -> U32\nf{n} x = f{m} (1 + x)\n\n"),
+}
+
+
+def row(figure: str, value: str, comparison: str = "") -> None:
+    print(f"| {figure} | {value} | {comparison} |", flush=True)
+
+
+def duration(time: float) -> str:
+    return f"{time:.2f} s" if time >= 1 else f"{1000 * time:.1f} ms"
+
+
+def race(figure: str, ours: float, theirs: float, against: str = "Agda") -> None:
+    row(figure, duration(ours), f"{against}: {duration(theirs)}, {theirs / ours:.1f} times as long")
+
+
+def accept(tool: Agda | Lacuna, path: Path, text: str) -> None:
+    """A time counts only with the right answer."""
+    if errors := tool.errors(path, text):
+        sys.exit(f"{type(tool).__name__} refuses {path.name}: {errors[0]}")
+
+
+def edit_time(tool: Agda | Lacuna, path: Path, texts: Iterable[str]) -> float:
+    return statistics.median(seconds(accept, tool, path, text) for text in texts)
+
+
+def wrapped(text: str, start: int, end: int, opening: str, count: int = RUNS) -> list[str]:
+    """The text with one piece wrapped once, twice, and so on."""
+    return [text[:start] + opening * n + text[start:end] + ")" * n + text[end:] for n in range(1, count + 1)]
+
+
+def check(binary: str, *arguments: str | Path) -> tuple[float, str]:
+    """The median time of `lacuna check`, and the share of declarations that it checked."""
+    outputs: list[bytes] = []
+    command = [binary, "check", "--json", *map(str, arguments)]
+    time = statistics.median(seconds(lambda: outputs.append(subprocess.check_output(command))) for _ in range(3))
+    counts = [json.loads(line)["declarations"] for line in outputs[0].splitlines()]
+    return time, f"{100 * sum(it['checked'] for it in counts) / sum(sum(it.values()) for it in counts):.1f}% checked"
+
+
+def against_agda(options: argparse.Namespace, scratch: Path) -> None:
+    root = scratch / "library"
+    shutil.copytree(options.library, root, ignore=shutil.ignore_patterns("*.agdai", "_build"))
+    path = root / "Data/Nat/Properties.agda"
+    text = path.read_text() + "\nswap : ∀ a b → a * b ≡ b * a\nswap a b = ?\n"
+    first, hole = text.index("= refl\n") + 2, text.rindex("?")
+    edits = {
+        "edit near the top": wrapped(text, first, first + len("refl"), "sym (", 3),
+        "edit in the last definition": wrapped(text, hole, hole + 1, "sym (", 3),
+    }
+
+    with Agda(options.agda, root) as agda:
+        from_source, agda_memory = seconds(accept, agda, path, text), agda.peak_megabytes()
+    with Agda(options.agda, root) as agda:
+        first_goal = seconds(accept, agda, path, text)
+        reloads = {}
+        for figure, texts in edits.items():
+            reloads[figure] = edit_time(agda, path, texts)
+            accept(agda, path, text)
+
+    imported = {it.with_suffix(".agda") for it in root.rglob("*.agdai")}
+    time, share = check(options.binary, *sorted(it for it in imported | {path} if it.exists()))
+    race(f"check from source ({share})", time, from_source)
+
+    def show_goal() -> None:
+        with Lacuna(options.binary, root) as fresh:
+            fresh.set_text(path, text)
+            assert fresh.ask("lacuna/goals", path)[-1]["type"] == "a * b ≡ b * a"
+
+    race("first goal", statistics.median(seconds(show_goal) for _ in range(RUNS)), first_goal)
+    with Lacuna(options.binary, root) as server:
+        accept(server, path, text)
+        for figure, texts in edits.items():
+            race(figure, edit_time(server, path, texts), reloads[figure])
+            accept(server, path, text)
+        row("peak memory", f"{server.peak_megabytes():.0f} MB", f"Agda: {agda_memory:.0f} MB")
+        requests(server, path, text, min(reloads.values()))
+
+
+def requests(server: Lacuna, path: Path, text: str, reload: float) -> None:
+    words = [word.start(1) + 1 for word in re.finditer(r" = ([a-z]\S+)", text)]
+    places = [position(text, at) for at in [*random.Random(1).choices(words, k=90), *[text.rindex("?")] * 10]]
+    for feature in ("hover", "definition", "completion", "codeAction"):
+        ask = partial(server.ask, f"textDocument/{feature}", path, context={"diagnostics": []})
+        times = [seconds(partial(ask, position=at, range={"start": at, "end": at})) for at in places]
+        race(f"{feature}, 95th percentile", statistics.quantiles(times, n=20)[-1], reload, "Agda's reload")
+    found: list[Json] = []
+    plus = position(text, text.index(" + ", text.index("+-suc :")) + 1)
+    time = seconds(lambda: found.extend(server.ask("textDocument/references", path, position=plus)))
+    race(f"{len(found)} references to `_+_`", time, reload, "Agda's reload")
+    row("peak memory after the references", f"{server.peak_megabytes():.0f} MB")
+
+
+def generate(language: str, lines: int, scratch: Path) -> tuple[Path, str, list[str]]:
+    """A file, its text, and edits to the body in its middle."""
+    ending, head, definition = PROGRAMS[language]
+    text = head + "".join(definition.format(n=n, m=n - 1) for n in range(1, lines // 3))
+    path = scratch / f"Generated.{ending}"
+    path.write_text(text)
+    call = text.rindex(f" f{lines // 6} (") + 1
+    argument = text.index("(", call)
+    return path, text, wrapped(text, argument, text.index(")", argument) + 1, "(f0 ", 9)
+
+
+def growth(options: argparse.Namespace, scratch: Path) -> None:
+    times = []
+    for lines in (3_000, 30_000):
+        path, text, edits = generate("Agda", lines, scratch)
+        time, share = check(options.binary, path)
+        times.append(time)
+        row(f"check {lines:,} lines ({share})", duration(time), f"{time / times[0]:.1f} times 3,000 lines")
+        with Lacuna(options.binary, scratch, count_queries=True) as server:
+            accept(server, path, text)
+            server.request("lacuna/queryCounts")
+            time = seconds(accept, server, path, edits[0])
+            counts = server.request("lacuna/queryCounts")
+            row(f"edit in {lines:,} lines", duration(time), f"{sum(counts.values())} queries run again")
+
+
+def languages(options: argparse.Namespace, scratch: Path) -> None:
+    times = {}
+    for language in PROGRAMS:
+        path, text, edits = generate(language, 2_000, scratch)
+        share = check(options.binary, path)[1]
+        with Lacuna(options.binary, scratch) as server:
+            accept(server, path, text)
+            time = times[language] = edit_time(server, path, edits)
+        row(f"edit in 2,000 lines of {language} ({share})", duration(time), f"{time / times['Agda']:.1f} times Agda's")
+
+
+def load_and_edit(name: str, server: Lacuna, path: Path, text: str, edits: list[str]) -> None:
+    with server:
+        load = seconds(accept, server, path, text)
+        race(f"edit in {name}", edit_time(server, path, edits), load, "the first load")
+
+
+def cogent(options: argparse.Namespace, _: Path) -> None:
+    project, library = options.cogent / "impl/fs/ext2/cogent", options.cogent / "cogent/lib"
+    path = project / "src/super.cogent"
+    time, share = check(options.binary, "-I", library, *(f"-D{it}" for it in options.define), path)
+    row(f"check ext2 ({share})", duration(time))
+    text = path.read_text() + "\nbench_probe : U32 -> U32\nbench_probe x = x\n"
+    server = Lacuna(options.binary, project, {"includeDirs": [str(library)], "defines": options.define})
+    load_and_edit("ext2", server, path, text, wrapped(text, len(text) - 2, len(text) - 1, "(1 + "))
+
+
+def andromeda(options: argparse.Namespace, scratch: Path) -> None:
+    text = "constant A : Type\nconstant a : A\nconstant f : A → A\ndo f a\n"
+    server = Lacuna(options.binary, scratch, {"prelude": str(options.andromeda / "prelude.m31")})
+    edits = wrapped(text, len(text) - 2, len(text) - 1, "(f ")
+    load_and_edit("the last Andromeda command", server, scratch / "probe.m31", text, edits)
+
+
+PARTS: dict[str, Callable[[argparse.Namespace, Path], None]] = {
+    "agda": against_agda,
+    "growth": growth,
+    "languages": languages,
+    "cogent": cogent,
+    "andromeda": andromeda,
+}
+
+
+def main() -> None:
+    def resolved(path: str) -> Path:
+        return Path(path).resolve()
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=lambda path: str(resolved(path)))
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--agda", default="agda", help="the Agda to race")
+    parser.add_argument("--library", type=resolved, default=DEBIAN_STDLIB, help="the standard library's modules")
+    parser.add_argument("--cogent", type=resolved, help="a checkout of Cogent, for its ext2 file system")
+    parser.add_argument("--define", action="append", default=[], help="a macro for ext2")
+    parser.add_argument("--andromeda", type=resolved, help="a checkout of Andromeda, for its prelude")
+    options = parser.parse_args()
+    row("Figure", "Lacuna", "Compared with")
+    row("---", "---", "---")
+    for part in options.only:
+        if part in ("cogent", "andromeda") and not getattr(options, part):
+            print(f"skipping {part}: name its checkout with --{part}", file=sys.stderr)
+            continue
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[part](options, resolved(scratch))
+
+
+if __name__ == "__main__":
+    main()
