@@ -1,0 +1,3 @@
+def Bit : Type ≔ data [ low. | high. ]
+
+def keep (b : Bit) : Bit ≔ <! b !>
