@@ -23,6 +23,8 @@ pub trait Grammar {
     type Kind: Kind;
     /// The kind of the node that holds the whole file.
     const ROOT: Self::Kind;
+    /// Deeper nesting is an error, so that no later pass overflows its stack.
+    const MAX_DEPTH: u32 = 400;
 
     /// Splits all of `text` into tokens, trivia and virtual tokens included.
     fn lex(&self, text: &str, tokens: &mut Tokens<Self::Kind>);
@@ -90,7 +92,7 @@ pub fn reparse<G: Grammar>(grammar: &G, text: &str, previous: Option<&Parse>) ->
     grammar.lex(text, &mut tokens);
     let (tokens, mut errors) = tokens.finish();
     let previous = previous.map(|parse| reuse::Previous::new(&parse.memory, text, &tokens));
-    let mut parser = Parser::new(text, &tokens, previous);
+    let mut parser = Parser::new(text, &tokens, G::MAX_DEPTH, previous);
     grammar.file(&mut parser);
     let (green, mut memory) = parser.finish(G::ROOT);
     memory.text = text.into();

@@ -12,9 +12,6 @@ use crate::{
     reuse::{Entry, Memory, Previous},
 };
 
-/// Deeper nesting is an error, so that no later pass overflows its stack.
-const MAX_DEPTH: u32 = 400;
-
 /// Where a node may start. It can be dropped, or used again to wrap what it wrapped before.
 #[derive(Clone, Copy, Debug)]
 pub struct Marker(usize);
@@ -38,6 +35,7 @@ pub struct Parser<'a, K> {
     emitted: usize,
     horizon: Cell<usize>,
     depth: u32,
+    max_depth: u32,
     elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
     interned: FxHashMap<(u16, &'a str), GreenToken>,
     memory: Memory,
@@ -46,7 +44,7 @@ pub struct Parser<'a, K> {
 }
 
 impl<'a, K: Kind> Parser<'a, K> {
-    pub(crate) fn new(text: &'a str, tokens: &'a [Token], previous: Option<Previous<'a>>) -> Self {
+    pub(crate) fn new(text: &'a str, tokens: &'a [Token], max_depth: u32, previous: Option<Previous<'a>>) -> Self {
         let mut parser = Self {
             text,
             tokens,
@@ -54,6 +52,7 @@ impl<'a, K: Kind> Parser<'a, K> {
             emitted: 0,
             horizon: Cell::new(0),
             depth: 0,
+            max_depth,
             elements: Vec::new(),
             interned: FxHashMap::default(),
             memory: Memory::default(),
@@ -231,7 +230,7 @@ impl<'a, K: Kind> Parser<'a, K> {
 
     /// Runs a rule that can recur. Beyond the nesting limit it reports an error, takes nothing and gives `None`.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        if self.depth >= MAX_DEPTH {
+        if self.depth >= self.max_depth {
             self.error("this is nested too deeply");
             return None;
         }

@@ -14,7 +14,7 @@ mod tests;
 pub use lexer::is_keyword;
 pub use literate::Format;
 
-use crate::{Grammar, Parser, Tokens};
+use crate::{Grammar, Parse, Parser, Tokens};
 
 crate::kinds! {
     pub enum AgdaKind {
@@ -79,6 +79,7 @@ pub struct Agda {
 impl Grammar for Agda {
     type Kind = AgdaKind;
     const ROOT: AgdaKind = AgdaKind::File;
+    const MAX_DEPTH: u32 = 5_000;
 
     fn lex(&self, text: &str, tokens: &mut Tokens<AgdaKind>) {
         for code in literate::code_spans(self.format, text) {
@@ -92,6 +93,24 @@ impl Grammar for Agda {
     fn file(&self, parser: &mut Parser<'_, AgdaKind>) {
         grammar::file(parser);
     }
+}
+
+/// Parses a text that is one expression, such as the draft in a hole.
+pub fn parse_expression(text: &str) -> Parse {
+    struct Expression;
+    impl Grammar for Expression {
+        type Kind = AgdaKind;
+        const ROOT: AgdaKind = AgdaKind::File;
+
+        fn lex(&self, text: &str, tokens: &mut Tokens<AgdaKind>) {
+            Agda::default().lex(text, tokens);
+        }
+
+        fn file(&self, parser: &mut Parser<'_, AgdaKind>) {
+            grammar::lone_expression(parser);
+        }
+    }
+    crate::parse(&Expression, text)
 }
 
 impl AgdaKind {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use smol_str::SmolStr;
 
-pub use crate::unit::UnitId;
+pub use crate::unit_queries::UnitId;
 
 /// Anything that a unit declares, at any depth: a function, type, constructor, field, module or module application.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,7 +39,7 @@ pub struct NodeId(pub u32);
 ///
 /// A module that is not inside a mutual block or a `where` is a unit with no members, and so is a record: each member
 /// is a unit of its own, with that module as its parent. A file's top module is such a unit too.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Unit {
     /// The enclosing module or record module.
     pub parent: Option<DefId>,
@@ -72,21 +72,54 @@ pub struct Modifiers {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum DeclKind {
     /// Comes before the `Clauses` of the same `def`. Where the user wrote none, its type is `Meta`.
-    Signature { def: DefId, name: SmolStr, ty: Scheme, role: Role },
-    Clauses { def: DefId, clauses: Vec<Clause> },
+    Signature {
+        def: DefId,
+        name: SmolStr,
+        ty: Scheme,
+        role: Role,
+    },
+    Clauses {
+        def: DefId,
+        clauses: Vec<Clause>,
+    },
     /// The head of a `data` or `record`. Comes before the `Data` or `Record` of the same `def`.
-    TypeSignature { def: DefId, name: SmolStr, variables: Vec<Name>, params: Vec<Binding>, ty: Expr },
+    TypeSignature {
+        def: DefId,
+        name: SmolStr,
+        variables: Vec<Name>,
+        params: Vec<Binding>,
+        ty: Expr,
+    },
     /// `params` is `None` where the head is not written twice: its binders then stay in scope.
     /// Each constructor is a `Signature`.
-    Data { def: DefId, params: Option<Vec<Binding>>, constructors: Vec<Decl> },
+    Data {
+        def: DefId,
+        params: Option<Vec<Binding>>,
+        constructors: Vec<Decl>,
+    },
     Record(Box<Record>),
-    Module { def: DefId, name: SmolStr, variables: Vec<Name>, params: Vec<Binding>, members: Vec<Decl> },
+    Module {
+        def: DefId,
+        name: SmolStr,
+        variables: Vec<Name>,
+        params: Vec<Binding>,
+        members: Vec<Decl>,
+    },
     /// Also what `open M x` and `import M x` apply. `instance` is `M {{...}}`.
-    Apply { def: DefId, params: Vec<Binding>, module: Name, args: Vec<Arg>, instance: bool },
+    Apply {
+        def: DefId,
+        params: Vec<Binding>,
+        module: Name,
+        args: Vec<Arg>,
+        instance: bool,
+    },
     /// The instances that an `open` or `import` inside a unit brings into scope.
     Instances(Vec<Name>),
     /// Declarations that need a feature which Lacuna lacks, such as `unquoteDecl`.
-    Unsupported { defs: Vec<DefId>, feature: &'static str },
+    Unsupported {
+        defs: Vec<DefId>,
+        feature: &'static str,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,7 +181,10 @@ pub struct Modality {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Binding {
     /// `(x y : A)`, or `x` alone with no type. The type is outside the scope of all the binders.
-    Bind { binders: Vec<Binder>, ty: Option<Expr> },
+    Bind {
+        binders: Vec<Binder>,
+        ty: Option<Expr>,
+    },
     Let(Vec<Let>),
 }
 
@@ -169,8 +205,16 @@ pub struct Binder {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Let {
     /// The arguments of `let f x = e` are a lambda in `value`.
-    Value { binder: Binder, is_instance: bool, ty: Option<Expr>, value: Expr },
-    Pattern { pattern: Pattern, value: Expr },
+    Value {
+        binder: Binder,
+        is_instance: bool,
+        ty: Option<Expr>,
+        value: Expr,
+    },
+    Pattern {
+        pattern: Pattern,
+        value: Expr,
+    },
     /// An `Apply` or `Instances`.
     Decl(Decl),
 }
@@ -194,7 +238,10 @@ pub enum ExprKind {
     /// `Set₂` has level 2. Plain `Set` has none, and may be applied to one.
     Sort(SortKind, Option<u32>),
     /// `overload` is the `fromNat`, `fromNeg` or `fromString` that is in scope.
-    Literal { value: Literal, overload: Option<Name> },
+    Literal {
+        value: Literal,
+        overload: Option<Name>,
+    },
     /// Operators too. The head is never itself an `App`.
     App(Box<Expr>, Vec<Arg>),
     Lambda(Vec<Binding>, Box<Expr>),
@@ -204,11 +251,19 @@ pub enum ExprKind {
     Pi(Vec<Binding>, Box<Expr>),
     Let(Vec<Let>, Box<Expr>),
     /// `record base { x = e; M }`. A module gives `defaults`: each name that it exports, for the fields not written out.
-    Record { base: Option<Box<Expr>>, fields: Vec<FieldValue<Expr>>, modules: Vec<RecordModule> },
+    Record {
+        base: Option<Box<Expr>>,
+        fields: Vec<FieldValue<Expr>>,
+        modules: Vec<RecordModule>,
+    },
+    /// In a record's telescope, the type of a field or `let` that mentions `variable`s.
+    Generalized(Box<Scheme>),
     /// `_`.
     Meta,
     /// A draft that does not parse or resolve is absent, and makes neither an error nor a broken unit.
-    Hole { draft: Option<Box<Expr>> },
+    Hole {
+        draft: Option<Box<Expr>>,
+    },
     /// Reflection and the like.
     Unsupported(&'static str),
     /// Did not parse or resolve, which is reported already. Holds the parts that did, for the sake of their holes.
@@ -229,7 +284,7 @@ pub struct RecordModule {
     pub defaults: Vec<FieldValue<Expr>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SortKind {
     Set,
     Prop,
@@ -241,7 +296,7 @@ pub enum SortKind {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Literal {
     Integer(BigInt),
     /// The bits of an `f64`.
@@ -265,7 +320,7 @@ pub struct Clause {
     /// What the function's name is applied to. `None` for `...`, which keeps the parent clause's variables in scope.
     /// A `with` clause that writes them out binds new variables.
     pub patterns: Option<Vec<Arg<Pattern>>>,
-    /// The patterns after each `|` that the parent clause has not matched yet: with `...`, only the new ones.
+    /// The pattern after each `|` that is written: with `...` only the new ones, and otherwise all.
     pub with_patterns: Vec<Pattern>,
     /// Arguments and copatterns that follow the last `with` pattern.
     pub trailing: Vec<Arg<Pattern>>,

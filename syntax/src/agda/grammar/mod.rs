@@ -16,6 +16,13 @@ pub(super) fn file(p: &mut Parser) {
     statements(p, declarations::declaration);
 }
 
+pub(super) fn lone_expression(p: &mut Parser) {
+    p.eat(K::BlockOpen);
+    if expressions::expr(p).is_ok() {
+        p.eat(K::BlockClose);
+    }
+}
+
 fn fail(p: &mut Parser, expected: &str) -> Outcome {
     match p.text() {
         "" => p.error(format!("expected {expected}")),

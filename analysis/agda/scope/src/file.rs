@@ -1,0 +1,185 @@
+//! The queries on a whole file.
+
+use std::sync::Arc;
+
+use lacuna_base::{Db, Diagnostic, File, TextRange, TextSize};
+use lacuna_syntax::GreenNode;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use crate::{
+    UnitId,
+    env::{Frame, Place},
+    hir::{DefId, Name},
+    import_graph::imports,
+    lower::{self, Flags, Styles},
+    names::{DefKind, Module},
+    source::parse,
+    unit_queries::{lowered, unit_range},
+};
+
+/// What a file's declarations bring into scope, and when.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Skeleton {
+    pub frames: Arc<[Frame]>,
+    pub units: Vec<UnitId>,
+    pub starts: FxHashMap<UnitId, Start>,
+    /// The scope after the last declaration.
+    pub end: Start,
+    pub top: Arc<Module>,
+    pub facts: Facts,
+}
+
+/// The scope at the start of a unit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Start {
+    pub context: Arc<Context>,
+    pub time: u32,
+}
+
+/// What the members of one module share.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Context {
+    pub parent: Option<DefId>,
+    pub path: SmolStr,
+    pub place: Place,
+    pub next_local: u32,
+    pub styles: Arc<Styles>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Facts {
+    pub builtins: Vec<(SmolStr, Name)>,
+    pub has_rewrite_rules: bool,
+    pub opaque_blocks: Vec<OpaqueBlock>,
+    /// The imports that export nothing and bring no instance.
+    pub private_imports: Vec<(UnitId, SmolStr, File)>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct OpaqueBlock {
+    pub defs: Vec<DefId>,
+    pub unfolds: Vec<(File, u32)>,
+}
+
+/// A unit's statements, at offsets from the first. They are equal wherever in the file the unit stands.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct UnitSyntax {
+    pub items: Vec<(GreenNode, TextSize, Flags)>,
+    pub is_top: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Outline {
+    pub skeleton: Arc<Skeleton>,
+    pub syntax: FxHashMap<UnitId, (TextRange, Arc<UnitSyntax>)>,
+    /// The errors that belong to no one unit.
+    pub errors: Vec<Diagnostic>,
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+pub(crate) fn outline(db: &dyn Db, file: File) -> Outline {
+    lower::outline(db, file, parse(db, file).green())
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn skeleton(db: &dyn Db, file: File) -> Arc<Skeleton> {
+    outline(db, file).skeleton.clone()
+}
+
+/// In source order, each module before its members.
+#[salsa::tracked(returns(deref))]
+pub fn units(db: &dyn Db, file: File) -> Vec<UnitId> {
+    skeleton(db, file).units.clone()
+}
+
+/// The innermost unit that touches `offset`.
+pub fn unit_at(db: &dyn Db, file: File, offset: TextSize) -> Option<UnitId> {
+    let syntax = &outline(db, file).syntax;
+    units(db, file).iter().rev().copied().find(|unit| syntax[unit].0.contains_inclusive(offset))
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn top_module(db: &dyn Db, file: File) -> Arc<Module> {
+    skeleton(db, file).top.clone()
+}
+
+/// The kind of the name that the file's top module exports, if it does. A word of an operator counts as that operator.
+pub fn exports(db: &dyn Db, file: File, name: &str) -> Option<(SmolStr, DefKind)> {
+    let module = top_module(db, file);
+    let mut names = [SmolStr::from(name)].into_iter().chain(module.operators(name).iter().cloned());
+    names.find_map(|name| Some((name.clone(), module.contents.names.get(&name)?.first()?.kind())))
+}
+
+#[salsa::tracked(returns(deref))]
+fn own_builtins(db: &dyn Db, file: File) -> Vec<(SmolStr, Name)> {
+    skeleton(db, file).facts.builtins.clone()
+}
+
+#[salsa::tracked(returns(ref))]
+fn builtins(db: &dyn Db, file: File) -> FxHashMap<SmolStr, Name> {
+    let mut all: FxHashMap<_, _> = own_builtins(db, file).iter().cloned().collect();
+    for (builtin, name) in imports(db, file).iter().flat_map(|&import| builtins(db, import)) {
+        if !all.contains_key(builtin) {
+            all.insert(builtin.clone(), name.clone());
+        }
+    }
+    all
+}
+
+/// What a `BUILTIN` pragma in the file or its imports binds to `name`, such as `"NATURAL"`.
+pub fn builtin(db: &dyn Db, file: File, name: &str) -> Option<Name> {
+    builtins(db, file).get(name).cloned()
+}
+
+/// The `BUILTIN` that the definition's own file binds it to.
+pub fn builtin_of(db: &dyn Db, def: DefId) -> Option<SmolStr> {
+    own_builtins(db, def.unit.file(db)).iter().find(|(_, name)| name.def == def).map(|(builtin, _)| builtin.clone())
+}
+
+/// Whether the file or anything that it imports has a `REWRITE` pragma.
+#[salsa::tracked(returns(copy))]
+pub fn has_rewrite_rules(db: &dyn Db, file: File) -> bool {
+    skeleton(db, file).facts.has_rewrite_rules || imports(db, file).iter().any(|&it| has_rewrite_rules(db, it))
+}
+
+/// The file's parse and scope errors, in order.
+pub fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    let syntax = parse(db, file).errors().iter();
+    let mut all: Vec<_> = syntax.map(|error| Diagnostic::error("parse-error", error.range, &error.message)).collect();
+    let outline = outline(db, file);
+    all.extend_from_slice(&outline.errors);
+    for &unit in units(db, file) {
+        let start = outline.syntax[&unit].0.start();
+        all.extend(lowered(db, unit).errors.iter().cloned().map(|mut error| {
+            error.range += start;
+            error
+        }));
+    }
+    all.sort_by_key(|error| error.range.start());
+    all.dedup_by_key(|error| error.range);
+    all
+}
+
+/// The imports that can certainly go, each with the name of its module.
+pub fn unused_imports(db: &dyn Db, file: File) -> Vec<(TextRange, SmolStr)> {
+    let mut used = FxHashSet::default();
+    for &unit in units(db, file) {
+        let lowered = lowered(db, unit);
+        if lowered.unit.broken {
+            return Vec::new();
+        }
+        used.extend(lowered.used.iter().copied().filter(|&origin| origin != unit));
+    }
+    let candidates = skeleton(db, file).facts.private_imports.iter().filter(|(unit, ..)| !used.contains(unit));
+    let candidates: Vec<_> = candidates.collect();
+    let kept: Vec<File> =
+        imports(db, file).iter().copied().filter(|it| !candidates.iter().any(|c| c.2 == *it)).collect();
+    // An import may be there only for the literals and rules that it switches on.
+    let is_idle = |import: File| {
+        !has_rewrite_rules(db, import)
+            && builtins(db, import).keys().all(|key| kept.iter().any(|&other| builtins(db, other).contains_key(key)))
+    };
+    let idle = candidates.into_iter().filter(|(_, _, import)| is_idle(*import));
+    idle.map(|(unit, name, _)| (unit_range(db, *unit), name.clone())).collect()
+}

@@ -1,0 +1,114 @@
+//! Which file each `import` means. Those that close a cycle are refused here, so later queries can recur freely.
+
+use std::collections::hash_map::Entry;
+
+use lacuna_base::{Db, File};
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use crate::{
+    flags::options,
+    libraries::{find_module, project},
+    source::header,
+};
+
+pub(crate) const PRIMITIVE: &str = "Agda.Primitive";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub code: &'static str,
+    pub message: String,
+}
+
+/// Whether the file starts with a silent `open import Agda.Primitive using (Set; Prop)`.
+pub(crate) fn imports_sorts(db: &dyn Db, file: File) -> bool {
+    let is_primitive = file.is_embedded(db) && header(db, file).name.as_deref() == Some(PRIMITIVE);
+    !is_primitive && !options(db, file).has("--no-import-sorts")
+}
+
+#[salsa::tracked(returns(deref))]
+fn found_imports(db: &dyn Db, file: File) -> Vec<(SmolStr, Option<File>)> {
+    let mut names = header(db, file).imports.clone();
+    if imports_sorts(db, file) && !names.iter().any(|name| name == PRIMITIVE) {
+        names.push(PRIMITIVE.into());
+    }
+    names.into_iter().map(|name| (name.clone(), find_module(db, file, &name))).collect()
+}
+
+#[salsa::tracked(returns(ref))]
+pub(crate) fn resolved_imports(db: &dyn Db, file: File) -> Vec<(SmolStr, Result<File, Refusal>)> {
+    let mut explored = FxHashMap::default();
+    let mut resolve = |name: &SmolStr, found: Option<File>| {
+        let found = found.ok_or_else(|| not_found(db, file, name))?;
+        if let Some(error) = found.error(db) {
+            let message = format!("cannot read {}: {error}", found.path(db).display());
+            return Err(Refusal { code: "unreadable-import", message });
+        }
+        if let Some(cycle) = path_back(db, (name, found), file, &mut explored) {
+            explored.clear();
+            let message =
+                format!("these modules import each other: {} → {}", cycle[cycle.len() - 1], cycle.join(" → "));
+            return Err(Refusal { code: "cyclic-import", message });
+        }
+        match header(db, found).name.as_ref().filter(|declared| *declared != name) {
+            Some(declared) => Err(Refusal {
+                code: "module-name-mismatch",
+                message: format!("{} holds the module `{declared}`, not `{name}`", found.path(db).display()),
+            }),
+            None => Ok(found),
+        }
+    };
+    found_imports(db, file).iter().map(|(name, found)| (name.clone(), resolve(name, *found))).collect()
+}
+
+/// The files that this one imports directly, `Agda.Primitive` included. Following them never leads in a circle.
+#[salsa::tracked(returns(deref))]
+pub fn imports(db: &dyn Db, file: File) -> Vec<File> {
+    resolved_imports(db, file).iter().filter_map(|(_, found)| found.as_ref().ok().copied()).collect()
+}
+
+/// The names of the imports that lead from `start` to `goal`. `explored` holds how each file was reached.
+fn path_back<'db>(
+    db: &'db dyn Db,
+    start: (&SmolStr, File),
+    goal: File,
+    explored: &mut FxHashMap<File, Option<(File, &'db SmolStr)>>,
+) -> Option<Vec<SmolStr>> {
+    let mut pending = std::collections::VecDeque::new();
+    if let Entry::Vacant(entry) = explored.entry(start.1) {
+        entry.insert(None);
+        pending.push_back(start.1);
+    }
+    while let Some(mut file) = pending.pop_front() {
+        if file == goal {
+            let mut path = Vec::new();
+            while let Some(&Some((from, name))) = explored.get(&file) {
+                path.push(name.clone());
+                file = from;
+            }
+            path.push(start.0.clone());
+            path.reverse();
+            return Some(path);
+        }
+        for (name, next) in found_imports(db, file) {
+            if let Some(Entry::Vacant(entry)) = next.map(|next| explored.entry(next)) {
+                pending.push_back(*entry.key());
+                entry.insert(Some((file, name)));
+            }
+        }
+    }
+    None
+}
+
+fn not_found(db: &dyn Db, file: File, name: &str) -> Refusal {
+    let project = project(db, file);
+    let mut message =
+        format!("cannot find the module `{name}`. Looked for {}.agda, plain or literate, in:", name.replace('.', "/"));
+    for root in &project.roots {
+        message += &format!("\n  {}", root.display());
+    }
+    for library in &project.missing {
+        message += &format!("\nThe library `{library}` is needed, but Agda's `libraries` file does not list it.");
+    }
+    Refusal { code: "import-not-found", message }
+}

@@ -1,0 +1,34 @@
+//! Agda from text to [`hir`]: projects, modules, names and operators.
+//!
+//! A file's *skeleton* is what its declarations bring into scope, and when. It is built without reading a body and
+//! holds no offset, so typing in a body leaves it equal. Each *unit* is then lowered on demand against the skeleton.
+
+mod env;
+mod file;
+mod flags;
+pub mod hir;
+mod import_graph;
+mod libraries;
+mod lower;
+mod mixfix;
+mod names;
+mod notation;
+mod prelude;
+mod scope;
+mod source;
+pub mod tree;
+mod unit_queries;
+
+pub use file::{builtin, builtin_of, diagnostics, exports, has_rewrite_rules, unit_at, units, unused_imports};
+pub use flags::{Options, options};
+pub use import_graph::imports;
+pub use libraries::{Project, module_name_from, project};
+pub use names::DefKind;
+pub use notation::{Argument, Associativity, Fixity, Notation, Part};
+pub use prelude::builtin_modules;
+pub use scope::{Meaning, Scope, scope_at, scope_at_end, scope_at_offset};
+pub use source::{holes, parse, plain_parse};
+pub use unit_queries::{
+    SourceMap, UnitId, def_location, instances, occurrences, qualified_name, source_map, unit, unit_range,
+    unit_signature,
+};
