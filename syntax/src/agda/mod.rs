@@ -79,7 +79,7 @@ pub struct Agda {
 impl Grammar for Agda {
     type Kind = AgdaKind;
     const ROOT: AgdaKind = AgdaKind::File;
-    const MAX_DEPTH: u32 = 5_000;
+    const MAX_DEPTH: u32 = 6_000;
 
     fn lex(&self, text: &str, tokens: &mut Tokens<AgdaKind>) {
         for code in literate::code_spans(self.format, text) {

@@ -65,7 +65,6 @@ type Parses<'a> = Vec<(usize, Rc<Term<'a>>)>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Rule {
-    Top,
     /// The operators of a level, or anything tighter.
     Level(usize),
     /// The prefix and right-associative operators of a level.
@@ -73,6 +72,8 @@ enum Rule {
     Application,
     Closed,
 }
+
+const TOP: Rule = Rule::Level(0);
 
 struct Level {
     precedence: f64,
@@ -96,7 +97,7 @@ pub(crate) fn parse<'a>(atoms: &[Syn<'a>], uses: &[Use], notations: &[&Notation]
     let follow = atoms.iter().map(|atom| follow(atom.text(), notations)).chain([None]).collect();
     let mut chart =
         Chart { atoms, uses, notations, levels: levels(notations), follow, limit, memo: FxHashMap::default() };
-    chart.rule(Rule::Top, 0).iter().filter(|(end, _)| *end == atoms.len()).map(|(_, term)| term.clone()).collect()
+    chart.rule(TOP, 0).iter().filter(|(end, _)| *end == atoms.len()).map(|(_, term)| term.clone()).collect()
 }
 
 fn follow(text: &str, notations: &[&Notation]) -> Option<f64> {
@@ -119,11 +120,10 @@ fn levels(notations: &[&Notation]) -> Vec<Level> {
     open.retain(|&index| notations[index].starts_with_hole() || notations[index].ends_with_hole());
     let precedence = |index: &usize| notations[*index].fixity.level();
     open.sort_by(|a, b| precedence(a).total_cmp(&precedence(b)));
-    let groups: Vec<_> = open.chunk_by(|a, b| precedence(a) == precedence(b) && precedence(a).is_finite()).collect();
+    let groups: Vec<_> = open.chunk_by(|a, b| precedence(a) == precedence(b)).collect();
     let level = |(index, operators): (usize, &&[usize])| {
         let precedence = precedence(&operators[0]);
-        let is_chained = precedence.is_finite() && index + 1 < groups.len();
-        let tighter = if is_chained { Rule::Level(index + 1) } else { Rule::Application };
+        let tighter = if index + 1 < groups.len() { Rule::Level(index + 1) } else { Rule::Application };
         Level { precedence, operators: operators.to_vec(), tighter }
     };
     groups.iter().enumerate().map(level).collect()
@@ -136,7 +136,7 @@ impl<'a> Chart<'a, '_> {
         }
         let parses = Rc::new(match rule {
             _ if at >= self.atoms.len() => Vec::new(),
-            Rule::Top => self.top(at),
+            TOP if self.levels.is_empty() => self.application(at),
             Rule::Level(level) => {
                 let mut parses = self.rule(self.levels[level].tighter, at).to_vec();
                 self.own(level, at, &mut parses);
@@ -159,14 +159,6 @@ impl<'a> Chart<'a, '_> {
 
     fn may_end(&self, end: usize, precedence: f64) -> bool {
         self.follow[end].is_none_or(|next| next < precedence)
-    }
-
-    fn top(&mut self, at: usize) -> Parses<'a> {
-        let unrelated = self.levels.iter().take_while(|level| !level.precedence.is_finite()).count();
-        let related = if unrelated < self.levels.len() { Rule::Level(unrelated) } else { Rule::Application };
-        let mut parses = self.rule(related, at).to_vec();
-        (0..unrelated).for_each(|level| self.own(level, at, &mut parses));
-        parses
     }
 
     /// The level's operators that have a hole at the start and end as given, and where both, this associativity.
@@ -245,7 +237,7 @@ impl<'a> Chart<'a, '_> {
                     Part::Word(word) if atom.text() == word => vec![(at + 1, Term::atom(atom))],
                     Part::Binder { .. } if is_binder(atom) => vec![(at + 1, Term::atom(atom))],
                     Part::Hole(_) => {
-                        let rules = if index + 1 == parts.len() { last } else { &[Rule::Top] };
+                        let rules = if index + 1 == parts.len() { last } else { &[TOP] };
                         rules.iter().flat_map(|&rule| self.rule(rule, at).to_vec()).collect()
                     }
                     _ => continue,

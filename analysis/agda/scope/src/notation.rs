@@ -31,19 +31,18 @@ impl Fixity {
         Self { level: (level + 0.0).to_bits(), associativity }
     }
 
-    /// Higher binds tighter. Minus infinity for overloads that disagree, which combine with no other operator.
+    /// Higher binds tighter.
     pub fn level(self) -> f64 {
         f64::from_bits(self.level)
     }
 
-    /// What the declared fixities of a name's overloads come to.
-    pub(crate) fn merge(declared: impl Iterator<Item = Fixity>) -> Self {
-        let merged = declared.reduce(|a, b| match (a.level == b.level, a.associativity == b.associativity) {
-            (true, true) => a,
-            (true, false) => Self::new(a.level(), Associativity::None),
-            (false, _) => Self::new(f64::NEG_INFINITY, Associativity::None),
-        });
-        merged.unwrap_or_default()
+    /// What the declared fixities of a name's overloads come to. `None` where their levels differ.
+    pub(crate) fn merge(mut declared: impl Iterator<Item = Fixity>) -> Option<Self> {
+        let first = declared.next().unwrap_or_default();
+        declared.try_fold(first, |merged, next| {
+            let associativity = if merged == next { next.associativity } else { Associativity::None };
+            (merged.level == next.level).then_some(Self { associativity, ..merged })
+        })
     }
 }
 

@@ -190,7 +190,7 @@ impl Scope {
         let found = self.env.lookup(spelling);
         let styles: Vec<_> =
             found.local.iter().map(|it| &it.style).chain(found.entries.iter().map(|it| &it.style)).collect();
-        let fixity = Fixity::merge(styles.iter().filter_map(|style| style.fixity));
+        let fixity = Fixity::merge(styles.iter().filter_map(|style| style.fixity))?;
         let (qualifier, name) = spelling.rsplit_once('.').unwrap_or(("", spelling));
         let syntax = styles.iter().find_map(|style| style.syntax.as_ref());
         let notation = syntax.map(|it| Notation::of_syntax(it, fixity)).or_else(|| Notation::of_name(name, fixity))?;

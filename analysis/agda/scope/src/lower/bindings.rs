@@ -175,12 +175,17 @@ impl Lowerer<'_> {
 
     pub(super) fn function_type(&mut self, syn: Syn) -> Expr {
         let mut domain = syn.children().find(|it| !it.is(K::Attribute)).filter(|it| !it.is(K::Arrow));
-        let dotted = domain.filter(|it| it.is(K::Dotted));
-        domain = dotted.map_or(domain, Syn::inner);
-        let mut marks = Marks { modality: self.modality(syn, dotted.and_then(Syn::first)), ..Marks::default() };
-        if let Some(braces) = domain.filter(|it| hiding(*it) != Hiding::Explicit) {
-            (marks.hiding, domain) = (hiding(braces), braces.inner());
+        let (mut dot, mut marks) = (None, Marks::default());
+        while let Some((outer, inner)) = domain.and_then(|it| Some((it, it.inner()?))) {
+            match outer.kind() {
+                K::Dotted if dot.is_none() => dot = outer.first(),
+                K::Implicit | K::Instance if marks.hiding == Hiding::Explicit => marks.hiding = hiding(outer),
+                K::Paren => {}
+                _ => break,
+            }
+            domain = Some(inner);
         }
+        marks.modality = self.modality(syn, dot);
         let ty = self.part(syn, domain);
         let range = domain.unwrap_or(syn).range();
         let local = self.new_local("_", range);

@@ -37,8 +37,9 @@ fn item_atoms(item: Syn<'_>) -> Vec<Syn<'_>> {
     item.first().map_or(Vec::new(), Syn::atoms)
 }
 
-fn is_inversion(step: Syn) -> bool {
-    step.find(K::WithItem).is_some_and(|item| split_arrow(&item_atoms(item)).is_some())
+/// Whether the clauses below match on this item of a `with`, rather than a pattern beside it.
+fn is_scrutinee(item: &Syn) -> bool {
+    split_arrow(&item_atoms(*item)).is_none()
 }
 
 impl Lowerer<'_> {
@@ -111,11 +112,13 @@ impl Lowerer<'_> {
         let syn = item.syn;
         let lhs_node = syn.find(K::Lhs).unwrap_or(syn);
         let node = self.node(lhs_node.range());
-        let (withs, steps): (Vec<_>, Vec<_>) =
-            (syn.children().filter(|it| matches!(it.kind(), K::With | K::Rewrite | K::UsingStep)))
-                .partition(|it| it.is(K::With) && !is_inversion(*it));
-        let late = |step: &Syn| withs.first().is_some_and(|with| with.range().start() < step.range().start());
-        self.is_broken |= steps.iter().any(late);
+        let withs: Vec<_> = syn.all(K::With).flat_map(|with| with.all(K::WithItem)).filter(is_scrutinee).collect();
+        let steps: Vec<_> =
+            syn.children().filter(|it| matches!(it.kind(), K::With | K::Rewrite | K::UsingStep)).collect();
+        // A step after a scrutinee has no place in the clause's resolved form.
+        let is_late = |item: Syn| withs.first().is_some_and(|with| with.range().start() < item.range().start());
+        let is_listed = |item: &Syn| withs.iter().any(|with| with.range() == item.range());
+        self.is_broken |= steps.iter().flat_map(|it| it.all(K::WithItem)).filter(|it| !is_listed(it)).any(is_late);
         let (lhs, steps) = self.statement(syn, |this| {
             this.inside(|this| {
                 let lhs = this.lhs(lhs_node, head);
@@ -128,8 +131,8 @@ impl Lowerer<'_> {
         let mut equations = Vec::new();
         let mut body = |this: &mut Self| {
             this.statement(syn, |this| {
-                let items = withs.iter().flat_map(|with| with.all(K::WithItem));
-                let scrutinees: Vec<_> = items.map(|it| this.scrutinee(it, &item_atoms(it), &mut equations)).collect();
+                let scrutinees: Vec<_> =
+                    withs.iter().map(|&it| this.scrutinee(it, &item_atoms(it), &mut equations)).collect();
                 let has_rhs = syn.has(K::Equals) || syn.is_broken();
                 if !has_rhs && withs.is_empty() && !lhs.has_absurd && lhs.patterns.is_some() {
                     this.error(
@@ -178,6 +181,7 @@ impl Lowerer<'_> {
                     inversions.push((self.bound_pattern(&pattern), value));
                     equations.into_iter().for_each(|local| self.bind(local));
                 }
+                (K::With, None) => {}
                 (_, None) => self.malformed(item.range(), "expected a pattern, `←` and an expression"),
             }
         }

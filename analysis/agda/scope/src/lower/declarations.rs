@@ -47,13 +47,13 @@ fn schedule(items: &[Item], steps: &[Step]) -> Vec<(usize, Phase)> {
         }
         let waits = match item.syn.kind() {
             _ if !item.flags.is_mutual => false,
-            K::Clause => !step.defines.is_empty() || !item.flags.is_interleaved,
+            K::Clause => true,
             _ if item.flags.is_interleaved => false,
             K::Data | K::Record => item.syn.has(K::Block),
             K::Unquote => item.syn.has(K::UnquoteDefKw),
             kind => matches!(kind, K::PatternSynonym | K::PragmaDecl | K::Fixity | K::Notation),
         };
-        if waits && item.is_whole_type() && step.defines.is_empty() {
+        if waits && (item.is_whole_type() || item.syn.is(K::Clause)) && step.defines.is_empty() {
             order.push((index, Phase::Head));
             waiting.push((index, Phase::Body));
         } else {
@@ -62,6 +62,11 @@ fn schedule(items: &[Item], steps: &[Step]) -> Vec<(usize, Phase)> {
     }
     order.extend(waiting);
     order
+}
+
+/// The `x` of `x = e`, which needs no signature.
+fn alias_name(clause: Syn<'_>) -> Option<Syn<'_>> {
+    items::sole_name(clause).filter(|_| clause.has(K::Equals) && !clause.has(K::With) && !clause.has(K::Rewrite))
 }
 
 impl Lowerer<'_> {
@@ -100,10 +105,12 @@ impl Lowerer<'_> {
                     let is_own =
                         |it: &&Step| matches!(it.defines[..], [own] if own.name.range() == function.name.range());
                     let own = plan.steps[index..].iter().filter(is_own).flat_map(|it| &items[it.items.clone()]);
-                    self.function(*function, &own.cloned().collect::<Vec<_>>(), run);
+                    self.function(function.name, &own.cloned().collect::<Vec<_>>(), run);
                     merged.push(function.name.range());
                 }
-                (K::Clause, candidates) => self.stray_clauses(&items[step.items.clone()], candidates, run),
+                (K::Clause, []) if let Some(name) = alias_name(item.syn) => self.alias(item, name, phase, run),
+                (K::Clause, _) if phase == Phase::Head => {}
+                (K::Clause, candidates) => self.stray_clauses(&items[step.items.clone()], candidates),
                 _ => self.declaration(item, &step.defines, phase, run),
             }
         }
@@ -254,8 +261,8 @@ impl Lowerer<'_> {
         }
     }
 
-    fn function(&mut self, function: Declared, clauses: &[Item], run: &mut Run) {
-        let Some((_, def, modifiers)) = run.functions.iter().find(|it| it.0 == function.name.range()).cloned() else {
+    fn function(&mut self, name: Syn, clauses: &[Item], run: &mut Run) {
+        let Some((_, def, modifiers)) = run.functions.iter().find(|it| it.0 == name.range()).cloned() else {
             return;
         };
         let own = self.modifiers(&clauses[0].flags, modifiers.modality);
@@ -265,33 +272,36 @@ impl Lowerer<'_> {
             pragmas: modifiers.pragmas.into_iter().chain(own.pragmas).collect(),
             ..modifiers
         };
-        let node = self.node(function.name.range());
-        let clauses = self.clauses(&self.head(function.name, def), clauses);
+        let node = self.node(name.range());
+        let is_alias = clauses[0].syn.range().contains_range(name.range());
+        let head = Head { name: name.text().into(), style: self.style(name.text()), site: (!is_alias).then_some(def) };
+        let clauses = self.clauses(&head, clauses);
         run.decls.push(Decl { node, modifiers, kind: DeclKind::Clauses { def, clauses } });
     }
 
-    pub(super) fn head(&self, name: Syn, site: DefId) -> Head {
-        Head { name: name.text().into(), style: self.style(name.text()), site: Some(site) }
-    }
-
-    /// Clauses that fit no signature, or several. `x = e` needs none.
-    fn stray_clauses(&mut self, clauses: &[Item], candidates: &[Declared], run: &mut Run) {
-        let Item { syn, flags } = &clauses[0];
-        let lhs = syn.find(K::Lhs).unwrap_or(*syn);
-        let is_simple = candidates.is_empty() && syn.has(K::Equals) && !syn.has(K::With) && !syn.has(K::Rewrite);
-        if let Some(name) = items::sole_name(*syn).filter(|_| is_simple) {
+    fn alias(&mut self, item: &Item, name: Syn, phase: Phase, run: &mut Run) {
+        let Item { syn, flags } = item;
+        if phase != Phase::Body {
             let kind = if flags.is_macro { DefKind::Macro } else { DefKind::Function };
             let def = self.define(name, kind.symbol());
             let modality = self.modality(*syn, None);
             let (node, modifiers) = (self.node(name.range()), self.modifiers(flags, modality));
             let ty = Scheme { variables: Vec::new(), ty: self.make(name.range(), ExprKind::Meta) };
-            let is_doubted = self.env.doubts_about(name.text()) && !self.env.lookup(name.text()).is_empty();
+            let is_doubted = self.env.doubts_about_declared(name.text());
             self.muted_if(is_doubted, |this| this.declare_as(name, def, kind, flags));
-            let signature = DeclKind::Signature { def, name: name.text().into(), ty, role: Role::Function };
-            run.decls.push(Decl { node, modifiers: modifiers.clone(), kind: signature });
-            let clauses = self.clauses(&Head { site: None, ..self.head(name, def) }, clauses);
-            return run.decls.push(Decl { node, modifiers, kind: DeclKind::Clauses { def, clauses } });
+            run.functions.push((name.range(), def, modifiers.clone()));
+            let kind = DeclKind::Signature { def, name: name.text().into(), ty, role: Role::Function };
+            run.decls.push(Decl { node, modifiers, kind });
         }
+        if phase != Phase::Head {
+            self.function(name, std::slice::from_ref(item), run);
+        }
+    }
+
+    /// Clauses that fit no signature, or several.
+    fn stray_clauses(&mut self, clauses: &[Item], candidates: &[Declared]) {
+        let Item { syn, flags } = &clauses[0];
+        let lhs = syn.find(K::Lhs).unwrap_or(*syn);
         let mut names = Vec::new();
         items::lhs_tokens(*syn, |token| names.extend(matches!(token.kind(), K::Name | K::Ellipsis).then_some(token)));
         let follows_error =

@@ -190,7 +190,8 @@ pub(super) fn lhs_tokens<'a>(clause: Syn<'a>, mut visit: impl FnMut(Syn<'a>)) {
 
 /// The name that is all of a left-hand side.
 pub(super) fn sole_name(clause: Syn<'_>) -> Option<Syn<'_>> {
-    clause.find(K::Lhs)?.first().filter(|it| it.is(K::Underscore) || it.is(K::Name) && !it.text().contains('.'))
+    let unwrapped = std::iter::successors(clause.find(K::Lhs)?.first(), |it| it.inner().filter(|_| it.is(K::Paren)));
+    unwrapped.last().filter(|it| it.is(K::Underscore) || it.is(K::Name) && !it.text().contains('.'))
 }
 
 fn lhs_words(clause: Syn<'_>) -> Vec<&str> {
@@ -205,9 +206,9 @@ fn lhs_words(clause: Syn<'_>) -> Vec<&str> {
 
 /// Operators are not resolved yet, so a clause may be a function's if it has the words of its name in order.
 fn could_define(clause: Syn, written: &[&str], name: &str, styles: &Styles) -> bool {
-    let has_all = |wanted: &mut dyn Iterator<Item = &str>| {
+    let has_all = |mut wanted: &mut dyn Iterator<Item = &str>| {
         let mut present = written.iter().flat_map(|word| words(word));
-        wanted.fold(true, |all, word| all && present.any(|it| it == word))
+        Iterator::all(&mut wanted, |word| present.any(|it| it == word))
     };
     if name == "_" {
         return sole_name(clause).is_some_and(|it| it.is(K::Underscore));
@@ -227,9 +228,8 @@ pub(super) fn plan<'a>(items: &[Item<'a>], styles: &Styles) -> Plan<'a> {
     let mut index = 0;
     while let Some(item) = items.get(index) {
         let (syn, step) = (item.syn, steps.len());
-        if !item.flags.is_interleaved || item.flags.starts_mutual {
-            open.retain(|(_, is_defined)| !is_defined);
-        }
+        let stays_open = item.flags.is_interleaved && !item.flags.starts_mutual;
+        open.retain(|(declared, is_defined)| !is_defined || stays_open && declared.name.is(K::Name));
         let named = |open: &[(Declared<'a>, bool)], name: Syn, is_function: bool| {
             let fits = |it: &Declared| it.name.text() == name.text() && (it.kind == K::Signature) == is_function;
             open.iter().map(|it| it.0).find(fits)

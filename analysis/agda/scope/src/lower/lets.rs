@@ -46,6 +46,7 @@ impl Lowerer<'_> {
             self.statement(syn, |this| match syn.kind() {
                 _ if item.flags.section != Section::Plain => this.not_in_let(item),
                 K::Signature | K::Fixity | K::Notation | K::PragmaDecl => {}
+                K::Data if syn.has(K::Underscore) && syn.descendants(K::Signature).is_empty() => {}
                 K::Clause => {
                     if step.items.len() > 1
                         || [K::With, K::Rewrite, K::Where].into_iter().any(|kind| syn.has(kind))

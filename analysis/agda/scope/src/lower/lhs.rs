@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         match syn.kind() {
             K::Ellipsis => vec![vec![Piece::Ellipsis]],
             K::Name | K::Underscore if syn.text() == head.name => vec![vec![Piece::Name(syn)]],
-            K::Paren => syn.inner().map_or(Vec::new(), |inner| self.readings(inner, head)),
+            K::Paren | K::Instance | K::Implicit => syn.inner().map_or(Vec::new(), |inner| self.readings(inner, head)),
             K::WithApp => {
                 let mut readings = syn.first().map_or(Vec::new(), |first| self.readings(first, head));
                 for reading in &mut readings {
@@ -79,15 +79,18 @@ impl Lowerer<'_> {
         let is_field = |found: &Found| found.entries.iter().any(|entry| entry.kind() == DefKind::Field);
         let mut readings = match &function.shape {
             Shape::Atom(atom) if atom.is(K::Name) && atom.text() != head.name => {
-                let is_visible = |it: &Rc<Term>| it.as_atom().is_none_or(|atom| hiding(atom) == Hiding::Explicit);
-                let subject = arguments
-                    .iter()
-                    .position(is_visible)
-                    .filter(|_| is_field(&self.lookup_in(Grammar::Lhs(head), atom.text())));
-                let Some(subject) = subject.and_then(|index| arguments.drain(..=index).next_back()) else {
+                if !is_field(&self.lookup_in(Grammar::Lhs(head), atom.text())) {
                     return Vec::new();
-                };
-                let mut readings = self.term_readings(&subject, operators, head);
+                }
+                // After `open R {{...}}` the record is an instance argument.
+                let mut readings = Vec::new();
+                while readings.is_empty() && !arguments.is_empty() {
+                    let subject = arguments.remove(0);
+                    readings = self.term_readings(&subject, operators, head);
+                    if subject.as_atom().is_none_or(|atom| hiding(atom) == Hiding::Explicit) {
+                        break;
+                    }
+                }
                 readings.iter_mut().for_each(|reading| reading.push(Piece::Projection(*atom)));
                 readings
             }

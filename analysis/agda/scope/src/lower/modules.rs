@@ -137,7 +137,7 @@ impl Lowerer<'_> {
             view.through(&[def].into())
         });
         view.site = alias_site.unwrap_or(view.site);
-        if syn.is(K::Import) && is_applied && !is_open && alias.is_none() {
+        if syn.is(K::Import) && is_applied && !is_open && !syn.children().any(|it| it.text() == "as") {
             self.malformed(syn.range(), "an import with arguments needs `open` or `as`");
         }
         let mut directive = self.directive(syn, &view);

@@ -49,16 +49,21 @@ impl Grammar<'_> {
     }
 }
 
-/// The notations of a name, each with the indices of the `styles` that have it.
+/// The notations of a name, each with the indices of the `styles` that have it. Overloads at different levels are
+/// different operators.
 fn notations(name: &str, styles: &[&Style]) -> Vec<(Notation, Vec<usize>)> {
     let name = name.rsplit('.').next().unwrap_or(name);
-    let merged = |indices: &[usize]| Fixity::merge(indices.iter().filter_map(|&index| styles[index].fixity));
-    let all: Vec<usize> = (0..styles.len()).collect();
-    let mut found: Vec<_> = Notation::of_name(name, merged(&all)).map(|it| (it, all.clone())).into_iter().collect();
+    let by_level = |indices: Vec<usize>| match Fixity::merge(indices.iter().filter_map(|&index| styles[index].fixity)) {
+        Some(fixity) => vec![(fixity, indices)],
+        None => indices.into_iter().map(|index| (styles[index].fixity.unwrap_or_default(), vec![index])).collect(),
+    };
+    let own = by_level((0..styles.len()).collect()).into_iter();
+    let mut found: Vec<_> =
+        own.filter_map(|(fixity, indices)| Some((Notation::of_name(name, fixity)?, indices))).collect();
     for (index, syntax) in styles.iter().enumerate().filter_map(|(index, it)| Some((index, it.syntax.as_ref()?))) {
-        let sharing: Vec<_> = all.iter().copied().filter(|&it| styles[it].syntax.as_ref() == Some(syntax)).collect();
+        let sharing: Vec<_> = (0..styles.len()).filter(|&it| styles[it].syntax.as_ref() == Some(syntax)).collect();
         if sharing[0] == index {
-            found.push((Notation::of_syntax(syntax, merged(&sharing)), sharing));
+            found.extend(by_level(sharing).into_iter().map(|(fixity, it)| (Notation::of_syntax(syntax, fixity), it)));
         }
     }
     found
@@ -139,8 +144,9 @@ impl Lowerer<'_> {
             (K::Name, Grammar::Expression) if operators.iter().any(|it| is_word(&it)) => {
                 if self.lookup(atom.text()).0.is_empty() { Use::Nothing } else { Use::Function }
             }
-            (_, Grammar::Expression) | (K::Paren | K::Ellipsis | K::QuoteKw, _) => Use::Function,
+            (_, Grammar::Expression) | (K::Paren | K::Ellipsis | K::QuoteKw | K::Dotted, _) => Use::Function,
             (K::Name, _) if is_head || !self.lookup_in(grammar, atom.text()).is_empty() => Use::Function,
+            (K::Name, _) if atom.text().contains('.') => Use::Nothing,
             // The words of the function's own name may also name its arguments.
             (K::Name, _)
                 if operators
@@ -183,12 +189,10 @@ impl Lowerer<'_> {
                 crate::Associativity::Left => "infixl",
                 crate::Associativity::Right => "infixr",
             };
-            match fixity.level() {
-                _ if !operator.notation.starts_with_hole() && !operator.notation.ends_with_hole() => {
-                    format!("`{}`", operator.name)
-                }
-                level if level.is_finite() => format!("`{}` ({keyword} {level})", operator.name),
-                _ => format!("`{}` (overloaded at different levels)", operator.name),
+            if operator.notation.starts_with_hole() || operator.notation.ends_with_hole() {
+                format!("`{}` ({keyword} {})", operator.name, fixity.level())
+            } else {
+                format!("`{}`", operator.name)
             }
         };
         let what = if is_pattern { "pattern" } else { "expression" };

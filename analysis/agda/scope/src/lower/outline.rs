@@ -98,7 +98,8 @@ impl Lowerer<'_> {
         let Some(view) = self.imported(PRIMITIVE).ok().filter(|_| imports_sorts(self.db, self.file)) else { return };
         let stamp = self.env.stamp(true, None);
         self.env.add_module(self.env.place.frame, &PRIMITIVE.into(), view.clone(), stamp);
-        let mut used: Vec<SmolStr> = vec!["Set".into(), "Prop".into()];
+        let sorts = [("Set", true), ("Prop", self.options.has("--prop")), ("SSet", self.options.has("--two-level"))];
+        let mut used: Vec<SmolStr> = sorts.into_iter().filter(|it| it.1).map(|it| it.0.into()).collect();
         if is_explicit {
             let renamed = first.into_iter().flat_map(|it| it.all(K::Renaming).chain(it.all(K::Hiding)));
             let listed: Vec<_> = renamed.flat_map(|it| it.descendants(K::Name)).map(Syn::text).collect();

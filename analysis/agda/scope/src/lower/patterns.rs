@@ -111,7 +111,7 @@ impl Lowerer<'_> {
             }
             Shape::Atom(atom) if !arguments.is_empty() => match atom.kind() {
                 K::Name => !self.lookup_in(Grammar::Pattern, atom.text()).is_empty(),
-                kind => matches!(kind, K::Paren | K::QuoteKw),
+                kind => matches!(kind, K::Paren | K::QuoteKw | K::Dotted),
             },
             _ => true,
         };
@@ -178,7 +178,9 @@ impl Lowerer<'_> {
                 return Pattern { node: self.node(term.range), kind: PatternKind::Unsupported("reflection") };
             }
             _ => {
-                let mut pattern = self.pattern_term(&head, operators, gathered);
+                // `.suc n` is a constructor that the other patterns force.
+                let forced = head.as_atom().filter(|atom| atom.is(K::Dotted)).and_then(Syn::inner);
+                let mut pattern = self.pattern_term(&forced.map_or(head, Term::atom), operators, gathered);
                 let more: Vec<_> = arguments.iter().map(|it| self.pattern_argument(it, operators, gathered)).collect();
                 match &mut pattern.kind {
                     PatternKind::Constructor(_, args) => args.extend(more),
@@ -240,6 +242,14 @@ impl Lowerer<'_> {
         {
             let (label, value) = self.labelled(braces);
             return Arg::Value { hiding: hiding(braces), label, value: self.dot_pattern(dotted, value, gathered) };
+        }
+        if let Some(named) = term.as_atom().filter(|atom| atom.is(K::AsPattern))
+            && let Some((name, braces)) = named.first().zip(named.after(K::At))
+            && let Arg::Value { hiding, label, value } = self.pattern_argument(&Term::atom(braces), &[], gathered)
+        {
+            let local = self.pattern_variable(name, gathered);
+            let kind = PatternKind::As(local.id, local.name, Box::new(value));
+            return Arg::Value { hiding, label, value: Pattern { node: self.node(named.range()), kind } };
         }
         let Some(braces) = term.as_atom().filter(|atom| hiding(*atom) != Hiding::Explicit) else {
             return explicit(self.pattern_term(term, operators, gathered));

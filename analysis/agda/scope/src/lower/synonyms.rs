@@ -47,8 +47,11 @@ fn merge(into: &mut Template, other: &Template) -> bool {
     }
 }
 
-/// The argument for each parameter, and the arguments left over. `None` where a hidden one fits no parameter.
-fn assign<T>(synonym: &Synonym, args: Vec<Arg<T>>) -> Option<(Vec<Option<T>>, Vec<Arg<T>>)> {
+/// The argument for each parameter, and the arguments left over.
+type Assigned<T> = (Vec<Option<T>>, Vec<Arg<T>>);
+
+/// `None` where a hidden one fits no parameter.
+fn assign<T>(synonym: &Synonym, args: Vec<Arg<T>>) -> Option<Assigned<T>> {
     let mut args = args.into_iter().peekable();
     let mut values = Vec::new();
     for (name, wanted) in &synonym.parameters {
