@@ -7,6 +7,7 @@ use lacuna_base::Language;
 /// A new language takes one line here.
 #[rustfmt::skip]
 pub static LANGUAGES: &[&dyn Language] = &[
+    &lacuna_agda::Agda,
 ];
 
 pub fn language_of(path: &Path) -> Option<&'static dyn Language> {

@@ -1,0 +1,48 @@
+//! Where names are written, and which can be.
+
+use lacuna_agda_scope::{self as scope, Meaning};
+use lacuna_base::{Db, File, Location, Occurrence, ScopeEntry, SymbolKind, TextSize};
+
+pub(crate) fn occurrences(db: &dyn Db, file: File) -> Vec<Occurrence> {
+    let units = scope::units(db, file).iter();
+    let mut all: Vec<_> = units.flat_map(|&unit| scope::occurrences(db, unit, |_| true)).collect();
+    all.sort_by_key(|it| it.range.start());
+    // The type of `f g : A` is read once for each name.
+    all.dedup_by_key(|it| it.range);
+    all
+}
+
+pub(crate) fn occurrence_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {
+    // A record's fields belong to its own unit, so the units around the innermost are asked too.
+    let units =
+        scope::units(db, file).iter().rev().filter(|&&unit| scope::unit_range(db, unit).contains_inclusive(offset));
+    let touching = units.flat_map(|&unit| scope::occurrences(db, unit, |range| range.contains_inclusive(offset)));
+    touching.min_by_key(|it| std::cmp::Reverse(it.range.start()))
+}
+
+pub(crate) fn in_scope(db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {
+    let scope = scope::scope_at_offset(db, file, offset);
+    let names = qualifier.map_or_else(|| scope.names(), |qualifier| scope.names_in(qualifier));
+    let kind = |meaning| match meaning {
+        Meaning::Local(_) => Some(SymbolKind::Variable),
+        Meaning::Global(kind, _) => Some(kind.symbol()),
+        Meaning::Ambiguous => None,
+    };
+    let mut modules = scope.module_names(qualifier);
+    for (name, _) in &names {
+        modules.remove(name);
+    }
+    let names = names.into_iter().filter_map(|(name, meaning)| Some((name, kind(meaning)?)));
+    let all = names.chain(modules.into_iter().map(|name| (name, SymbolKind::Module)));
+    all.map(|(name, kind)| ScopeEntry { name, kind, target: None }).collect()
+}
+
+pub(crate) fn provenance(db: &dyn Db, file: File, offset: TextSize, name: &str) -> Vec<(Location, String)> {
+    let scope = scope::scope_at_offset(db, file, offset);
+    let opening = |unit| (Location { file, range: scope::unit_range(db, unit) }, "brought into scope".to_owned());
+    let site = |site| (scope::def_location(db, site), "named".to_owned());
+    let mut steps: Vec<_> = scope.origins(name).into_iter().map(opening).collect();
+    steps.dedup();
+    steps.extend(scope.sites(name).into_iter().map(site));
+    steps
+}
