@@ -95,6 +95,14 @@ impl<'a> Machine<'a> {
         !ready.is_empty() && self.tick()
     }
 
+    /// Gives up the constraints and metavariables of this origin and later ones, and goes back to an earlier doubt.
+    pub fn abandon_since(&self, origin: Origin, doubt: Option<Doubt>) {
+        self.constraints.borrow_mut().retain(|constraint| constraint.origin.0 < origin.0);
+        let abandoned = self.unsolved_metas(0).into_iter().filter(|meta| meta.origin.0 >= origin.0);
+        abandoned.for_each(|meta| self.assign(meta, crate::Term::unknown()));
+        self.doubt.set(doubt);
+    }
+
     pub fn take_failures(&self) -> Vec<Failure<'a>> {
         self.failures.take()
     }

@@ -1,11 +1,11 @@
 //! Whether clauses cover every case, and which they miss.
 
-use crate::{
-    Case, Clause, Context, Copattern, Elim, Emptiness, Machine, Pattern, Refinements, Split, Splitter, Val, Value, Var,
-};
+use crate::{Case, Clause, Context, Copattern, Elim, Machine, Pattern, Refinements, Split, Splitter, Val, Value, Var};
 
 /// More missing cases than this are not looked for.
 const MOST_MISSING: usize = 64;
+/// How many splits may be needed to see that a case without a clause is impossible.
+const CONTRADICTION_DEPTH: u32 = 2;
 
 pub struct MissingCase<'a> {
     /// What the function is applied to, the variables of its context first. Read it under `refinements`.
@@ -44,6 +44,7 @@ struct Checker<'m, 'a> {
     m: &'m Machine<'a>,
     function: Val<'a>,
     coverage: Coverage<'a>,
+    from_the_right: bool,
 }
 
 impl<'a> Machine<'a> {
@@ -54,9 +55,15 @@ impl<'a> Machine<'a> {
             arguments: context.vars.iter().map(|var| var.elim()).collect(),
             ty,
         };
-        let mut checker = Checker { m: self, function, coverage: Coverage::default() };
-        self.under(self.refinements(), || checker.cover(call, &clauses.iter().collect::<Vec<_>>()));
-        checker.coverage
+        let cover = |from_the_right| {
+            let mut checker = Checker { m: self, function, coverage: Coverage::default(), from_the_right };
+            self.under(self.refinements(), || checker.cover(call.clone(), &clauses.iter().collect::<Vec<_>>()));
+            checker.coverage
+        };
+        // Splitting an index before the value that determines it can leave cases that only look possible.
+        let is_complete = |coverage: &Coverage| coverage.missing.is_empty() && !coverage.undecided;
+        let first = cover(false);
+        if is_complete(&first) { first } else { Some(cover(true)).filter(is_complete).unwrap_or(first) }
     }
 }
 
@@ -70,7 +77,10 @@ impl<'m, 'a> Checker<'m, 'a> {
         for clause in clauses {
             match self.match_clause(clause, &call.arguments) {
                 Some(need) if need.vars.is_empty() && !need.more && !need.stuck => return,
-                Some(need) => {
+                Some(mut need) => {
+                    if self.from_the_right {
+                        need.vars.reverse();
+                    }
                     candidates.push(*clause);
                     needs.push(need);
                 }
@@ -104,7 +114,7 @@ impl<'m, 'a> Checker<'m, 'a> {
             call.splitter.introduce(var);
         }
         let vars = call.splitter.vars();
-        if vars.iter().rev().any(|var| matches!(call.splitter.emptiness(var), Emptiness::Empty)) {
+        if call.splitter.is_contradictory(CONTRADICTION_DEPTH) {
             return;
         }
         if undecided || vars.iter().any(|var| !self.m.reduce(var.ty).1.is_final() || self.m.has_metas(var.ty)) {

@@ -76,7 +76,7 @@ impl<'a> Machine<'a> {
                 slots.push(self.project(slots[*slot as usize], self.global(*field)));
                 self.search(rest, slots, spine, first, search);
             }
-            Tree::Split(slot, branches) => {
+            Tree::Split(slot, branches, otherwise) => {
                 let (scrutinee, block) = self.reduce(slots[*slot as usize]);
                 let is_known = matches!(scrutinee, Value::Con(..) | Value::Lit(_));
                 if !is_known && (block.is_final() || self.is_stuck_function(search.wanted)) {
@@ -100,6 +100,14 @@ impl<'a> Machine<'a> {
                         (Case::Lit(_), None) => search.found.push(first),
                     }
                     slots.truncate(filled);
+                }
+                if !branches.iter().any(|(case, _)| self.fields_in(case, scrutinee).is_some()) {
+                    // No one constructor leads here.
+                    let known = search.found.len();
+                    self.search(otherwise, slots, spine, first, search);
+                    if first.is_none() && !is_known {
+                        search.found[known..].fill(None);
+                    }
                 }
             }
             Tree::Leaf(bound, body) => {

@@ -7,6 +7,7 @@
 //! reordered. Pattern matching *refines* a variable in place instead of substituting for it.
 
 mod abstraction;
+mod compile;
 mod constraint;
 mod coverage;
 mod eval;

@@ -70,6 +70,10 @@ impl<'a> Machine<'a> {
         self.alloc(Value::Meta(meta, meta.context.env, &[], Memo::default()))
     }
 
+    pub fn metas(&self) -> Vec<&'a Meta<'a>> {
+        self.metas.borrow().clone()
+    }
+
     pub fn meta_count(&self) -> usize {
         self.metas.borrow().len()
     }
@@ -182,6 +186,20 @@ impl<'a> Machine<'a> {
             self.assign_opened(meta, context, self.quote(context, self.meta_value(smaller)));
             true
         })
+    }
+
+    /// Lets a metavariable depend on ambient variables, which go into its context at position `at`.
+    pub fn widen(&self, meta: &'a Meta<'a>, at: usize, vars: &[Var<'a>]) {
+        let Some((before, after)) = meta.context.vars.split_at_checked(at) else { return };
+        self.under(meta.refinements, || {
+            let wider = self.meta_from(
+                meta.origin,
+                self.context(meta.context, &[before, vars, after].concat()),
+                meta.ty,
+                meta.kind,
+            );
+            self.assign(meta, self.quote(meta.context, self.meta_value(wider)));
+        });
     }
 
     /// The fields of `value` under its record's constructor, if its type has η-equality.

@@ -70,10 +70,6 @@ impl<'a> Machine<'a> {
                         |pair: (&Elim<'a>, &Elim<'a>)| matches!(pair, (Elim::Project(a), Elim::Project(b)) if a == b);
                     alias.var == *var && alias.from.iter().zip(*from).all(same)
                 };
-                if var.ambient.get() && !self.guessing.get() {
-                    // The solution may also name it directly.
-                    return false;
-                }
                 if quoter.scope.contains(&Some(var)) || quoter.aliases.iter().any(overlaps) {
                     repeated.push(var);
                 }

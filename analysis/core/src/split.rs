@@ -229,6 +229,22 @@ impl<'m, 'a> Splitter<'m, 'a> {
         self.emptiness_within(var, EMPTINESS_DEPTH)
     }
 
+    /// Whether some variable is empty, at once or after up to `depth` splits that leave only one constructor.
+    pub fn is_contradictory(&self, depth: u32) -> bool {
+        let after_only_split = |var: &Var<'a>| {
+            let mut possible = self.constructors(var).unwrap_or_default().into_iter().filter_map(|constructor| {
+                let mut trial = self.clone();
+                let (outcome, refinements) =
+                    self.m.under(self.m.refinements(), || (trial.split(var, constructor), self.m.refinements()));
+                (!matches!(outcome, Split::Impossible(..))).then_some((outcome, trial, refinements))
+            });
+            matches!((possible.next(), possible.next()), (Some((Split::Possible, trial, refinements)), None)
+                if self.m.under(refinements, || trial.is_contradictory(depth - 1)))
+        };
+        self.vars.iter().rev().any(|var| matches!(self.emptiness(var), Emptiness::Empty))
+            || (depth > 0 && self.vars.iter().rev().any(after_only_split))
+    }
+
     fn emptiness_within(&self, var: Var<'a>, depth: u32) -> Emptiness<'a> {
         let Ok(constructors) = self.constructors(var) else { return Emptiness::Undecided };
         let mut answer = Emptiness::Empty;

@@ -1,4 +1,4 @@
-//! Case trees: built from clauses, and run on arguments.
+//! Case trees, and running them on arguments.
 //!
 //! A tree works on numbered slots. Each argument, constructor field and projection that it takes fills the next one.
 
@@ -46,53 +46,13 @@ pub enum Tree {
     Intro(u32, Box<Tree>),
     /// Takes a projection.
     Cosplit(Vec<(GlobalId, Tree)>),
-    Split(u32, Vec<(Case, Tree)>),
+    /// The last tree is for the values that fall under none of the cases.
+    Split(u32, Vec<(Case, Tree)>, Box<Tree>),
     Project(u32, GlobalId, Box<Tree>),
     /// The slots that make the body's environment, outermost first.
     Leaf(Box<[u32]>, Term),
     /// The first that matches. With none, nothing matches.
     Alternatives(Vec<Tree>),
-}
-
-/// One test on the way to a clause's body.
-enum Test {
-    Intro(u32),
-    Cosplit(GlobalId),
-    Split(u32, Case),
-    Project(u32, GlobalId),
-}
-
-struct Path {
-    tests: Vec<Test>,
-    bound: Vec<u32>,
-    slots: u32,
-}
-
-impl Path {
-    fn take_slots(&mut self, count: usize) -> u32 {
-        self.slots += count as u32;
-        self.slots - count as u32
-    }
-
-    fn follow(&mut self, slot: u32, pattern: &Pattern) {
-        match pattern {
-            Pattern::Forced => {}
-            Pattern::Bind(position) => self.bound[*position as usize] = slot,
-            Pattern::Lit(literal) => self.tests.push(Test::Split(slot, Case::Lit(literal.clone()))),
-            Pattern::Con(constructor, args) => {
-                self.tests.push(Test::Split(slot, Case::Con(*constructor, args.len() as u32)));
-                let first = self.take_slots(args.len());
-                (first..).zip(args).for_each(|(slot, arg)| self.follow(slot, arg));
-            }
-            Pattern::Fields(fields) => {
-                for (field, pattern) in fields {
-                    self.tests.push(Test::Project(slot, *field));
-                    let slot = self.take_slots(1);
-                    self.follow(slot, pattern);
-                }
-            }
-        }
-    }
 }
 
 impl Default for Tree {
@@ -107,69 +67,6 @@ impl Tree {
         Tree::Intro(arity, Box::new(Tree::Leaf((0..arity).collect(), body)))
     }
 
-    /// Adds a clause that applies where no earlier one does.
-    pub fn add(&mut self, clause: &Clause) {
-        let Some(body) = &clause.body else { return };
-        let mut path = Path { tests: Vec::new(), bound: vec![u32::MAX; clause.variables as usize], slots: 0 };
-        let both_arguments =
-            |a: &Copattern, b: &Copattern| matches!((a, b), (Copattern::Apply(_), Copattern::Apply(_)));
-        for run in clause.patterns.chunk_by(both_arguments) {
-            if let [Copattern::Project(field)] = run {
-                path.tests.push(Test::Cosplit(*field));
-                continue;
-            }
-            path.tests.push(Test::Intro(run.len() as u32));
-            for (slot, argument) in (path.take_slots(run.len())..).zip(run) {
-                if let Copattern::Apply(pattern) = argument {
-                    path.follow(slot, pattern);
-                }
-            }
-        }
-        let leaf = Tree::Leaf(path.bound.into(), body.clone());
-        self.merge(path.tests.into_iter().rfold(leaf, |rest, test| match test {
-            Test::Intro(count) => Tree::Intro(count, Box::new(rest)),
-            Test::Cosplit(field) => Tree::Cosplit(vec![(field, rest)]),
-            Test::Split(slot, case) => Tree::Split(slot, vec![(case, rest)]),
-            Test::Project(slot, field) => Tree::Project(slot, field, Box::new(rest)),
-        }));
-    }
-
-    fn starts_like(&self, other: &Tree) -> bool {
-        match (self, other) {
-            (Tree::Intro(a, _), Tree::Intro(b, _)) | (Tree::Split(a, _), Tree::Split(b, _)) => a == b,
-            (Tree::Project(a, f, _), Tree::Project(b, g, _)) => (a, f) == (b, g),
-            (Tree::Cosplit(_), Tree::Cosplit(_)) => true,
-            _ => false,
-        }
-    }
-
-    fn merge(&mut self, later: Tree) {
-        fn merge_branches<K: PartialEq>(branches: &mut Vec<(K, Tree)>, later: Vec<(K, Tree)>) {
-            for (key, tree) in later {
-                match branches.iter_mut().find(|(known, _)| *known == key) {
-                    Some((_, earlier)) => earlier.merge(tree),
-                    None => branches.push((key, tree)),
-                }
-            }
-        }
-        let alike = self.starts_like(&later);
-        match (&mut *self, later) {
-            (Tree::Intro(_, rest), Tree::Intro(_, later)) | (Tree::Project(.., rest), Tree::Project(.., later))
-                if alike =>
-            {
-                rest.merge(*later);
-            }
-            (Tree::Split(_, branches), Tree::Split(_, later)) if alike => merge_branches(branches, later),
-            (Tree::Cosplit(branches), Tree::Cosplit(later)) => merge_branches(branches, later),
-            (Tree::Alternatives(trees), later) => match trees.last_mut() {
-                None => *self = later,
-                Some(last) if last.starts_like(&later) => last.merge(later),
-                Some(_) => trees.push(later),
-            },
-            (_, later) => *self = Tree::Alternatives(vec![std::mem::take(self), later]),
-        }
-    }
-
     pub fn map_bodies(&self, map: &mut impl FnMut(&Term) -> Term) -> Tree {
         match self {
             Tree::Intro(count, rest) => Tree::Intro(*count, Box::new(rest.map_bodies(map))),
@@ -177,9 +74,11 @@ impl Tree {
             Tree::Cosplit(branches) => {
                 Tree::Cosplit(branches.iter().map(|(f, tree)| (*f, tree.map_bodies(map))).collect())
             }
-            Tree::Split(slot, branches) => {
-                Tree::Split(*slot, branches.iter().map(|(case, tree)| (case.clone(), tree.map_bodies(map))).collect())
-            }
+            Tree::Split(slot, branches, rest) => Tree::Split(
+                *slot,
+                branches.iter().map(|(case, tree)| (case.clone(), tree.map_bodies(map))).collect(),
+                Box::new(rest.map_bodies(map)),
+            ),
             Tree::Leaf(slots, body) => Tree::Leaf(slots.clone(), map(body)),
             Tree::Alternatives(trees) => Tree::Alternatives(trees.iter().map(|tree| tree.map_bodies(map)).collect()),
         }
@@ -223,13 +122,13 @@ impl<'a> Machine<'a> {
                     slots.push(self.project(slots[*slot as usize], self.global(*field)));
                     rest
                 }
-                Tree::Split(slot, branches) => {
+                Tree::Split(slot, branches, otherwise) => {
                     let (scrutinee, block) = self.reduce(slots[*slot as usize]);
                     if !matches!(scrutinee, Value::Con(..) | Value::Lit(_)) {
                         return Outcome::Stuck(if block.is_final() { Block::Rigid } else { block });
                     }
                     let taken = branches.iter().find_map(|(case, rest)| Some((self.fields_in(case, scrutinee)?, rest)));
-                    let Some((fields, rest)) = taken else { return Outcome::NoMatch };
+                    let (fields, rest) = taken.unwrap_or((&[], otherwise));
                     slots.extend(fields.iter().filter_map(Elim::argument));
                     rest
                 }

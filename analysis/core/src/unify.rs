@@ -29,7 +29,9 @@ impl<'a> Machine<'a> {
             // The later arguments are the likelier to differ.
             a.len() == b.len()
                 && a.iter().zip(b).rev().all(|pair| match pair {
-                    (Elim::Apply(x, info), Elim::Apply(y, _)) => info.is_irrelevant() || self.same(x, y),
+                    (Elim::Apply(x, info), Elim::Apply(y, _)) => {
+                        (info.is_irrelevant() && !self.either_is_flexible(x, y)) || self.same(x, y)
+                    }
                     (Elim::Project(f), Elim::Project(g)) => f == g,
                     _ => false,
                 })
@@ -64,6 +66,10 @@ impl<'a> Machine<'a> {
             (Value::Lit(a), Value::Lit(b)) => a == b,
             _ => false,
         }
+    }
+
+    fn either_is_flexible(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        matches!(self.force(left), Value::Meta(..)) || matches!(self.force(right), Value::Meta(..))
     }
 
     /// Whether they are equal already, with no metavariable solved.
@@ -165,13 +171,11 @@ impl<'a> Machine<'a> {
     /// Compares functions by their results and records by their fields. `None` if they are neither.
     fn unify_by_eta(&self, left: Val<'a>, right: Val<'a>) -> Option<Unified<'a>> {
         let by_fields = |fields: &[crate::GlobalId], infos: &[Elim<'a>]| {
-            let relevant = fields
-                .iter()
-                .zip(infos)
-                .filter(|(_, elim)| !matches!(elim, Elim::Apply(_, info) if info.is_irrelevant()));
-            relevant
-                .map(|(id, _)| self.global(*id))
-                .try_for_each(|field| self.unify(self.project(left, field), self.project(right, field)))
+            fields.iter().zip(infos).try_for_each(|(id, elim)| {
+                let info = if let Elim::Apply(_, info) = elim { *info } else { Info::EXPLICIT };
+                let field = |record| Elim::Apply(self.project(record, self.global(*id)), info);
+                self.unify_elims(&field(left), &field(right))
+            })
         };
         if let (Value::Con(constructor, fields), other) | (other, Value::Con(constructor, fields)) = (left, right) {
             let Kind::Constructor { arity, .. } = self.kind(constructor) else { return None };
@@ -293,16 +297,17 @@ impl<'a> Machine<'a> {
     }
 
     fn unify_elims(&self, left: &Elim<'a>, right: &Elim<'a>) -> Unified<'a> {
-        let irrelevant = |info: &Info| info.is_irrelevant();
         let shown = |elim: &Elim<'a>| match elim {
             Elim::Apply(argument, _) => *argument,
             Elim::Project(field) => self.global_value(field.id),
         };
         match (left, right) {
-            (Elim::Apply(x, i), Elim::Apply(y, j)) if irrelevant(i) || irrelevant(j) => {
+            (Elim::Apply(x, i), Elim::Apply(y, j)) if i.is_irrelevant() || j.is_irrelevant() => {
                 // Nothing else may ever determine an irrelevant metavariable, and any solution will do.
-                if matches!(self.force(x), Value::Meta(..)) || matches!(self.force(y), Value::Meta(..)) {
-                    self.attempt(|| self.unify(x, y));
+                if self.either_is_flexible(x, y) {
+                    self.attempt(|| {
+                        self.try_solve(self.force(x), y).and_then(|_| self.try_solve(self.force(y), x)).map(drop)
+                    });
                 }
                 Ok(())
             }

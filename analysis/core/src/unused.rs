@@ -50,8 +50,9 @@ impl<'a> Usage<'_, 'a> {
                 slots.push(slots[*slot as usize]);
                 self.by_tree(rest, slots, ahead)
             }
-            Tree::Split(slot, branches) => {
+            Tree::Split(slot, branches, otherwise) => {
                 std::ptr::eq(slots[*slot as usize], marker)
+                    || self.by_tree(otherwise, slots, ahead)
                     || branches.iter().any(|(case, rest)| {
                         slots.truncate(filled);
                         if let Case::Con(_, arity) = case {

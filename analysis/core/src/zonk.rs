@@ -7,14 +7,12 @@ use crate::{Machine, Step, Subst, Term, TermKind};
 /// Replaces each metavariable by its solution, which stays shared, or else by `Unknown`.
 pub struct Zonker<'m, 'a> {
     m: &'m Machine<'a>,
-    solutions: FxHashMap<u32, (Term, bool)>,
-    /// Whether anything had to become `Unknown`.
-    pub incomplete: bool,
+    solutions: FxHashMap<u32, Term>,
 }
 
 impl<'a> Machine<'a> {
     pub fn zonker(&self) -> Zonker<'_, 'a> {
-        Zonker { m: self, solutions: FxHashMap::default(), incomplete: false }
+        Zonker { m: self, solutions: FxHashMap::default() }
     }
 }
 
@@ -49,10 +47,7 @@ impl Zonker<'_, '_> {
             TermKind::Instantiate(ty, args) => {
                 TermKind::Instantiate(self.zonk(ty), args.iter().map(|arg| self.zonk(arg)).collect())
             }
-            _ => {
-                self.incomplete = true;
-                TermKind::Unknown
-            }
+            _ => TermKind::Unknown,
         })
     }
 
@@ -66,19 +61,16 @@ impl Zonker<'_, '_> {
     fn solution(&mut self, id: u32) -> Term {
         if !self.solutions.contains_key(&id) {
             // Stands in while the solution is visited, so that a circular one ends.
-            self.solutions.insert(id, (Term::unknown(), true));
+            self.solutions.insert(id, Term::unknown());
             let solution = self.m.metas.borrow().get(id as usize).and_then(|meta| meta.solution.get());
             if let Some(solution) = solution {
-                let outer = std::mem::take(&mut self.incomplete);
                 let term = self.zonk(solution.term);
                 // Delayed, so that one use does not evaluate all of a large solution.
                 let is_large = matches!(term.kind(), TermKind::App(..));
                 let term = if is_large { Term::new(TermKind::Subst(term, Subst::Drop(0))) } else { term };
-                self.solutions.insert(id, (term, std::mem::replace(&mut self.incomplete, outer)));
+                self.solutions.insert(id, term);
             }
         }
-        let (term, incomplete) = &self.solutions[&id];
-        self.incomplete |= incomplete;
-        term.clone()
+        self.solutions[&id].clone()
     }
 }

@@ -1,0 +1,461 @@
+//! A head and its arguments: overloading, hidden arguments and projections.
+
+use lacuna_agda_scope::hir::{self, Arg, Expr, ExprKind, Name, NodeId};
+use lacuna_core::{
+    Block, Builtin, Definition, Elim, Global, Hiding, Info, Kind, Param, Relevance, SortKind, Step, Term, Val, Value,
+};
+
+use crate::checker::{Checker, Purpose};
+use crate::entry::{Key, Shape, global_id};
+use crate::expr::literal;
+use crate::frame::{Frame, hiding};
+use crate::postponed::Task;
+use crate::reference::Reference;
+
+/// What to do after the last written argument.
+#[derive(Clone, Copy)]
+pub(crate) enum Ending<'a> {
+    /// Fill in the hidden arguments that follow, and have this type.
+    Against(Val<'a>),
+    /// Fill in the hidden arguments that follow.
+    Saturated,
+    AsWritten,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operand<'a> {
+    Written {
+        hiding: Hiding,
+        label: Option<&'a str>,
+        expr: &'a Expr,
+    },
+    /// An explicit argument that has been elaborated already: its value and type.
+    Given(NodeId, Val<'a>, Val<'a>),
+    Project(NodeId, &'a [Name]),
+}
+
+impl<'a> Operand<'a> {
+    pub fn of(arg: &'a Arg) -> Operand<'a> {
+        match arg {
+            Arg::Value { hiding: written, label, value } => {
+                Operand::Written { hiding: hiding(*written), label: label.as_deref(), expr: value }
+            }
+            Arg::Project { node, fields } => Operand::Project(*node, fields),
+        }
+    }
+
+    fn node(&self) -> NodeId {
+        match self {
+            Operand::Written { expr, .. } => expr.node,
+            Operand::Given(node, ..) | Operand::Project(node, _) => *node,
+        }
+    }
+
+    fn is_explicit_argument(&self) -> bool {
+        matches!(self, Operand::Written { hiding: Hiding::Explicit, .. } | Operand::Given(..))
+    }
+
+    fn fits(&self, param: &Param) -> bool {
+        match self {
+            Operand::Written { hiding, label, .. } => {
+                *hiding == param.info.hiding && label.is_none_or(|label| label == param.name)
+            }
+            Operand::Given(..) => param.info.is_explicit(),
+            Operand::Project(..) => false,
+        }
+    }
+}
+
+type Typed<'a> = (Term, Val<'a>);
+
+impl<'a> Checker<'a> {
+    /// `None`, with nothing done, where the head is overloaded and the expected type does not tell yet.
+    pub fn elaborate_application(
+        &mut self,
+        frame: Frame<'a>,
+        expr: &'a Expr,
+        extra: &[Operand<'a>],
+        ending: Ending<'a>,
+    ) -> Option<Typed<'a>> {
+        let (head, args) = match &expr.kind {
+            ExprKind::App(head, args) => (&**head, &args[..]),
+            _ => (expr, &[][..]),
+        };
+        let mut operands = self.m.slice(&args.iter().map(Operand::of).chain(extra.iter().copied()).collect::<Vec<_>>());
+        let (term, ty) = match &head.kind {
+            ExprKind::Local(id) => self.local(frame, head.node, Key::Local(*id)),
+            ExprKind::Variable(name) => self.local(frame, head.node, Key::Variable(name.def)),
+            ExprKind::Global(name)
+                if matches!(args, [Arg::Value { hiding: hir::Hiding::Explicit, .. }]) && self.is_sharp(name) =>
+            {
+                let head = self.global(frame, head.node, name);
+                let (term, ty) = self.apply(frame, expr.node, head, operands, ending);
+                return Some((self.suspend(frame, expr.node, &term, ty), ty));
+            }
+            ExprKind::Global(name) => self.global(frame, head.node, name),
+            ExprKind::Constructor(names) => self.constructor(frame, head.node, names, operands, ending)?,
+            ExprKind::Field(names) => return self.field(frame, expr.node, names, operands, ending),
+            ExprKind::Sort(kind, level) => self.sort(frame, *kind, *level, &mut operands),
+            ExprKind::Literal { value, overload: Some(conversion) } => {
+                let magnitude = match value {
+                    hir::Literal::Integer(number) => Some(lacuna_core::Literal::Nat(number.magnitude().clone())),
+                    other => literal(other),
+                };
+                let given =
+                    magnitude.map(|it| Operand::Given(head.node, self.m.literal(it.clone()), self.m.literal_type(&it)));
+                operands = self.m.slice(&given.into_iter().chain(operands.iter().copied()).collect::<Vec<_>>());
+                self.global(frame, head.node, conversion)
+            }
+            ExprKind::Literal { value, .. } => match literal(value) {
+                Some(literal) => (Term::literal(literal.clone()), self.m.literal_type(&literal)),
+                None => (self.give_up("it has a negative literal, but no `fromNeg` in scope"), self.m.unknown),
+            },
+            ExprKind::Unsupported(_) | ExprKind::Error(_) => (self.check(frame, head, self.m.unknown), self.m.unknown),
+            _ => self.infer(frame, head, Ending::AsWritten),
+        };
+        self.note_type(frame, head.node, ty);
+        Some(self.apply(frame, expr.node, (term, ty), operands, ending))
+    }
+
+    fn local(&mut self, frame: Frame<'a>, node: NodeId, key: Key) -> Typed<'a> {
+        let Some(local) = frame.local(key) else { return self.missing() };
+        if let Some(var) = local.variable().filter(|var| !var.is_refined()) {
+            self.check_usable(frame, node, var.info(), local.name);
+            if var.ambient.get() {
+                self.first_mentions.entry(var.id).and_modify(|first| *first = node.min(*first)).or_insert(node);
+            }
+        }
+        (self.quote(frame, local.value), local.current_type())
+    }
+
+    fn missing(&mut self) -> Typed<'a> {
+        (self.give_up("it rests on something that was not checked"), self.m.unknown)
+    }
+
+    fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
+        if info.relevance > frame.relevance {
+            if info.relevance == Relevance::Shape
+                || self.has_option("--prop")
+                || self.has_option("--irrelevant-projections")
+            {
+                self.give_up(format!("Lacuna could not decide whether the irrelevant `{name}` may be used here"));
+            } else {
+                self.error(frame, node, "irrelevant-use", |_| {
+                    format!("`{name}` is irrelevant, so it cannot be used here")
+                });
+            }
+        } else if info.erased && !frame.erased {
+            self.give_up(format!("Lacuna could not decide whether the erased `{name}` may be used here"));
+        }
+    }
+
+    pub fn global(&mut self, frame: Frame<'a>, node: NodeId, name: &Name) -> Typed<'a> {
+        match self.reference(frame, name) {
+            Some(reference) => self.use_reference(frame, node, &reference),
+            None => self.missing(),
+        }
+    }
+
+    fn use_reference(&mut self, frame: Frame<'a>, node: NodeId, reference: &Reference<'a>) -> Typed<'a> {
+        let entry = &reference.resolved.entry;
+        if entry.shape == Shape::Macro {
+            return (self.unsupported("reflection"), self.m.unknown);
+        }
+        self.check_usable(frame, node, entry.info, &entry.signature.name);
+        (self.reference_term(frame, reference), reference.ty)
+    }
+
+    fn sort(
+        &mut self,
+        frame: Frame<'a>,
+        kind: hir::SortKind,
+        level: Option<u32>,
+        operands: &mut &'a [Operand<'a>],
+    ) -> Typed<'a> {
+        let kind = match kind {
+            hir::SortKind::Set | hir::SortKind::Other => SortKind::Type,
+            hir::SortKind::Prop => SortKind::Prop,
+            hir::SortKind::SetOmega => SortKind::Omega,
+            _ => return (self.unsupported("a strict or large propositional sort"), self.m.unknown),
+        };
+        let level = match (level, *operands) {
+            (None, [Operand::Written { hiding: Hiding::Explicit, expr, .. }, rest @ ..]) if kind != SortKind::Omega => {
+                *operands = rest;
+                self.check(frame.for_type(), expr, self.m.builtin(Builtin::Level))
+            }
+            _ => Term::level(level.unwrap_or(0)),
+        };
+        let term = Term::sort(kind, level);
+        let ty = self.m.sort_of(self.eval(frame, &term), false).unwrap_or(self.m.unknown);
+        (term, ty)
+    }
+
+    /// Those of `names` that belong to the data or record type at the head of `ty`.
+    pub fn members_of(
+        &self,
+        names: &'a [Name],
+        ty: Val<'a>,
+    ) -> impl Iterator<Item = (&'a Name, &'a Global<'a>)> + use<'a> {
+        let (m, owner) = (self.m, if let Value::Global(head, ..) = ty { Some(head.id) } else { None });
+        names.iter().map(move |name| (name, m.global(global_id(name.def)))).filter(move |(_, member)| {
+            matches!(m.kind(member), Kind::Constructor { of, .. } | Kind::Projection { of, .. } if Some(of) == owner)
+        })
+    }
+
+    /// Whether each of `names` could be checked, so that none of them fitting is an error.
+    pub fn all_known(&self, names: &[Name]) -> bool {
+        names.iter().all(|name| self.library.entry(name.def).is_some())
+    }
+
+    fn constructor(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        names: &'a [Name],
+        operands: &[Operand<'a>],
+        ending: Ending<'a>,
+    ) -> Option<Typed<'a>> {
+        let is_overloaded = names.iter().any(|name| name.def != names[0].def);
+        let is_projected = operands.iter().any(|operand| matches!(operand, Operand::Project(..)));
+        let (Ending::Against(expected), false) = (ending, is_projected) else {
+            return (!is_overloaded).then(|| self.global(frame, node, &names[0]));
+        };
+        let (expected, _) = if is_overloaded { self.inspect(expected) } else { self.m.reduce(expected) };
+        let (target, block) = self.m.final_codomain(expected);
+        let Some((name, constructor)) = self.members_of(names, target).next() else {
+            return match block {
+                _ if !is_overloaded => Some(self.global(frame, node, &names[0])),
+                Block::Meta(_) => None,
+                _ if !self.all_known(names) => Some(self.missing()),
+                _ => Some((
+                    self.wrong_shape(
+                        frame,
+                        node,
+                        target,
+                        "wrong-constructor",
+                        "No constructor of this name builds a value of",
+                    ),
+                    self.m.unknown,
+                )),
+            };
+        };
+        // The expected type gives the parameters, unless the user has written some.
+        let reference = self.reference(frame, name)?;
+        let own_type = self.m.constructor_type(constructor, expected).map(|(ty, _)| ty);
+        let writes_params = match operands.first() {
+            Some(first @ Operand::Written { hiding: Hiding::Implicit | Hiding::Instance, label, .. }) => {
+                reference.open_params() != Some(0)
+                    && !(label.is_some() && own_type.is_some_and(|ty| self.has_hidden_param(ty, first)))
+            }
+            _ => false,
+        };
+        match own_type.filter(|_| !writes_params) {
+            Some(ty) => {
+                self.check_usable(frame, node, reference.resolved.entry.info, &reference.resolved.entry.signature.name);
+                Some((Term::con(constructor.id), ty))
+            }
+            None => Some(self.use_reference(frame, node, &reference)),
+        }
+    }
+
+    fn has_hidden_param(&self, ty: Val<'a>, operand: &Operand<'a>) -> bool {
+        matches!(self.m.whnf(ty), Value::Pi(param, domain, codomain) if !param.info.is_explicit()
+            && (operand.fits(param) || self.has_hidden_param(self.m.open(param, domain, *codomain).1, operand)))
+    }
+
+    /// An overloaded field is chosen by the type of its record.
+    fn field(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        names: &'a [Name],
+        operands: &'a [Operand<'a>],
+        ending: Ending<'a>,
+    ) -> Option<Typed<'a>> {
+        let is_overloaded = names.iter().any(|name| name.def != names[0].def);
+        let record = operands.iter().position(Operand::is_explicit_argument);
+        let name = match (record.map(|at| (at, operands[at])), ending) {
+            // Of several views of one field, the one that still takes the record is meant.
+            _ if !is_overloaded => names
+                .iter()
+                .find(|name| {
+                    names.len() == 1 || self.reference(frame, name).is_some_and(|it| it.open_params().is_some())
+                })
+                .unwrap_or(&names[0]),
+            (Some((at, Operand::Written { expr, .. })), _) => {
+                let record = self.infer(frame, expr, Ending::Saturated);
+                let rest: Vec<_> =
+                    std::iter::once(Operand::Project(node, names)).chain(operands[at + 1..].iter().copied()).collect();
+                return Some(self.apply(frame, node, record, self.m.slice(&rest), ending));
+            }
+            (_, Ending::Against(expected)) => {
+                let Value::Pi(_, domain, _) = self.inspect(expected).0 else { return None };
+                let domain = self.inspect(domain).0;
+                self.members_of(names, domain).next()?.0
+            }
+            _ => return None,
+        };
+        let head = self.global(frame, node, name);
+        Some(self.apply(frame, node, head, operands, ending))
+    }
+
+    /// The metavariable for a hidden argument that is not written.
+    pub fn hidden_argument(&mut self, frame: Frame<'a>, node: NodeId, param: &Param, ty: Val<'a>) -> (Term, Val<'a>) {
+        let meta = if param.info.hiding == Hiding::Instance {
+            self.instance_meta(frame.inside(param.info), node, ty)
+        } else {
+            self.meta(frame, node, ty)
+        };
+        (meta.term(), self.m.meta_value(meta))
+    }
+
+    pub fn apply(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        (head, mut ty): Typed<'a>,
+        mut operands: &'a [Operand<'a>],
+        ending: Ending<'a>,
+    ) -> Typed<'a> {
+        let mut steps = Vec::new();
+        let mut target = if let Ending::Against(expected) = ending { Some(expected) } else { None };
+        let mut matched = false;
+        while self.m.tick() {
+            let (shape, block) = if operands.is_empty() { self.m.reduce(ty) } else { self.inspect(ty) };
+            let next = operands.first();
+            match (shape, next) {
+                (Value::Pi(param, domain, codomain), Some(operand)) if operand.fits(param) => {
+                    if let Some(expected) = target.take_if(|_| operands.iter().all(Operand::is_explicit_argument))
+                        && let Some(found) = self.plain_result(shape, operands.len(), expected)
+                    {
+                        // Knowing the result first tells more about the arguments.
+                        if !self.require(frame, node, Purpose::Types { found, expected }) {
+                            return self.abandon(frame, operands);
+                        }
+                        matched = true;
+                    }
+                    let argument = match *operand {
+                        Operand::Written {
+                            expr: Expr { kind: ExprKind::Meta, node },
+                            hiding: Hiding::Instance,
+                            ..
+                        } => self.hidden_argument(frame, *node, param, domain).0,
+                        Operand::Written { expr, .. } => self.check(frame.inside(param.info), expr, domain),
+                        Operand::Given(node, value, found) => {
+                            self.coerce(frame, node, self.quote(frame, value), found, domain)
+                        }
+                        Operand::Project(..) => Term::unknown(),
+                    };
+                    ty = self.m.instantiate(*codomain, self.m.delay(frame.context.env, &argument));
+                    steps.push(Step::Apply(argument, param.info));
+                    operands = &operands[1..];
+                }
+                (Value::Pi(param, domain, codomain), _)
+                    if !param.info.is_explicit() && (next.is_some() || self.saturates(ending)) =>
+                {
+                    let (argument, value) = self.hidden_argument(frame, node, param, domain);
+                    ty = self.m.instantiate(*codomain, value);
+                    steps.push(Step::Apply(argument, param.info));
+                }
+                (_, None) => break,
+                _ if matches!(block, Block::Meta(_)) => {
+                    let result =
+                        if let Ending::Against(expected) = ending { expected } else { self.type_meta(frame, node) };
+                    let function = self.eval(frame, &head.app(steps));
+                    return (self.postpone(frame, node, result, Task::Apply { function, ty, operands }), result);
+                }
+                (_, Some(Operand::Project(at, names))) => {
+                    let record = self.m.delay(frame.context.env, &head.clone().app(steps.clone()));
+                    let Some((_, field)) = self.members_of(names, shape).next() else {
+                        if self.all_known(names) {
+                            self.wrong_shape(frame, *at, ty, "wrong-projection", "This is not a field of");
+                        }
+                        return self.abandon(frame, operands);
+                    };
+                    if let Some(entry) = self.library.entry(crate::entry::def_id(field.id)) {
+                        self.check_usable(frame, *at, entry.info, &entry.signature.name);
+                    }
+                    ty = self.m.field_type(field, record, shape).unwrap_or(self.m.unknown);
+                    steps.push(Step::Project(field.id));
+                    operands = &operands[1..];
+                }
+                (_, Some(operand)) => {
+                    let (code, complaint) = match operand {
+                        Operand::Written { label: Some(_), .. } => {
+                            ("wrong-named-argument", "No hidden argument of this name comes next in")
+                        }
+                        _ if matches!(shape, Value::Pi(..)) => {
+                            ("wrong-hiding", "This argument is hidden, but the next one is visible in")
+                        }
+                        _ => ("not-a-function", "There is one argument too many, since this is not a function type:"),
+                    };
+                    self.wrong_shape(frame, operand.node(), ty, code, complaint);
+                    return self.abandon(frame, operands);
+                }
+            }
+        }
+        let term = head.app(steps);
+        match ending {
+            Ending::Against(expected) if !matched => (self.coerce(frame, node, term, ty, expected), expected),
+            _ => (term, ty),
+        }
+    }
+
+    fn saturates(&self, ending: Ending<'a>) -> bool {
+        match ending {
+            Ending::Against(expected) => {
+                !matches!(self.m.whnf(expected), Value::Pi(param, ..) if !param.info.is_explicit())
+            }
+            Ending::Saturated => true,
+            Ending::AsWritten => false,
+        }
+    }
+
+    fn abandon(&mut self, frame: Frame<'a>, operands: &[Operand<'a>]) -> Typed<'a> {
+        for operand in operands {
+            if let Operand::Written { expr, .. } = operand {
+                self.skim(frame, expr);
+            }
+        }
+        if self.problems.is_empty() { self.missing() } else { (Term::unknown(), self.m.unknown) }
+    }
+
+    /// The result after `count` visible arguments, if it depends on none of them and its head is fixed.
+    fn plain_result(&self, mut ty: Val<'a>, count: usize, expected: Val<'a>) -> Option<Val<'a>> {
+        if matches!(expected, Value::Sort(SortKind::Any, _)) {
+            return None;
+        }
+        let mut arguments = Vec::with_capacity(count);
+        for _ in 0..count {
+            let Value::Pi(param @ Param { info: Info { hiding: Hiding::Explicit, .. }, .. }, domain, codomain) =
+                self.m.whnf(ty)
+            else {
+                return None;
+            };
+            let var;
+            (var, ty) = self.m.open(param, domain, *codomain);
+            arguments.push(var);
+        }
+        let is_rigid = match self.m.force(ty) {
+            Value::Pi(param, ..) => param.info.is_explicit(),
+            Value::Global(head, ..) => {
+                matches!(self.m.kind(head), Kind::Type { .. }) || matches!(self.m.definition(head), Definition::Opaque)
+            }
+            _ => false,
+        };
+        let depends = |part: Val<'a>| matches!(part, Value::Var(var, _) if arguments.contains(var));
+        (is_rigid && !self.m.any_part(ty, depends)).then_some(ty)
+    }
+
+    /// The head of `ty` applied to metavariables.
+    pub fn fresh_instance_of(&mut self, frame: Frame<'a>, node: NodeId, head: &'a Global<'a>) -> Val<'a> {
+        let (mut ty, mut arguments) = (self.m.global_type(head), Vec::new());
+        while let Value::Pi(param, domain, codomain) = self.m.whnf(ty) {
+            let meta = self.meta(frame, node, domain);
+            let argument = self.m.meta_value(meta);
+            arguments.push(Elim::Apply(argument, param.info));
+            ty = self.m.instantiate(*codomain, argument);
+        }
+        self.m.eliminate(self.m.global_value(head.id), &arguments)
+    }
+}

@@ -1,0 +1,244 @@
+//! Functions by clauses, named or not.
+
+use lacuna_agda_scope::hir::{self, Clause, DefId, NodeId, Rhs};
+use lacuna_core::{Block, Copattern, Definition, Elim, Kind, Term, Tree, Val, Value};
+
+use crate::application::Ending;
+
+use crate::checker::Checker;
+use crate::deferred::Deferred;
+use crate::entry::{Entry, Shape, auxiliary, global_id};
+use crate::frame::Frame;
+use crate::lhs::{Failure, Lhs, Matching};
+use crate::pattern::patterns_of;
+
+/// A function that first takes the variables of `frame`, and then has the type `ty`.
+#[derive(Clone, Copy)]
+pub(crate) struct Function<'a> {
+    pub def: DefId,
+    pub node: NodeId,
+    pub last_clause: NodeId,
+    pub frame: Frame<'a>,
+    pub ty: Val<'a>,
+    /// Whether its clauses may call it, and each has its own error.
+    pub is_named: bool,
+    pub must_cover: bool,
+}
+
+pub(crate) type CheckedLhs<'a> = Result<(Lhs<'a>, Vec<Copattern>), Failure>;
+
+impl Lhs<'_> {
+    pub fn clause(&self, patterns: Vec<Copattern>, body: Option<Term>) -> lacuna_core::Clause {
+        lacuna_core::Clause { patterns, variables: self.frame.context.vars.len() as u32, body }
+    }
+}
+
+impl<'a> Function<'a> {
+    /// The function applied to the variables of its frame.
+    pub fn call(&self, checker: &Checker<'a>) -> Val<'a> {
+        checker.m.eliminate(checker.m.global_value(global_id(self.def)), self.frame.own_arguments(checker.m))
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn check_lhs(&mut self, function: Function<'a>, frame: Frame<'a>, clause: &'a Clause) -> CheckedLhs<'a> {
+        if clause.patterns.is_none() || !clause.with_patterns.is_empty() {
+            return Err(self.fail("it has a `with` clause that belongs to no `with`"));
+        }
+        let mut state = Matching::new(self, frame, function.call(self), function.ty);
+        self.match_all(&mut state, clause.patterns.as_deref().unwrap_or_default())?;
+        self.conclude_lhs(state, clause.node)
+    }
+
+    pub fn check_clauses(&mut self, function: Function<'a>, clauses: &'a [Clause]) {
+        self.check_each(function, clauses, |this, frame, clause| this.check_lhs(function, frame, clause));
+    }
+
+    /// Defines the function by these clauses, whose left-hand sides `check_lhs` checks.
+    pub fn check_each(
+        &mut self,
+        function: Function<'a>,
+        clauses: &'a [Clause],
+        mut check_lhs: impl FnMut(&mut Self, Frame<'a>, &'a Clause) -> CheckedLhs<'a>,
+    ) {
+        let (m, mut cases, mut is_broken) = (self.m, Vec::new(), false);
+        let outer = m.refinements();
+        for (at, clause) in clauses.iter().enumerate() {
+            let frame = if function.is_named { self.new_region(function.frame) } else { function.frame };
+            let lhs = loop {
+                let checkpoint = self.checkpoint();
+                match check_lhs(self, frame, clause) {
+                    Err(Failure::Blocked) => self.rollback(checkpoint),
+                    outcome => break outcome,
+                }
+                if !self.settle() && !(self.holes.is_empty() && m.guess()) {
+                    break Err(self.fail("the type of a pattern in it could not be determined"));
+                }
+            };
+            match lhs {
+                Ok((lhs, patterns)) => {
+                    let lhs =
+                        m.alloc(Lhs { frame: Frame { clause: Some((clause, m.alloc(lhs))), ..lhs.frame }, ..lhs });
+                    m.restore(lhs.refinements);
+                    cases.push(lhs.clause(patterns, self.check_rhs(function, lhs, clause, &clause.steps)));
+                }
+                Err(_) => {
+                    m.restore(outer);
+                    is_broken = true;
+                    self.skim_clause(frame, clause);
+                }
+            }
+            m.restore(outer);
+            // Each clause may rely on those before it. Few but copatterns do, so long definitions skip the rebuilding.
+            let is_copattern =
+                || cases.last().is_some_and(|it| it.patterns.iter().any(|it| matches!(it, Copattern::Project(_))));
+            if at + 1 < clauses.len() && !is_broken && (at < 16 || is_copattern()) {
+                self.define(function.def, Definition::Pending(Tree::compile(&cases).unwrap_or_default()));
+            }
+        }
+        if is_broken { self.define(function.def, Definition::Unknown) } else { self.conclude_function(function, cases) }
+    }
+
+    pub fn conclude_function(&mut self, function: Function<'a>, cases: Vec<lacuna_core::Clause>) {
+        let Some(tree) = Tree::compile(&cases).filter(|_| !self.tolerant) else {
+            self.give_up("its clauses overlap too much");
+            return self.define(function.def, Definition::Unknown);
+        };
+        let definition = if function.is_named {
+            self.library.function_definition(function.def, tree)
+        } else {
+            Definition::Cases(tree)
+        };
+        self.define(function.def, definition);
+        self.m.wake_all();
+        self.wake();
+        if function.must_cover {
+            self.defer(function.frame, function.node, Deferred::Covers(function, cases));
+        }
+    }
+
+    /// Goes through a clause whose left-hand side could not be checked, for the sake of its holes.
+    pub fn skim_clause(&mut self, frame: Frame<'a>, clause: &'a Clause) {
+        let written = patterns_of(clause.patterns.as_deref().unwrap_or_default())
+            .chain(&clause.with_patterns)
+            .chain(patterns_of(&clause.trailing));
+        let frame = written.fold(frame, |frame, pattern| self.bind_as_unknown(frame, pattern));
+        self.skim_rhs(frame, clause);
+    }
+
+    pub fn skim_rhs(&mut self, mut frame: Frame<'a>, clause: &'a Clause) {
+        let tolerant = std::mem::replace(&mut self.tolerant, true);
+        if let Some(locals) = &clause.locals {
+            frame = self.check_where(frame, locals);
+        }
+        match &clause.rhs {
+            Rhs::Expr(expr) => self.skim(frame, expr),
+            Rhs::With(_, clauses) => clauses.iter().for_each(|clause| self.skim_clause(frame, clause)),
+            Rhs::Absurd => {}
+        }
+        self.tolerant = tolerant;
+    }
+
+    fn check_where(&mut self, frame: Frame<'a>, locals: &'a hir::Where) -> Frame<'a> {
+        let inner = self.declare_module(frame, locals.module, &"_".into(), false);
+        self.check_decls(inner, &locals.decls)
+    }
+
+    /// The body of a clause, after `steps`. An absurd clause has none.
+    pub fn check_rhs(
+        &mut self,
+        function: Function<'a>,
+        lhs: &'a Lhs<'a>,
+        clause: &'a Clause,
+        steps: &'a [hir::Step],
+    ) -> Option<Term> {
+        let mut frame = lhs.frame;
+        if let [step, rest @ ..] = steps {
+            return self.check_step(function, lhs, clause, step, rest);
+        }
+        if let Some(locals) = &clause.locals {
+            frame = self.check_where(frame, locals);
+        }
+        match &clause.rhs {
+            // A definition with no signature is another name for its right-hand side, hidden arguments and all.
+            Rhs::Expr(expr)
+                if function.is_named
+                    && lhs.given.is_empty()
+                    && clause.locals.is_none()
+                    && matches!(self.m.force(lhs.target), Value::Meta(..)) =>
+            {
+                let (term, ty) = self.infer(frame, expr, Ending::AsWritten);
+                Some(self.coerce(frame, expr.node, term, ty, lhs.target))
+            }
+            Rhs::Expr(expr) => Some(self.check(frame, expr, lhs.target)),
+            Rhs::With(scrutinees, clauses) => Some(self.check_with(function, frame, lhs, scrutinees, clauses)),
+            Rhs::Absurd if lhs.is_absurd => None,
+            Rhs::Absurd => Some(self.error(frame, clause.node, "missing-right-hand-side", |_| {
+                "A clause needs a right-hand side, unless it has an absurd pattern".into()
+            })),
+        }
+    }
+
+    /// Declares a function that the user has not named, which first takes the variables of `frame`.
+    pub fn auxiliary_function(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>, shape: Shape) -> Function<'a> {
+        let def = auxiliary(self.library.previewed.borrow().last().copied().unwrap_or(self.library.unit), node);
+        self.declare(def, Entry::new("λ", self.close(frame, self.quote(frame, ty)), Kind::Function, Vec::new(), shape));
+        self.define(def, Definition::Pending(Tree::default()));
+        Function { def, node, last_clause: node, frame, ty, is_named: false, must_cover: true }
+    }
+
+    pub fn is_sharp(&self, name: &hir::Name) -> bool {
+        self.library.entry(name.def).is_some_and(|entry| entry.shape == Shape::Sharp)
+    }
+
+    /// Each `♯ e` is a function of its own, which unfolds to `e` only under `♭`.
+    pub fn suspend(&mut self, frame: Frame<'a>, node: NodeId, sharp: &Term, ty: Val<'a>) -> Term {
+        let (Some((_, Elim::Apply(delayed, _))), Some(flat)) =
+            (self.m.split_last(self.m.force(self.eval(frame, sharp))), self.library.named_builtin("FLAT"))
+        else {
+            return self.unsupported("musical coinduction");
+        };
+        let captured = frame.context.vars.len() as u32;
+        let function = self.auxiliary_function(frame, node, ty, Shape::Lambda { captured });
+        let body = Tree::Leaf((0..captured).collect(), self.quote(frame, delayed));
+        self.define(
+            function.def,
+            Definition::Cases(Tree::Intro(captured, Box::new(Tree::Cosplit(vec![(flat, body)])))),
+        );
+        self.quote(frame, function.call(self))
+    }
+
+    /// `None` until the types of its patterns are known.
+    pub fn check_pattern_lambda(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        clauses: &'a [Clause],
+        ty: Val<'a>,
+    ) -> Option<Term> {
+        let m = self.m;
+        if matches!(self.inspect(ty).1, Block::Meta(_)) {
+            return None;
+        }
+        let function =
+            self.auxiliary_function(frame, node, ty, Shape::Lambda { captured: frame.context.vars.len() as u32 });
+        // A clause after a copattern may need the ones before it, so only the first of those is tried.
+        let is_copattern =
+            |clause: &Clause| clause.patterns.iter().flatten().any(|arg| matches!(arg, hir::Arg::Project { .. }));
+        let tried = clauses.iter().position(is_copattern).map_or(clauses, |at| &clauses[..=at]);
+        let is_blocked = |this: &mut Self| {
+            m.has_metas(ty)
+                && tried.iter().any(|clause| {
+                    let checkpoint = this.checkpoint();
+                    let outcome = this.check_lhs(function, frame, clause);
+                    this.rollback(checkpoint);
+                    matches!(outcome, Err(Failure::Blocked))
+                })
+        };
+        if is_blocked(self) && (!self.settle() || is_blocked(self)) {
+            return None;
+        }
+        self.check_clauses(function, clauses);
+        Some(self.quote(frame, function.call(self)))
+    }
+}

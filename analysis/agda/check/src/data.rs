@@ -1,0 +1,220 @@
+//! The heads of data and record types, and the constructors of data types.
+
+use lacuna_agda_scope::hir::{Binding, Decl, DeclKind, DefId, Expr, Modifiers, Name, NodeId};
+use lacuna_core::{Definition, Elim, Kind, Numeral, Param, Term, Tree, Val, Value, Var};
+use smol_str::SmolStr;
+
+use crate::checker::{Checker, Purpose, pi_over};
+use crate::deferred::Deferred;
+use crate::entry::{Entry, Shape, global_id};
+use crate::frame::{Frame, hidden, hiding};
+
+#[derive(Clone, Copy)]
+pub(crate) struct TypeHead<'a> {
+    pub modifiers: &'a Modifiers,
+    pub name: &'a SmolStr,
+    /// Inside the parameters.
+    pub frame: Frame<'a>,
+    /// Those of the frame's variables that the user wrote.
+    pub written: &'a [Var<'a>],
+}
+
+impl<'a> Checker<'a> {
+    #[expect(clippy::too_many_arguments, reason = "the parts of the declaration")]
+    pub fn check_type_head(
+        &mut self,
+        frame: Frame<'a>,
+        decl: &'a Decl,
+        def: DefId,
+        name: &'a SmolStr,
+        variables: &'a [Name],
+        params: &'a [Binding],
+        ty: &'a Expr,
+    ) {
+        let m = self.m;
+        let (inner, mentioned) = self.mention(frame, decl.node, variables);
+        let (inner, _) = self.check_telescope(inner.for_type(), params);
+        let term = self.check_type(inner, ty);
+        let (written, indices) = (&inner.context.vars[frame.context.vars.len()..], self.eval(inner, &term));
+        let generalized = self.generalize(mentioned);
+        self.settle();
+
+        // A variable that only the indices mention is an index itself.
+        let mut needed = Vec::new();
+        written.iter().for_each(|var| m.free_variables(var.ty, &mut needed));
+        for var in generalized.iter().rev() {
+            if needed.contains(var) {
+                m.free_variables(var.ty, &mut needed);
+            }
+        }
+        let (as_params, as_indices): (Vec<_>, Vec<_>) = generalized.into_iter().partition(|var| needed.contains(var));
+        let mut inner = self.insert_variables(frame, &as_params, inner);
+        let locals = std::mem::take(&mut inner.locals).oldest_first();
+        let is_index = |value: Val<'a>| matches!(value, Value::Var(var, []) if as_indices.contains(var));
+        locals.into_iter().filter(|local| !is_index(local.value)).for_each(|local| inner.locals.push(m, local));
+
+        let term = self.quantify(inner, &as_indices, indices);
+        let ty_value = self.eval(inner, &term);
+        self.defer(inner, ty.node, Deferred::EndsInSort(ty_value));
+        // Its name never unfolds, so only its definition can be hidden.
+        let entry =
+            self.entry(inner, &decl.modifiers, name, term, Kind::Type { params: inner.context.vars.len() as u32 });
+        self.declare(
+            def,
+            Entry {
+                chain: frame.chain(),
+                secrecy: crate::entry::Secrecy { is_opaque: false, ..entry.secrecy },
+                ..entry
+            },
+        );
+        self.define(def, Definition::Pending(Tree::default()));
+        self.type_heads.insert(def, TypeHead { modifiers: &decl.modifiers, name, frame: inner, written });
+    }
+
+    /// The head of the type, with the names that its definition gives to the parameters.
+    pub fn reopen_head(&mut self, outer: Frame<'a>, def: DefId, params: Option<&'a [Binding]>) -> Option<TypeHead<'a>> {
+        let Some(mut head) = self.type_heads.get(&def).copied() else {
+            self.give_up("its signature was not checked");
+            return None;
+        };
+        head.frame = Frame { instances: outer.instances, region: outer.region, ..head.frame };
+        let mut remaining = head.written.iter();
+        for binding in params.unwrap_or_default() {
+            let (binders, ty) = match binding {
+                Binding::Bind { binders, ty } => (binders, ty.as_ref().map(|ty| self.check_type(head.frame, ty))),
+                Binding::Let(lets) => {
+                    head.frame = self.check_lets(head.frame, lets);
+                    continue;
+                }
+            };
+            for binder in binders {
+                let fits = |var: Var<'a>| {
+                    var.info().hiding == hiding(binder.hiding)
+                        && binder.label.as_ref().is_none_or(|label| *label == var.param.get().name)
+                };
+                let Some(var) = remaining.find(|var| fits(var) || var.info().is_explicit()).filter(|var| fits(var))
+                else {
+                    self.tolerate("its parameters are not those of its signature");
+                    return None;
+                };
+                if let Some(ty) = &ty {
+                    self.require(
+                        head.frame,
+                        binder.node,
+                        Purpose::Types { found: self.eval(head.frame, ty), expected: var.ty },
+                    );
+                }
+                head.frame = self.name_variable(head.frame, binder, var);
+            }
+        }
+        Some(head)
+    }
+
+    /// The parameters of a type, as its constructors and projections take them.
+    pub fn hidden_params(&self, frame: Frame<'a>) -> Vec<(Param, Term)> {
+        let mut params = self.telescope(frame.context.vars);
+        params.iter_mut().for_each(|(param, _)| param.info = hidden(param.info));
+        params
+    }
+
+    pub fn check_data(
+        &mut self,
+        outer: Frame<'a>,
+        def: DefId,
+        params: Option<&'a [Binding]>,
+        constructors: &'a [Decl],
+    ) {
+        let Some(head) = self.reopen_head(outer, def, params) else { return };
+        let (problems, mut ids) = (self.problems.len(), Vec::new());
+        let mut is_whole = true;
+        for decl in constructors {
+            let DeclKind::Signature { def: constructor, name, ty, .. } = &decl.kind else { continue };
+            let frame = self.new_region(head.frame);
+            let term = self.check_scheme(frame, ty);
+            self.settle();
+            let Some(arity) = self.check_constructor_type(frame, decl.node, def, head, self.eval(frame, &term)) else {
+                is_whole = false;
+                continue;
+            };
+            let numeral = [Numeral::Zero, Numeral::Successor]
+                .get(arity as usize)
+                .copied()
+                .filter(|_| self.library.is_bound_to(def, "NATURAL"));
+            let kind =
+                Kind::Constructor { of: global_id(def), params: frame.context.vars.len() as u32, arity, numeral };
+            let entry =
+                Entry::new(name.clone(), pi_over(self.hidden_params(frame), term), kind, outer.chain(), Shape::Plain);
+            let info = crate::frame::info(Default::default(), decl.modifiers.modality);
+            self.declare(*constructor, Entry { info, ..entry });
+            ids.push(global_id(*constructor));
+        }
+        if !is_whole && self.problems.len() == problems {
+            self.give_up("a constructor's type could not be checked");
+        }
+        // `interleaved mutual` may add constructors in several blocks.
+        if let Definition::Data { constructors: earlier } = self.m.definition(self.m.global(global_id(def))) {
+            ids.splice(0..0, earlier.iter().copied());
+        }
+        self.define(
+            def,
+            if is_whole && !self.tolerant { Definition::Data { constructors: ids } } else { Definition::Unknown },
+        );
+    }
+
+    /// Checks that it builds the data type at its own parameters, and returns its arity.
+    fn check_constructor_type(
+        &mut self,
+        outer: Frame<'a>,
+        node: NodeId,
+        data: DefId,
+        head: TypeHead<'a>,
+        mut ty: Val<'a>,
+    ) -> Option<u32> {
+        let (m, mut frame) = (self.m, outer);
+        while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
+            let var;
+            (var, ty) = m.open(param, domain, *codomain);
+            frame = self.with_variable(frame, var);
+        }
+        let (params, fields) = frame.context.vars.split_at(outer.context.vars.len());
+        let target = m.whnf(ty);
+        let arguments = match target {
+            Value::Global(found, arguments, _) if found.id == global_id(data) => *arguments,
+            _ => {
+                self.wrong_shape(
+                    frame,
+                    node,
+                    ty,
+                    "wrong-constructor-target",
+                    "A constructor must build its own data type, not",
+                );
+                return None;
+            }
+        };
+        let own: Vec<Elim<'a>> =
+            params.iter().map(|var| var.elim()).chain(arguments.iter().skip(params.len()).copied()).collect();
+        let expected = m.eliminate(m.global_value(global_id(data)), &own);
+        if !self.require(frame, node, Purpose::Types { found: target, expected }) {
+            return None;
+        }
+        self.require_fit(frame, node, head, fields, target);
+        Some(fields.len() as u32)
+    }
+
+    /// The fields of a constructor may be no larger than the type that it builds.
+    pub fn require_fit(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        head: TypeHead<'a>,
+        fields: &'a [Var<'a>],
+        target: Val<'a>,
+    ) {
+        if head.modifiers.pragmas.iter().any(|pragma| pragma == "NO_UNIVERSE_CHECK")
+            || self.has_option("--type-in-type")
+        {
+            return;
+        }
+        self.defer(frame, node, Deferred::Fits { fields, target });
+    }
+}

@@ -1,0 +1,259 @@
+//! Instance arguments.
+
+use std::rc::Rc;
+
+use lacuna_agda_scope::hir::{Name, NodeId};
+use lacuna_agda_scope::instances;
+use lacuna_core::{Block, Elim, GlobalId, Hiding, Meta, MetaKind, Term, Val, Value};
+
+use crate::checker::{Checker, Purpose};
+use crate::frame::{Frame, Instance};
+use crate::postponed::{Postponed, Task};
+
+/// How deeply the searches for an instance's own instance arguments may nest.
+const DEEPEST_SEARCH: u32 = 100;
+/// How deep to look into records for instance fields.
+const FIELD_DEPTH: u32 = 6;
+
+/// The instances in scope at the start of the unit, each with the head of its type where that is a name.
+pub(crate) type InstanceTable = Vec<(Name, Option<GlobalId>)>;
+
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    value: Val<'a>,
+    ty: Val<'a>,
+}
+
+/// An instance goal, under the arguments that it takes.
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    outer: Frame<'a>,
+    frame: Frame<'a>,
+    node: NodeId,
+    meta: &'a Meta<'a>,
+    wanted: Val<'a>,
+    depth: u32,
+}
+
+impl<'a> Checker<'a> {
+    pub fn instance_meta(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>) -> &'a Meta<'a> {
+        self.nested_instance_meta(frame, node, ty, 0)
+    }
+
+    fn nested_instance_meta(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>, depth: u32) -> &'a Meta<'a> {
+        self.at(frame, node, Purpose::Other);
+        let meta = self.m.new_meta(frame.context, ty, MetaKind::Whole);
+        self.postponed.push(Postponed { frame, node, meta, task: Task::Instance(depth), tried_at: None });
+        meta
+    }
+
+    fn open_search(&self, outer: Frame<'a>, node: NodeId, meta: &'a Meta<'a>, depth: u32) -> (Search<'a>, Block<'a>) {
+        let mut search = Search { outer, frame: outer, node, meta, wanted: meta.ty, depth };
+        loop {
+            match self.m.reduce(search.wanted) {
+                (Value::Pi(param, domain, codomain), _) => {
+                    let var;
+                    (var, search.wanted) = self.m.open(param, domain, *codomain);
+                    search.frame = self.with_variable(search.frame, var);
+                }
+                (wanted, block) => return (Search { wanted, ..search }, block),
+            }
+        }
+    }
+
+    /// False if the choice must wait.
+    pub fn search_instance(&mut self, frame: Frame<'a>, node: NodeId, meta: &'a Meta<'a>, depth: u32) -> bool {
+        if meta.is_solved() {
+            return true;
+        }
+        let (search, block) = self.open_search(frame, node, meta, depth);
+        if matches!(block, Block::Meta(_)) {
+            return false;
+        }
+        if depth > DEEPEST_SEARCH || !block.is_final() {
+            self.m.assign(meta, Term::unknown());
+            self.give_up("an instance search in it could not be finished");
+            return true;
+        }
+        let (fitting, is_complete) = self.fitting_candidates(search);
+        match fitting[..] {
+            [] => {
+                let message = |this: &Self| {
+                    format!("No instance of this type is in scope:\n  {}", this.show_indented(frame, node, meta.ty, 2))
+                };
+                let failure = if is_complete {
+                    self.error(frame, node, "no-instance", message)
+                } else {
+                    self.give_up("an instance that it needs was not checked")
+                };
+                self.m.assign(meta, failure);
+            }
+            [only] => {
+                self.use_candidate(search, only);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// The candidates that fit, without those that give an equal result, and whether every instance could be looked at.
+    fn fitting_candidates(&mut self, search: Search<'a>) -> (Vec<Candidate<'a>>, bool) {
+        let (candidates, is_complete) = self.candidates(search);
+        let mut fitting: Vec<(Candidate<'a>, Option<Term>)> = Vec::new();
+        for candidate in candidates {
+            let checkpoint = self.checkpoint();
+            let outcome = self.use_candidate(search, candidate).filter(|_| !self.m.has_failures());
+            let result = outcome
+                .map(|value| (!self.m.has_metas(value)).then(|| self.quote(search.frame, self.m.normalise(value))));
+            self.rollback(checkpoint);
+            let is_repeat = |(known, term): &(Candidate<'a>, Option<Term>)| {
+                self.m.same(known.value, candidate.value) || (term.is_some() && Some(term) == result.as_ref())
+            };
+            if !fitting.iter().any(is_repeat) {
+                fitting.extend(result.map(|result| (candidate, result)));
+            }
+        }
+        if search.frame.relevance == lacuna_core::Relevance::Irrelevant && !self.m.has_metas(search.wanted) {
+            // Nothing can tell irrelevant instances apart.
+            fitting
+                .iter()
+                .position(|(_, result)| result.is_some())
+                .into_iter()
+                .for_each(|at| fitting = vec![fitting.swap_remove(at)]);
+        }
+        (fitting.into_iter().map(|(candidate, _)| candidate).collect(), is_complete)
+    }
+
+    /// Solves the goal by the candidate, whose own instance arguments are postponed. `None` if it does not fit.
+    fn use_candidate(&mut self, search: Search<'a>, Candidate { mut value, mut ty }: Candidate<'a>) -> Option<Val<'a>> {
+        let (m, Search { frame, node, .. }) = (self.m, search);
+        while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
+            let meta = match param.info.hiding {
+                Hiding::Instance => self.nested_instance_meta(frame.inside(param.info), node, domain, search.depth + 1),
+                _ => self.meta(frame, node, domain),
+            };
+            (value, ty) =
+                (m.apply(value, m.meta_value(meta), param.info), m.instantiate(*codomain, m.meta_value(meta)));
+        }
+        self.at(frame, node, Purpose::Types { found: ty, expected: search.wanted });
+        m.unify(ty, search.wanted).ok()?;
+        let arguments: Vec<Elim<'a>> =
+            frame.context.vars[search.outer.context.vars.len()..].iter().map(|var| var.elim()).collect();
+        m.unify(m.eliminate(m.meta_value(search.meta), &arguments), value).ok()?;
+        m.wake();
+        Some(value)
+    }
+
+    fn candidates(&mut self, Search { frame, wanted, .. }: Search<'a>) -> (Vec<Candidate<'a>>, bool) {
+        let mut found = Vec::new();
+        let locals = frame.locals.iter().filter(|local| local.is_instance);
+        found.extend(locals.map(|local| Candidate { value: local.value, ty: local.current_type() }));
+        for var in frame.context.vars.iter().rev().filter(|var| var.info().relevance <= frame.relevance) {
+            if var.info().hiding == Hiding::Instance {
+                found.push(Candidate { value: var.value(), ty: var.ty });
+            }
+            self.instance_fields(var.value(), var.ty, FIELD_DEPTH, &mut found);
+        }
+        let table = self.instance_table();
+        let head = if let Value::Global(head, ..) = wanted { Some(head.id) } else { None };
+        let outer = table
+            .iter()
+            .filter(|(_, known)| known.is_none() || *known == head)
+            .map(|(name, _)| self.reference(frame, name));
+        let inner = frame.instances.iter().map(|instance| match instance {
+            Instance::Declared(def) => self.reference_to(frame, def, &[]),
+            Instance::Opened(name) => self.reference(frame, name),
+        });
+        let mut is_complete = true;
+        for reference in inner.chain(outer) {
+            match reference.filter(|reference| !matches!(self.m.final_codomain(reference.ty).1, Block::Unknown)) {
+                Some(reference) if self.takes_no_visible_argument(reference.ty) => {
+                    found.push(Candidate { value: self.reference_value(&reference), ty: reference.ty });
+                }
+                Some(_) => {}
+                None => is_complete = false,
+            }
+        }
+        found.retain(|candidate| !matches!(self.m.final_codomain(candidate.ty).1, Block::Unknown));
+        (found, is_complete && self.m.doubt().is_none())
+    }
+
+    fn takes_no_visible_argument(&self, ty: Val<'a>) -> bool {
+        match self.m.whnf(ty) {
+            Value::Pi(param, domain, codomain) => {
+                !param.info.is_explicit() && self.takes_no_visible_argument(self.m.open(param, domain, *codomain).1)
+            }
+            _ => true,
+        }
+    }
+
+    fn instance_fields(&self, record: Val<'a>, ty: Val<'a>, depth: u32, found: &mut Vec<Candidate<'a>>) {
+        let ty = self.m.whnf(ty);
+        let Value::Global(head, ..) = ty else { return };
+        let Some((info, (_, fields))) =
+            self.m.record(head).filter(|_| depth > 0).and_then(|info| Some((info, self.m.eta_fields(record)?)))
+        else {
+            return;
+        };
+        for (id, field) in info.fields.iter().zip(fields) {
+            let (Elim::Apply(value, info), Some(ty)) = (field, self.m.field_type(self.m.global(*id), record, ty))
+            else {
+                continue;
+            };
+            if info.hiding == Hiding::Instance {
+                found.push(Candidate { value, ty });
+            }
+            self.instance_fields(value, ty, depth - 1, found);
+        }
+    }
+
+    fn instance_table(&mut self) -> Rc<InstanceTable> {
+        let with_head = |name: Name| {
+            let ty = self.m.global_type(self.m.global(crate::entry::global_id(name.def)));
+            let head = match self.m.final_codomain(ty) {
+                (Value::Global(head, ..), Block::Rigid)
+                    if matches!(self.m.kind(head), lacuna_core::Kind::Type { .. }) =>
+                {
+                    Some(head.id)
+                }
+                _ => None,
+            };
+            (name, head)
+        };
+        let table = self
+            .instance_table
+            .clone()
+            .unwrap_or_else(|| Rc::new(instances(self.db, self.library.unit).into_iter().map(with_head).collect()));
+        self.instance_table.insert(table).clone()
+    }
+
+    /// Where several instances fit, takes the first whose own instance arguments can be found too.
+    pub fn guess_instance(&mut self) -> bool {
+        let m = self.m;
+        let is_ready = |item: &Postponed<'a>| matches!(item.task, Task::Instance(_)) && !m.has_metas(item.meta.ty);
+        let Some(at) = self.postponed.iter().position(is_ready) else { return false };
+        let Postponed { frame, node, meta, task: Task::Instance(depth), .. } = self.postponed[at] else { return false };
+        m.under(meta.refinements, || {
+            let (search, _) = self.open_search(frame, node, meta, depth);
+            let (waiting, problems) = (self.postponed.len(), self.problems.len());
+            let viable: Vec<_> = self
+                .fitting_candidates(search)
+                .0
+                .into_iter()
+                .filter(|candidate| {
+                    let checkpoint = self.checkpoint();
+                    let unchecked = self.unchecked.take();
+                    self.use_candidate(search, *candidate);
+                    self.settle();
+                    let is_viable =
+                        self.postponed.len() < waiting && self.problems.len() == problems && self.unchecked.is_none();
+                    self.unchecked = unchecked;
+                    self.rollback(checkpoint);
+                    is_viable
+                })
+                .collect();
+            m.note_guess();
+            matches!(viable[..], [only] if self.use_candidate(search, only).is_some())
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Trying the expression that is drafted inside a hole.
+
+use lacuna_agda_scope::hir::{Expr, ExprKind, NodeId};
+use lacuna_core::{Hiding, Term, Value};
+
+use super::Session;
+use crate::application::{Ending, Operand};
+use crate::checker::{Checker, Hole, Purpose};
+
+/// The most holes that refining gives a draft.
+const MOST_NEW_HOLES: usize = 12;
+
+static NEW_HOLE: Expr = Expr { node: NodeId(0), kind: ExprKind::Hole { draft: None } };
+
+impl<'a> Checker<'a> {
+    /// Why what was elaborated since there were `problems` errors cannot be trusted.
+    fn objection(&mut self, problems: usize) -> Result<(), String> {
+        self.finish();
+        match self.problems.get(problems) {
+            Some(problem) => Err(problem.message.clone()),
+            None if self.m.doubt().is_some() => Err("It rests on something that was not checked".into()),
+            None => self.unchecked.take().map_or(Ok(()), |reason| Err(format!("It was not checked, because {reason}"))),
+        }
+    }
+
+    /// Whether the draft, applied to this many new holes, can stand in the hole.
+    fn try_draft(&mut self, hole: &Hole<'a>, draft: &'a Expr, new_holes: usize) -> Result<(), String> {
+        let (frame, problems, checkpoint) = (hole.frame, self.problems.len(), self.checkpoint());
+        let term = if new_holes == 0 {
+            Some(self.check(frame, draft, hole.meta.ty))
+        } else {
+            let extra = vec![Operand::Written { hiding: Hiding::Explicit, label: None, expr: &NEW_HOLE }; new_holes];
+            self.elaborate_application(frame, draft, &extra, Ending::Against(hole.meta.ty)).map(|(term, _)| term)
+        };
+        let written = self.eval(frame, &term.unwrap_or_else(Term::unknown));
+        if self.problems.len() == problems {
+            self.require(frame, hole.node, Purpose::Values { written, forced: self.m.meta_value(hole.meta) });
+        }
+        let outcome = self.objection(problems);
+        self.rollback(checkpoint);
+        outcome
+    }
+}
+
+impl<'a> Session<'_, 'a> {
+    fn with_draft<T>(
+        &mut self,
+        hole: NodeId,
+        work: impl FnOnce(&mut Checker<'a>, &Hole<'a>, &'a Expr) -> Result<T, String>,
+    ) -> Result<T, String> {
+        let outcome = self.at_hole(hole, |checker, hole| match hole.draft {
+            Some(draft) => work(checker, hole, draft),
+            None => Err("The draft does not parse, or has a name that is not in scope".into()),
+        });
+        outcome.unwrap_or_else(|| Err("The goal of this hole is not known".into()))
+    }
+
+    pub fn give(&mut self, hole: NodeId) -> Result<(), String> {
+        self.with_draft(hole, |checker, hole, draft| checker.try_draft(hole, draft, 0))
+    }
+
+    /// The fewest holes that the draft must be applied to.
+    pub fn refine(&mut self, hole: NodeId) -> Result<usize, String> {
+        self.with_draft(hole, |checker, hole, draft| {
+            let as_it_is = checker.try_draft(hole, draft, 0).map(|()| 0);
+            as_it_is.or_else(|why| {
+                (1..=MOST_NEW_HOLES).find(|count| checker.try_draft(hole, draft, *count).is_ok()).ok_or(why)
+            })
+        })
+    }
+
+    /// Whether the draft can follow a `with`: it has a type, and nothing in it is left open.
+    pub fn can_abstract(&mut self, hole: NodeId) -> bool {
+        let outcome = self.with_draft(hole, |checker, hole, draft| {
+            let (problems, metas) = (checker.problems.len(), checker.m.meta_count());
+            checker.infer(hole.frame, draft, Ending::AsWritten);
+            checker.objection(problems).map(|()| checker.m.unsolved_metas(metas).is_empty())
+        });
+        outcome == Ok(true)
+    }
+
+    /// The type of the draft or, with `normalise`, its normal form.
+    pub fn evaluate_draft(&mut self, hole: NodeId, normalise: bool) -> Result<String, String> {
+        self.with_draft(hole, |checker, hole, draft| {
+            let problems = checker.problems.len();
+            let (term, ty) = checker.infer(hole.frame, draft, Ending::AsWritten);
+            let outcome = checker.objection(problems);
+            let shown = if normalise { checker.m.normalise(checker.eval(hole.frame, &term)) } else { ty };
+            match outcome {
+                Err(why)
+                    if checker.problems.len() > problems
+                        || matches!(checker.m.force(shown), Value::Unknown | Value::Meta(..)) =>
+                {
+                    Err(why)
+                }
+                _ if matches!(shown, Value::Unknown) => Err("It takes more steps than Lacuna allows".into()),
+                _ => Ok(checker.printer(hole.frame, hole.node).text(shown)),
+            }
+        })
+    }
+}

@@ -1,0 +1,170 @@
+//! Questions about one place in a unit. Each session checks the unit again, and keeps what the stored result drops.
+
+mod draft;
+mod intro;
+mod search;
+mod split;
+
+use lacuna_agda_scope::hir::{Name, NodeId};
+use lacuna_agda_scope::{UnitId, unit};
+use lacuna_base::{Db, guard};
+use lacuna_core::{Refinements, Val, Value};
+
+use crate::checker::{Checker, Hole, Purpose};
+use crate::frame::Frame;
+use crate::print::{Shown, Tightness};
+use crate::query::with_checker;
+use crate::verdict::PRINTING_FUEL;
+pub use split::{Case, Place, Splittable};
+
+/// The type that a name or binder has where it stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Typing<'a> {
+    pub node: NodeId,
+    pub frame: Frame<'a>,
+    pub refinements: Refinements<'a>,
+    pub ty: Val<'a>,
+}
+
+/// Source text for an expression.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Snippet {
+    pub text: String,
+    pub form: Form,
+}
+
+/// Where a snippet can stand without parentheses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Anywhere.
+    Atom,
+    /// Beside an operator.
+    Application,
+    /// Only alone.
+    Loose,
+}
+
+impl From<Shown> for Snippet {
+    fn from(shown: Shown) -> Snippet {
+        let form = match shown.tightness {
+            Tightness::Atom if !shown.line().contains(' ') => Form::Atom,
+            Tightness::Atom | Tightness::Application => Form::Application,
+            _ => Form::Loose,
+        };
+        Snippet { text: shown.line(), form }
+    }
+}
+
+pub struct Session<'c, 'a> {
+    checker: &'c mut Checker<'a>,
+}
+
+/// `None` after an internal error.
+pub fn session<T>(db: &dyn Db, id: UnitId, work: impl FnOnce(&mut Session) -> T) -> Option<T> {
+    let run = || {
+        with_checker(db, id, unit(db, id), |checker, unit| {
+            checker.typings = Some(Vec::new());
+            checker.check_unit(unit);
+            work(&mut Session { checker })
+        })
+    };
+    guard(db, run).ok()
+}
+
+impl<'a> Checker<'a> {
+    pub fn note_type(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>) {
+        if let Some(typings) = &mut self.typings {
+            typings.push(Typing { node, frame, refinements: self.m.refinements(), ty });
+        }
+    }
+}
+
+impl<'a> Session<'_, 'a> {
+    /// Runs `work` as if the check had just reached the hole, and undoes all that it did.
+    fn at_hole<T>(&mut self, node: NodeId, work: impl FnOnce(&mut Checker<'a>, &Hole<'a>) -> T) -> Option<T> {
+        let checker = &mut *self.checker;
+        let mut hole = checker.holes.iter().find(|hole| hole.node == node)?.clone();
+        hole.frame = checker.new_region(hole.frame);
+        let checkpoint = checker.checkpoint();
+        checker.m.refuel(PRINTING_FUEL);
+        checker.m.restore(hole.meta.refinements);
+        checker.m.take_doubt();
+        checker.unchecked = None;
+        checker.library.clearance.replace(hole.clearance.clone());
+        checker.m.reload_definitions();
+        let result = work(checker, &hole);
+        checker.rollback(checkpoint);
+        Some(result)
+    }
+
+    /// The goal with every definition unfolded.
+    pub fn normal_goal(&mut self, hole: NodeId) -> Option<String> {
+        self.at_hole(hole, |checker, hole| {
+            let normal = checker.m.normalise(hole.meta.ty);
+            (!matches!(normal, Value::Unknown)).then(|| checker.printer(hole.frame, hole.node).text(normal))
+        })?
+    }
+
+    /// The type of the first of these nodes that is a name or a binder.
+    pub fn type_at(&mut self, nodes: &[NodeId]) -> Option<String> {
+        let (checker, m) = (&*self.checker, self.checker.m);
+        let typing =
+            nodes.iter().find_map(|node| checker.typings.iter().flatten().rfind(|typing| typing.node == *node))?;
+        m.refuel(PRINTING_FUEL);
+        let is_known = !matches!(m.force(typing.ty), Value::Unknown);
+        is_known.then(|| m.under(typing.refinements, || checker.printer(typing.frame, typing.node).text(typing.ty)))
+    }
+
+    /// The type of a name, as it is seen from a hole or else from the unit's module.
+    pub fn type_of(&mut self, name: &Name, place: NodeId) -> Option<String> {
+        let checker = &mut *self.checker;
+        let typing = checker
+            .typings
+            .iter()
+            .flatten()
+            .rfind(|typing| typing.node == place)
+            .map(|typing| (typing.frame, typing.refinements));
+        let (frame, refinements) = typing.unwrap_or((checker.module_frame, Refinements::default()));
+        checker.m.refuel(PRINTING_FUEL);
+        checker.m.under(refinements, || Some(checker.printer(frame, place).text(checker.reference(frame, name)?.ty)))
+    }
+
+    /// What each `_` that the user wrote has turned out to be, and whether that can be written in its place.
+    pub fn solved_underscores(&mut self) -> Vec<(NodeId, Snippet, bool)> {
+        let (checker, m) = (&*self.checker, self.checker.m);
+        let mut solved: Vec<(NodeId, Snippet, bool)> = Vec::new();
+        for (meta, site) in m.metas().into_iter().map(|meta| (meta, checker.site(meta.origin))) {
+            if matches!(site.purpose, Purpose::Underscore)
+                && meta.is_solved()
+                && !solved.iter().any(|(node, ..)| *node == site.node)
+            {
+                m.refuel(PRINTING_FUEL);
+                m.under(meta.refinements, || {
+                    let mut printer = checker.printer(site.frame, site.node);
+                    solved.push((site.node, printer.shown(m.meta_value(meta)).into(), printer.is_faithful));
+                });
+            }
+        }
+        solved
+    }
+
+    /// The left-hand sides that the clauses at this node lack, and the last of those clauses.
+    pub fn missing_cases(&self, node: NodeId) -> Option<(Vec<String>, NodeId)> {
+        self.checker.missing_cases.get(&node).cloned()
+    }
+
+    /// The left-hand side for a function that has only this signature.
+    pub fn first_clause(&mut self, signature: NodeId, def: lacuna_agda_scope::hir::DefId) -> Option<String> {
+        let (checker, m) = (&*self.checker, self.checker.m);
+        let Typing { frame, mut ty, .. } =
+            *checker.typings.iter().flatten().rfind(|typing| typing.node == signature)?;
+        let mut arguments = frame.own_arguments(m).to_vec();
+        while let Value::Pi(param, domain, codomain) = m.force(ty) {
+            let var;
+            (var, ty) = m.open(param, domain, *codomain);
+            arguments.push(var.elim());
+        }
+        let call = m.eliminate(m.global_value(crate::entry::global_id(def)), &arguments);
+        Some(checker.printer(frame, signature).left_hand_side(call, frame.context.vars.len()).line())
+    }
+}

@@ -1,0 +1,160 @@
+//! Lining patterns up with the values that they are matched against.
+
+use lacuna_agda_scope::hir::{Arg, Pattern, PatternKind};
+use lacuna_core::{Elim, Global, Param, Val, Value};
+
+use crate::checker::Checker;
+use crate::entry::Key;
+use crate::frame::{Frame, Local, Source, hiding};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Equation<'a> {
+    pub pattern: &'a Pattern,
+    pub value: Val<'a>,
+    pub ty: Val<'a>,
+}
+
+/// What a written argument has to do with the next parameter.
+pub(crate) enum Fit<'a> {
+    Takes(&'a Pattern),
+    /// The parameter is hidden, and the argument is for a later one.
+    Skips,
+    Clashes,
+}
+
+pub(crate) fn fit<'a>(next: Option<&'a Arg<Pattern>>, param: &Param) -> Fit<'a> {
+    match next {
+        Some(Arg::Value { hiding: written, label, value })
+            if hiding(*written) == param.info.hiding && label.as_ref().is_none_or(|label| *label == param.name) =>
+        {
+            Fit::Takes(value)
+        }
+        _ if param.info.is_explicit() => Fit::Clashes,
+        _ => Fit::Skips,
+    }
+}
+
+pub(crate) fn arg_node(arg: &Arg<Pattern>) -> lacuna_agda_scope::hir::NodeId {
+    match arg {
+        Arg::Value { value, .. } => value.node,
+        Arg::Project { node, .. } => *node,
+    }
+}
+
+/// Visits a pattern and all that is inside it.
+pub(crate) fn each_part<'a>(pattern: &'a Pattern, visit: &mut impl FnMut(&'a Pattern)) {
+    visit(pattern);
+    match &pattern.kind {
+        PatternKind::As(_, _, inner) => each_part(inner, visit),
+        PatternKind::Constructor(_, args) => patterns_of(args).for_each(|arg| each_part(arg, visit)),
+        PatternKind::Record(fields) => fields.iter().for_each(|field| each_part(&field.value, visit)),
+        _ => {}
+    }
+}
+
+pub(crate) fn patterns_of(args: &[Arg<Pattern>]) -> impl Iterator<Item = &Pattern> {
+    args.iter().filter_map(|arg| if let Arg::Value { value, .. } = arg { Some(value) } else { None })
+}
+
+impl<'a> Checker<'a> {
+    /// The constructor that a constructor or record pattern means at `ty`, which is in weak head normal form.
+    pub fn constructor_for(&mut self, frame: Frame<'a>, pattern: &'a Pattern, ty: Val<'a>) -> Option<&'a Global<'a>> {
+        let (found, code, complaint) = match (&pattern.kind, ty) {
+            (PatternKind::Constructor(names, _), _) => {
+                let found = self.members_of(names, ty).next().map(|(_, constructor)| constructor);
+                if found.is_none() && !self.all_known(names) {
+                    self.give_up("it rests on something that was not checked");
+                    return None;
+                }
+                (found, "wrong-constructor", "This is not a constructor of")
+            }
+            (_, ty) => {
+                let record = if let Value::Global(head, ..) = ty { self.m.record(head) } else { None };
+                (
+                    record.map(|record| self.m.global(record.constructor)),
+                    "not-a-record",
+                    "A record pattern cannot have the type",
+                )
+            }
+        };
+        match found {
+            None if self.is_undefined_type(ty) => drop(self.give_up("it rests on something that was not checked")),
+            None => drop(self.wrong_shape(frame, pattern.node, ty, code, complaint)),
+            Some(_) => {}
+        }
+        found
+    }
+
+    /// The equations between the parts of a pattern and the fields of a value of type `ty`.
+    pub fn subpatterns(
+        &mut self,
+        frame: Frame<'a>,
+        pattern: &'a Pattern,
+        constructor: &'a Global<'a>,
+        ty: Val<'a>,
+        fields: &[Elim<'a>],
+    ) -> Option<Vec<Equation<'a>>> {
+        let mut rest = self.m.constructor_type(constructor, ty).map_or(self.m.unknown, |(rest, _)| rest);
+        let (mut args, mut named) = match &pattern.kind {
+            PatternKind::Constructor(_, args) => (&args[..], Vec::new()),
+            PatternKind::Record(named) => (&[][..], named.iter().collect()),
+            _ => return None,
+        };
+        let mut equations = Vec::new();
+        let mut is_short = false;
+        for value in fields.iter().filter_map(Elim::argument) {
+            let Value::Pi(param, ty, codomain) = self.m.whnf(rest) else {
+                self.give_up("it rests on something that was not checked");
+                return None;
+            };
+            rest = self.m.instantiate(*codomain, value);
+            if matches!(pattern.kind, PatternKind::Record(_)) {
+                let given = named.iter().position(|field| field.name == param.name).map(|at| named.remove(at));
+                equations.extend(given.map(|field| Equation { pattern: &field.value, value, ty }));
+                continue;
+            }
+            match fit(args.first(), param) {
+                Fit::Takes(pattern) => {
+                    equations.push(Equation { pattern, value, ty });
+                    args = &args[1..];
+                }
+                Fit::Skips => {}
+                Fit::Clashes => {
+                    is_short = true;
+                    break;
+                }
+            }
+        }
+        if let [extra, ..] = named[..] {
+            self.give_up(format!("the field `{}` is unknown or given twice", extra.name));
+            return None;
+        }
+        if is_short || !args.is_empty() {
+            let name = self.m.signature(constructor).map_or("", |signature| &signature.name);
+            self.error(frame, pattern.node, "wrong-constructor-arguments", |_| {
+                format!("These are not the arguments that the constructor `{name}` takes")
+            });
+            return None;
+        }
+        Some(equations)
+    }
+
+    /// Binds the variables of a pattern that could not be checked, so that the holes after it still have a context.
+    pub fn bind_as_unknown(&mut self, mut frame: Frame<'a>, pattern: &'a Pattern) -> Frame<'a> {
+        let m = self.m;
+        each_part(pattern, &mut |part| {
+            if let PatternKind::Var(id, name) | PatternKind::As(id, name, _) = &part.kind {
+                let local = Local {
+                    key: Key::Local(*id),
+                    name,
+                    value: m.unknown,
+                    ty: m.unknown,
+                    is_instance: false,
+                    source: Source::Let,
+                };
+                frame.locals.push(m, local);
+            }
+        });
+        frame
+    }
+}

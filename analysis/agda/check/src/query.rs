@@ -1,0 +1,108 @@
+//! The salsa queries. A unit asks only about units before it, so they form no cycle on any valid program.
+
+use std::sync::Arc;
+
+use lacuna_agda_scope::hir::{Decl, DeclKind, DefId, Unit};
+use lacuna_agda_scope::{UnitId, unit, unit_signature};
+use lacuna_base::{Db, guard};
+use lacuna_core::{Arena, Definition, Machine, with_stack};
+use rustc_hash::FxHashMap;
+
+use crate::checker::Checker;
+use crate::entry::{Entry, Tables};
+use crate::library::Library;
+use crate::verdict::Checked;
+
+/// Runs `work` with a fresh checker for this unit.
+pub(crate) fn with_checker<I: ?Sized, T>(
+    db: &dyn Db,
+    id: UnitId,
+    input: &I,
+    work: impl for<'a> FnOnce(&mut Checker<'a>, &'a I) -> T,
+) -> T {
+    with_stack(|| {
+        let (arena, library) = (Arena::default(), Library::new(db, id));
+        let machine = Machine::new(&arena, &library);
+        work(&mut Checker::new(db, &machine, &library), input)
+    })
+}
+
+/// The signature of a unit that is one function, if it can be checked without the clauses and nothing is wrong with it.
+#[salsa::tracked(returns(ref), cycle_result = circular_signature)]
+fn checked_signature(db: &dyn Db, id: UnitId) -> Option<Tables> {
+    let signature = unit_signature(db, id).as_ref()?;
+    let check = || {
+        with_checker(db, id, signature, |checker, (parent, decl)| {
+            let frame = checker.enter_module(*parent);
+            checker.check_decl(frame, decl);
+            checker.finish();
+            checker.flawless_tables()
+        })
+    };
+    guard(db, check).ok()?
+}
+
+fn circular_signature(_: &dyn Db, _: salsa::Id, _: UnitId) -> Option<Tables> {
+    None
+}
+
+impl<'a> Checker<'a> {
+    /// Checks all of a unit, short of giving the verdict.
+    pub(crate) fn check_unit(&mut self, unit: &'a Unit) {
+        let mut frame = self.enter_module(unit.parent);
+        self.module_frame = frame;
+        let mut decls = &unit.decls[..];
+        // A session wants the types of the names in the signature too.
+        if let (None, Some(tables), [signature, clauses @ ..]) =
+            (&self.typings, checked_signature(self.db, self.library.unit), decls)
+        {
+            self.library.adopt(tables);
+            (frame, decls) = (self.after_signature(frame, signature), clauses);
+        }
+        if unit.broken {
+            self.tolerate("it has a syntax or scope error, or uses a name that could not be resolved");
+        }
+        self.check_decls(frame, decls);
+        self.finish();
+        if let [Decl { kind: DeclKind::Module { def, .. }, .. }] = decls {
+            self.learn_from_members(*def);
+        }
+    }
+}
+
+#[salsa::tracked(returns(ref), cycle_result = circular_unit)]
+pub fn checked(db: &dyn Db, id: UnitId) -> Checked {
+    let check = || {
+        with_checker(db, id, unit(db, id), |checker, unit| {
+            checker.check_unit(unit);
+            checker.verdict(unit)
+        })
+    };
+    guard(db, check).unwrap_or_else(|reason| Checked::abandoned(unit(db, id), reason))
+}
+
+fn circular_unit(db: &dyn Db, _: salsa::Id, id: UnitId) -> Checked {
+    Checked::abandoned(unit(db, id), "it depends on itself through a built-in".into())
+}
+
+/// Apart from the bodies, so that an edit in one body of a mutual block spares the users of the signatures.
+#[salsa::tracked(returns(ref), cycle_result = circular_entries)]
+fn entries(db: &dyn Db, id: UnitId) -> FxHashMap<DefId, Arc<Entry>> {
+    checked(db, id).tables.entries.clone()
+}
+
+fn circular_entries(_: &dyn Db, _: salsa::Id, _: UnitId) -> FxHashMap<DefId, Arc<Entry>> {
+    FxHashMap::default()
+}
+
+pub(crate) fn entry(db: &dyn Db, def: DefId) -> Option<&Arc<Entry>> {
+    let early = checked_signature(db, def.unit).as_ref().and_then(|tables| tables.entries.get(&def));
+    early.or_else(|| entries(db, def.unit).get(&def))
+}
+
+pub(crate) fn definition(db: &dyn Db, def: DefId) -> Option<&Arc<Definition>> {
+    let early = checked_signature(db, def.unit).as_ref().and_then(|tables| tables.definitions.get(&def));
+    early
+        .filter(|definition| ***definition != Definition::Unknown)
+        .or_else(|| checked(db, def.unit).tables.definitions.get(&def))
+}

@@ -1,0 +1,73 @@
+//! `record { x = e }` and `record r { x = e }`.
+
+use lacuna_agda_scope::hir::{Expr, FieldValue, NodeId, RecordModule};
+use lacuna_core::{Block, Step, Term, Val, Value};
+
+use crate::checker::Checker;
+use crate::frame::Frame;
+
+impl<'a> Checker<'a> {
+    /// `None` until the type is known.
+    pub fn check_record_value(
+        &mut self,
+        mut frame: Frame<'a>,
+        node: NodeId,
+        base: Option<&'a Expr>,
+        fields: &'a [FieldValue<Expr>],
+        modules: &'a [RecordModule],
+        ty: Val<'a>,
+    ) -> Option<Term> {
+        let m = self.m;
+        let (shape, block) = self.inspect(ty);
+        if matches!(block, Block::Meta(_)) {
+            return None;
+        }
+        let record = if let Value::Global(head, ..) = shape { m.record(head) } else { None };
+        let Some((record, (mut rest, _))) =
+            record.and_then(|record| Some((record, m.constructor_type(m.global(record.constructor), shape)?)))
+        else {
+            let failure = if self.is_undefined_type(shape) {
+                self.give_up("it rests on something that was not checked")
+            } else {
+                self.wrong_shape(frame, node, ty, "not-a-record", "A record cannot have the type")
+            };
+            base.into_iter().chain(fields.iter().map(|field| &field.value)).for_each(|part| self.skim(frame, part));
+            return Some(failure);
+        };
+        for apply in modules.iter().filter_map(|module| module.apply.as_ref()) {
+            frame = self.check_local_decl(frame, apply);
+        }
+        let base = base.map(|base| self.check(frame, base, ty)).map(|term| self.eval(frame, &term));
+        let mut unused: Vec<_> = fields.iter().collect();
+        let mut steps = Vec::new();
+        for field in record.fields.iter().map(|id| m.global(*id)) {
+            let (Value::Pi(param, domain, codomain), Some(signature)) = (m.whnf(rest), m.signature(field)) else {
+                return Some(self.give_up("it rests on something that was not checked"));
+            };
+            let written = unused.iter().position(|it| it.name == signature.name).map(|at| unused.remove(at));
+            let exported = || modules.iter().flat_map(|module| &module.defaults).find(|it| it.name == signature.name);
+            let term = match (written.or_else(exported), base) {
+                (Some(given), _) => self.check(frame.inside(param.info), &given.value, domain),
+                (None, Some(base)) => {
+                    let found = m.field_type(field, base, shape).unwrap_or(m.unknown);
+                    self.coerce(frame, node, self.quote(frame, m.project(base, field)), found, domain)
+                }
+                (None, None) => self.hidden_argument(frame, node, param, domain).0,
+            };
+            rest = m.instantiate(*codomain, m.delay(frame.context.env, &term));
+            steps.push(Step::Apply(term, param.info));
+        }
+        for extra in unused {
+            // Agda only warns about an unknown field, and ignores it.
+            self.give_up(format!("the field `{}` is unknown or given twice", extra.name));
+            self.skim(frame, &extra.value);
+        }
+        Some(Term::con(record.constructor).app(steps))
+    }
+
+    /// Whether `ty` is a data or record type whose definition is not at hand.
+    pub fn is_undefined_type(&self, ty: Val<'a>) -> bool {
+        use lacuna_core::Definition::{Pending, Unknown};
+        matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Unknown | Pending(_)))
+    }
+}

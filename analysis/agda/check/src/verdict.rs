@@ -1,0 +1,200 @@
+//! What the user is told about a unit.
+
+use lacuna_agda_scope::hir::{Decl, DeclKind, NodeId, Role, Unit};
+use lacuna_base::{Binding, Counts, Severity, codes};
+use lacuna_core::{Doubt, Meta, MetaKind};
+
+use crate::checker::{Checker, Hole, Purpose};
+use crate::entry::Tables;
+
+/// The steps allowed for printing goals, however many the check itself has used.
+pub(crate) const PRINTING_FUEL: u32 = 2_000_000;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Checked {
+    pub findings: Vec<Finding>,
+    pub goals: Vec<HoleGoal>,
+    pub declarations: Counts,
+    pub(crate) tables: Tables,
+}
+
+/// A diagnostic, at a place in the unit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub node: NodeId,
+    pub severity: Severity,
+    pub code: &'static str,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HoleGoal {
+    pub node: NodeId,
+    pub ty: Option<String>,
+    pub context: Vec<Binding>,
+}
+
+/// The named definitions, at any depth of modules. A local one goes with its parent.
+fn definitions(decls: &[Decl], found: &mut Vec<NodeId>) {
+    for decl in decls {
+        match &decl.kind {
+            DeclKind::Signature { role: Role::Function | Role::Postulate | Role::Primitive, .. }
+            | DeclKind::TypeSignature { .. } => found.push(decl.node),
+            DeclKind::Unsupported { defs, .. } => found.extend(defs.iter().map(|_| decl.node)),
+            DeclKind::Module { members, .. } => definitions(members, found),
+            DeclKind::Record(record) => definitions(&record.members, found),
+            _ => {}
+        }
+    }
+}
+
+impl Checked {
+    /// The verdict on a unit, before its errors and goals are added.
+    fn new(unit: &Unit, unchecked: Option<String>) -> Checked {
+        let mut nodes = Vec::new();
+        definitions(&unit.decls, &mut nodes);
+        let count = nodes.len() as u32;
+        let Some(reason) = unchecked else {
+            return Checked { declarations: Counts { checked: count, unchecked: 0 }, ..Checked::default() };
+        };
+        if nodes.is_empty() {
+            nodes.extend(unit.decls.first().map(|decl| decl.node));
+        }
+        nodes.dedup();
+        let finding = |node| Finding {
+            node,
+            severity: Severity::Hint,
+            code: codes::UNCHECKED,
+            message: format!("Not checked, because {reason}"),
+        };
+        Checked {
+            findings: nodes.into_iter().map(finding).collect(),
+            declarations: Counts { checked: 0, unchecked: count },
+            ..Checked::default()
+        }
+    }
+
+    pub(crate) fn abandoned(unit: &Unit, reason: String) -> Checked {
+        Checked::new(unit, Some(reason))
+    }
+}
+
+impl<'a> Checker<'a> {
+    /// Why the unit counts as unchecked, once `finish` has run.
+    fn reason_for_doubt(&mut self) -> Option<String> {
+        let doubt = self.m.doubt();
+        self.m.refuel(PRINTING_FUEL);
+        let stuck = self.m.undecided().into_iter().zip(self.m.undecided_equations()).next();
+        match (doubt, self.unchecked.take(), stuck) {
+            (Some(Doubt::Exhausted), ..) => {
+                Some("it takes more steps, memory or depth than Lacuna allows one declaration".into())
+            }
+            (_, Some(reason), _) => Some(reason),
+            (Some(Doubt::Unknown), ..) if self.problems.is_empty() => {
+                Some("it rests on something that was not checked".into())
+            }
+            (Some(Doubt::Unknown), ..) => Some("part of it rests on the error".into()),
+            (None, None, Some(_)) if !self.holes.is_empty() => Some("part of it waits for a hole to be filled".into()),
+            (None, None, Some((origin, (left, right, refinements)))) => Some(match self.foreign_feature() {
+                Some(feature) => format!("it uses {feature}, which Lacuna does not check"),
+                None => self.m.under(refinements, || {
+                    let site = self.site(origin);
+                    let show = |value| self.show(site.frame, site.node, value);
+                    format!("Lacuna could not decide whether `{}` is `{}`", show(left), show(right))
+                }),
+            }),
+            (None, None, None) => None,
+        }
+    }
+
+    fn stored_tables(&mut self) -> Tables {
+        let mut tables = self.library.own.take();
+        tables.zonk(&mut self.m.zonker());
+        tables
+    }
+
+    /// The tables, if there is nothing at all to tell the user.
+    pub fn flawless_tables(&mut self) -> Option<Tables> {
+        let is_flawless = self.problems.is_empty()
+            && self.holes.is_empty()
+            && self.reason_for_doubt().is_none()
+            && self.m.unsolved_metas(0).is_empty();
+        is_flawless.then(|| self.stored_tables())
+    }
+
+    /// The metavariables that nothing determines, not even a hole once it is filled. One for each place.
+    fn undetermined(&self) -> Vec<&'a Meta<'a>> {
+        let mut in_goals = Vec::new();
+        for hole in &self.holes {
+            self.m.under(hole.meta.refinements, || {
+                let types = hole
+                    .frame
+                    .context
+                    .vars
+                    .iter()
+                    .map(|var| var.ty)
+                    .chain([hole.meta.ty, self.m.meta_value(hole.meta)]);
+                types.for_each(|ty| self.m.metas_in(ty, &mut in_goals));
+            });
+        }
+        let mut next = 0;
+        while let Some(meta) = in_goals.get(next).copied() {
+            self.m.metas_in(meta.ty, &mut in_goals);
+            next += 1;
+        }
+        let mut metas = self.m.unsolved_metas(0);
+        metas.retain(|meta| {
+            meta.kind != MetaKind::Reserved
+                && !in_goals.contains(meta)
+                && !matches!(self.site(meta.origin).purpose, Purpose::Hole)
+        });
+        metas.sort_by_key(|meta| (self.site(meta.origin).node, std::cmp::Reverse(meta.id)));
+        metas.dedup_by_key(|meta| self.site(meta.origin).node);
+        metas
+    }
+
+    pub fn goal_of(&self, &Hole { node, frame, meta, .. }: &Hole<'a>) -> HoleGoal {
+        self.m.refuel(PRINTING_FUEL);
+        self.m.under(meta.refinements, || {
+            let mut printer = self.printer(frame, node);
+            let ty = (!matches!(self.m.force(meta.ty), lacuna_core::Value::Unknown)).then(|| printer.text(meta.ty));
+            HoleGoal { node, ty, context: printer.context() }
+        })
+    }
+
+    pub fn verdict(&mut self, unit: &Unit) -> Checked {
+        let mut reason = self.reason_for_doubt();
+        let mut undetermined =
+            if reason.is_none() && self.problems.is_empty() { self.undetermined() } else { Vec::new() };
+        if !undetermined.is_empty()
+            && let Some(feature) = self.foreign_feature()
+        {
+            undetermined.clear();
+            reason = Some(format!("it uses {feature}, which Lacuna does not check"));
+        }
+        let mut checked = Checked::new(unit, reason);
+        for meta in undetermined {
+            let site = self.site(meta.origin);
+            let ty = self.m.under(meta.refinements, || self.show_indented(site.frame, site.node, meta.ty, 2));
+            let what =
+                if matches!(site.purpose, Purpose::Underscore) { "this `_`" } else { "a hidden argument or type here" };
+            let message = format!("Nothing determines {what}, of type\n  {ty}");
+            checked.findings.push(Finding {
+                node: site.node,
+                severity: Severity::Warning,
+                code: codes::UNSOLVED_META,
+                message,
+            });
+        }
+        let errors = self.problems.drain(..).map(|it| Finding {
+            node: it.node,
+            severity: Severity::Error,
+            code: it.code,
+            message: it.message,
+        });
+        checked.findings.extend(errors);
+        checked.goals = self.holes.iter().map(|hole| self.goal_of(hole)).collect();
+        checked.tables = self.stored_tables();
+        checked
+    }
+}

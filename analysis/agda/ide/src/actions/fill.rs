@@ -1,0 +1,71 @@
+//! Filling a hole.
+//!
+//! ```text
+//! give     suc {! n + m !}   becomes   suc (n + m)
+//! refine   {! cong suc !}    becomes   cong suc ?
+//! intro    ?                 becomes   λ x → ?
+//! solve    ?                 becomes   refl
+//! ```
+
+use std::time::Duration;
+
+use lacuna_agda_check::{Form, Session, Snippet, session};
+use lacuna_agda_scope::hir::NodeId;
+use lacuna_base::{Action, ActionKind, ActionRequest};
+use lacuna_syntax::agda::AgdaKind as K;
+
+use super::site::Site;
+
+/// How long solve searches when the user has asked for it by name.
+const SEARCH_TIME: Duration = Duration::from_secs(3);
+
+pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request: &ActionRequest) -> Vec<Action> {
+    let has_draft = site.draft().is_some();
+    let draft = || site.draft_snippet().ok_or("The draft does not parse".to_owned());
+    let mut actions = Vec::new();
+    let mut offer = |kind: ActionKind, title: &str, fill: &mut dyn FnMut() -> Result<Snippet, String>| match request.wants(kind).then(fill) {
+        Some(Ok(snippet)) => {
+            let title = if snippet.text.contains('\n') || snippet.text.chars().count() > 60 { title.into() } else { format!("{title}: {}", snippet.text) };
+            actions.push(Action::new(kind, title, site.replace(site.range, &snippet)));
+        }
+        Some(Err(why)) if request.insists_on(kind) => actions.push(Action::refused(kind, title, why)),
+        _ => {}
+    };
+    let no_intro = || "The goal calls for no lambda, record or single constructor".to_owned();
+    if has_draft {
+        offer(ActionKind::Give, "Give", &mut || session.give(hole).and_then(|()| draft()));
+        offer(ActionKind::Refine, "Refine", &mut || {
+            let (count, draft) = (session.refine(hole)?, draft()?);
+            Ok(match draft.form {
+                _ if count == 0 => draft,
+                Form::Atom if !draft.text.contains([' ', '(', '\n']) => session.applied_to_holes(hole, &draft.text, count).unwrap_or(draft),
+                Form::Loose => Snippet { text: format!("({}){}", draft.text.replace('\n', "\n "), " ?".repeat(count)), form: Form::Application },
+                _ => Snippet { text: draft.text + &" ?".repeat(count), form: Form::Application },
+            })
+        });
+    } else {
+        offer(ActionKind::Give, "Give", &mut || Err("Write a draft inside the hole first".into()));
+        // With no draft, refining is introducing, as in agda-mode.
+        if request.insists_on(ActionKind::Refine) {
+            offer(ActionKind::Refine, "Refine", &mut || session.intro(hole).ok_or_else(no_intro));
+        }
+    }
+    // These would throw a draft away, so beside one they must be asked for.
+    if !has_draft || request.insists_on(ActionKind::Intro) {
+        offer(ActionKind::Intro, "Introduce", &mut || session.intro(hole).ok_or_else(no_intro));
+    }
+    let patience = request.insists_on(ActionKind::Solve).then_some(SEARCH_TIME);
+    if !has_draft || patience.is_some() {
+        offer(ActionKind::Solve, "Solve", &mut || session.solve(hole, patience).ok_or("The search found nothing".into()));
+    }
+    actions
+}
+
+/// Writes out what the `_` at the cursor stands for.
+pub(super) fn write_out(site: &Site, request: &ActionRequest) -> Option<Action> {
+    let touched = site.map.nodes().map(|(_, range)| range).find(|range| range.contains_range(site.range) && &site.text[*range] == "_")?;
+    site.path_to(touched).last().filter(|token| token.is(K::Underscore) && request.wants(ActionKind::Solve))?;
+    let solved = session(site.db, site.unit, |session| session.solved_underscores())?;
+    let (_, snippet, _) = solved.into_iter().find(|(node, _, is_faithful)| *is_faithful && site.map.range(*node) == touched)?;
+    Some(Action::new(ActionKind::Solve, format!("Write out: {}", snippet.text), site.replace(touched, &snippet)))
+}

@@ -1,0 +1,104 @@
+//! What the type checker finds, placed in the text.
+
+use lacuna_agda_check::{HoleGoal, checked, session};
+use lacuna_agda_scope::hir::NodeId;
+use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, source_map, unit_at, unit_range, units};
+use lacuna_base::{Db, Diagnostic, File, Goal, Hover, InlayHint, Occurrence, Report, TextRange, TextSize, parallel_map};
+
+/// Everything but the errors of syntax and scope.
+pub(crate) fn report(db: &dyn Db, file: File) -> Report {
+    let units = units(db, file);
+    let results = parallel_map(db, units, |db, &unit| {
+        let checked = checked(db, unit);
+        let place = |node| source_map(db, unit).range(node);
+        let diagnostics = checked.findings.iter().map(|it| Diagnostic::new(it.severity, it.code, place(it.node), &it.message));
+        (diagnostics.collect::<Vec<_>>(), checked.declarations)
+    });
+    let mut report = Report { goals: goals(db, file), ..Report::default() };
+    for (diagnostics, counts) in results {
+        report.diagnostics.extend(diagnostics);
+        report.declarations += counts;
+    }
+    report
+}
+
+/// The unit and node of the hole with this range.
+pub(crate) fn locate_hole(db: &dyn Db, file: File, range: TextRange) -> Option<(UnitId, NodeId)> {
+    let unit = unit_at(db, file, range.start())?;
+    source_map(db, unit).holes().filter(|(_, found)| *found == range).last().map(|(node, _)| (unit, node))
+}
+
+pub(crate) fn hole_at(db: &dyn Db, file: File, offset: TextSize) -> Option<TextRange> {
+    holes(db, file).iter().copied().rfind(|range| range.contains_inclusive(offset))
+}
+
+fn goal(db: &dyn Db, file: File, range: TextRange) -> Goal {
+    let known = locate_hole(db, file, range).and_then(|(unit, _)| {
+        let map = source_map(db, unit);
+        checked(db, unit).goals.iter().find(|goal| map.range(goal.node) == range)
+    });
+    let (ty, context) = known.map(|HoleGoal { ty, context, .. }| (ty.clone(), context.clone())).unwrap_or_default();
+    Goal { range, ty, context, ..Goal::default() }
+}
+
+/// Checks only the units that have holes.
+pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
+    parallel_map(db, holes(db, file), |db, &range| goal(db, file, range))
+}
+
+pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
+    let goal = goal(db, file, hole_at(db, file, offset)?);
+    let details = locate_hole(db, file, goal.range)
+        .and_then(|(unit, node)| session(db, unit, |session| (session.normal_goal(node), session.evaluate_draft(node, false).ok())));
+    let (normal_form, draft_type) = details.unwrap_or_default();
+    Some(Goal { normal_form: normal_form.filter(|normal| Some(normal) != goal.ty.as_ref()), draft_type, ..goal })
+}
+
+/// The nodes around `range`, innermost first.
+fn nodes_around(db: &dyn Db, unit: UnitId, range: TextRange) -> Vec<(NodeId, TextRange)> {
+    let mut nodes: Vec<_> = source_map(db, unit).nodes().filter(|(_, found)| found.contains_range(range)).collect();
+    nodes.sort_by_key(|(_, found)| found.len());
+    nodes
+}
+
+/// The type of a name where it occurs: one for each overload.
+pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Option<String>> {
+    let Some(unit) = unit_at(db, file, occurrence.range.start()) else { return Vec::new() };
+    let nodes = nodes_around(db, unit, occurrence.range);
+    let text = file.text(db);
+    let is_name = |range: &TextRange| range.end() == occurrence.range.end() && !text[*range].contains(char::is_whitespace);
+    let exact: Vec<_> = nodes.iter().filter(|(_, range)| is_name(range)).collect();
+    let place = nodes.first().map_or(NodeId(u32::MAX), |(node, _)| *node);
+    let spelling = exact.first().filter(|_| occurrence.part.is_none()).map_or(occurrence.name.as_str(), |(_, range)| &text[*range]);
+    let types = session(db, unit, |session| match scope_at(db, unit, place).resolve(spelling) {
+        Some(Meaning::Global(_, names)) if occurrence.kind != lacuna_base::SymbolKind::Variable || exact.is_empty() => {
+            names.iter().map(|name| session.type_of(name, place)).collect()
+        }
+        _ => vec![session.type_at(&nodes.iter().take(exact.len().max(1)).map(|(node, _)| *node).collect::<Vec<_>>())],
+    });
+    types.unwrap_or_default()
+}
+
+/// The solution of the `_` at `offset`.
+pub(crate) fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
+    underscores(db, file, TextRange::empty(offset)).into_iter().next().map(|(range, text)| Hover { range, code: format!("_ = {text}") })
+}
+
+pub(crate) fn inlay_hints(db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
+    underscores(db, file, range).into_iter().map(|(range, text)| InlayHint { offset: range.end(), label: format!("= {text}") }).collect()
+}
+
+/// The solved `_`s that touch `range`.
+fn underscores(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, String)> {
+    let text = file.text(db);
+    let is_wanted = |found: TextRange| found.intersect(range).is_some() && text.get(std::ops::Range::<usize>::from(found)) == Some("_");
+    let mut found = Vec::new();
+    for &unit in units(db, file).iter().filter(|&&unit| unit_range(db, unit).intersect(range).is_some()) {
+        let map = source_map(db, unit);
+        if map.nodes().any(|(_, range)| is_wanted(range)) {
+            let solved = session(db, unit, |session| session.solved_underscores()).unwrap_or_default();
+            found.extend(solved.into_iter().map(|(node, snippet, _)| (map.range(node), snippet.text)).filter(|(range, _)| is_wanted(*range)));
+        }
+    }
+    found
+}
