@@ -61,6 +61,10 @@ impl Lowerer<'_> {
     fn clause_list(&mut self, head: &Head, rest: &mut &[Item], outer: &Place, parent: Option<&Parent>) -> Vec<Clause> {
         let mut clauses = Vec::new();
         while let [item, after @ ..] = *rest {
+            if !item.syn.is(K::Clause) {
+                (self.is_broken, *rest) = (true, after);
+                continue;
+            }
             let (mut bars, mut ellipses) = (0, 0);
             lhs_tokens(item.syn, |token| {
                 bars += usize::from(token.is(K::Bar));

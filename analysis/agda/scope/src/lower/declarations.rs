@@ -128,6 +128,7 @@ impl Lowerer<'_> {
             K::Data | K::Record if flags.section == Section::Postulate && !syn.has(K::Block) => return,
             _ if flags.section != Section::Plain => "only signatures can stand in this block",
             K::Data | K::Record | K::Module | K::PatternSynonym if flags.is_macro => "only functions can be macros",
+            K::Module if flags.is_mutual && !flags.is_interleaved => "a module cannot stand in a `mutual` block",
             _ => return,
         };
         self.statement(*syn, |this| this.error("misplaced-declaration", syn.range(), message));

@@ -233,10 +233,21 @@ impl Lowerer<'_> {
         self.apply(term.range, expr, rest)
     }
 
-    /// The name after `quote` may be one that is no expression, such as a `variable`.
     fn quotation(&mut self, range: TextRange, arguments: &[Rc<Term>], operators: &[Operator]) -> Expr {
-        self.generalizing(|this| arguments.iter().for_each(|argument| drop(this.argument(argument, operators))));
+        self.quoted_name(&arguments[0]);
+        arguments[1..].iter().for_each(|argument| drop(self.argument(argument, operators)));
         self.make(range, ExprKind::Unsupported("reflection"))
+    }
+
+    /// What follows `quote`, which may be a name that is no expression here, such as a `variable`.
+    pub(super) fn quoted_name(&mut self, term: &Term) {
+        let unwrapped = std::iter::successors(term.as_atom(), |it| it.inner().filter(|_| it.is(K::Paren))).last();
+        match unwrapped.map(|syn| (syn, self.generalizing(|this| this.expr(syn)).0.kind)) {
+            Some((_, ExprKind::Hole { .. } | ExprKind::Error(_))) => {}
+            Some((syn, kind))
+                if syn.is(K::Name) && !matches!(kind, ExprKind::Local(_) | ExprKind::Sort(_, Some(_))) => {}
+            _ => self.error("invalid-quote", term.range, "only the name of a definition can follow `quote`"),
+        }
     }
 
     pub(super) fn apply(&mut self, range: TextRange, function: Expr, mut args: Vec<Arg>) -> Expr {

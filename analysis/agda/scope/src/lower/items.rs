@@ -297,7 +297,10 @@ fn clauses_of(items: &[Item], flags: &Flags, function: &str, styles: &Styles) ->
             && !item.flags.pragmas.iter().any(|it| it != "CATCHALL" && !flags.pragmas.contains(it))
             && (starts_with_name() || fits())
     };
-    items.iter().take_while(belongs).count()
+    // A line that does not parse does not cut a function in two.
+    let run =
+        items.iter().map_while(|item| if belongs(&item) { Some(true) } else { item.syn.is_broken().then_some(false) });
+    run.enumerate().filter(|(_, belongs)| *belongs).last().map_or(0, |(last, _)| last + 1)
 }
 
 /// The runs of items that are checked together: from each signature to its definition, and each `mutual` block.

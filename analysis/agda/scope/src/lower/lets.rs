@@ -45,6 +45,7 @@ impl Lowerer<'_> {
             let syn = item.syn;
             self.statement(syn, |this| match syn.kind() {
                 _ if item.flags.section != Section::Plain => this.not_in_let(item),
+                _ if item.flags.is_abstract && !in_record => this.not_in_let(item),
                 K::Signature | K::Fixity | K::Notation | K::PragmaDecl => {}
                 K::Data if syn.has(K::Underscore) && syn.descendants(K::Signature).is_empty() => {}
                 K::Clause => {
@@ -105,7 +106,11 @@ impl Lowerer<'_> {
         let lhs = syn.find(K::Lhs).unwrap_or(syn);
         let Some(name) = signature.map(|it| it.1).or_else(|| self.let_function(syn)) else {
             let value = self.part(syn, syn.after(K::Equals));
-            return Let::Pattern { pattern: self.bound_pattern(&lhs.first().map_or(Vec::new(), Syn::atoms)), value };
+            let pattern = self.bound_pattern(&lhs.first().map_or(Vec::new(), Syn::atoms));
+            if matches!(pattern.kind, PatternKind::Absurd | PatternKind::Dot(_) | PatternKind::Literal(_)) {
+                self.error("invalid-let", lhs.range(), "a `let` can only match on records");
+            }
+            return Let::Pattern { pattern, value };
         };
         let local = Local { style: self.style(name.text()), ..self.new_local(name.text(), name.range()) };
         let owner = signature.map_or(syn, |it| it.0.syn);

@@ -9,7 +9,7 @@ use crate::{
     file::top_module,
     hir::{Binding, Decl, DeclKind, DefId, Modality, Modifiers, Name},
     import_graph::{Refusal, resolved_imports},
-    names::{Contents, Directive, Module, Renaming, View},
+    names::{Contents, Directive, Entries, Module, Renaming, View},
     tree::Syn,
 };
 
@@ -187,6 +187,19 @@ impl Lowerer<'_> {
         match self.imported(module.text()) {
             Ok(view) => {
                 self.refer(module.range(), module.text(), SymbolKind::Module, Role::Import, [view.site]);
+                let imported = view.module.def.unit.file(self.db);
+                let is_safe = if imported.is_embedded(self.db) {
+                    !module.text().ends_with(".TrustMe")
+                } else {
+                    crate::options(self.db, imported).has("--safe")
+                };
+                if self.options.has("--safe") && !is_safe {
+                    self.error(
+                        "unsafe",
+                        module.range(),
+                        format!("`--safe` does not allow `{}`, which is not `--safe` itself", module.text()),
+                    );
+                }
                 return Some(view);
             }
             Err(Some(Refusal { code, message })) => self.error(code, module.range(), message),
@@ -201,7 +214,10 @@ impl Lowerer<'_> {
             return;
         }
         let Contents { names, modules, .. } = directive.select(&view.module);
-        let mut clashes: Vec<(&'static str, SmolStr)> = Vec::new();
+        let is_double = |entries: &Entries| entries.iter().skip(1).any(|it| !it.kind().overloads(entries[0].kind()));
+        let doubles = names.iter().filter(|(name, entries)| *name != "_" && is_double(entries));
+        let mut clashes: Vec<(&'static str, SmolStr)> =
+            doubles.map(|it| ("clashing-definition", it.0.clone())).collect();
         for (frame, cutoff) in self.env.current_module() {
             for (name, entries) in names.iter().filter(|(name, _)| *name != "_") {
                 let own = frame.names.get(name).into_iter().flatten().filter(|it| it.0.time <= cutoff && !it.0.private);
@@ -254,6 +270,13 @@ impl Lowerer<'_> {
                     );
                 }
                 targets.extend((!list.is(K::Hiding) && is_known).then_some(target));
+                if to.is_some() && !is_module && directive.names.used.iter().any(|it| it == from.text()) {
+                    self.error(
+                        "duplicate-import",
+                        imported.range(),
+                        format!("`{}` is both used and renamed", from.text()),
+                    );
+                }
                 let site = to.map(|to| self.define(to, kind));
                 // A name takes the module of the same name along.
                 let has_module = !entries.is_empty() && contents.modules.contains_key(from.text());

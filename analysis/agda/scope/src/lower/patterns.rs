@@ -67,6 +67,14 @@ impl Lowerer<'_> {
             return;
         }
         if let Some(&(_, dotted, value)) = gathered.dots.iter().find(|it| it.0 == pattern.node) {
+            let is_barred = |kind| !dotted.descendants(kind).is_empty();
+            if is_barred(K::Let) || is_barred(K::PatternLambda) {
+                self.error(
+                    "invalid-expression",
+                    dotted.range(),
+                    "a dot pattern cannot hold a `let` or a pattern lambda",
+                );
+            }
             pattern.kind = PatternKind::Dot(self.inside(|this| this.part(dotted, value)));
         }
         match &mut pattern.kind {
@@ -174,7 +182,7 @@ impl Lowerer<'_> {
                 (atom.text(), atom.range(), found, Vec::new())
             }
             Shape::Atom(atom) if atom.is(K::QuoteKw) => {
-                arguments.iter().filter_map(|it| it.as_atom()).for_each(|name| drop(self.expr(name)));
+                arguments.iter().for_each(|name| self.quoted_name(name));
                 return Pattern { node: self.node(term.range), kind: PatternKind::Unsupported("reflection") };
             }
             _ => {

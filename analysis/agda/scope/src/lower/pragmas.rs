@@ -81,6 +81,9 @@ impl Lowerer<'_> {
             return None;
         }
         let found = self.env.lookup(name);
+        if found.local.is_some() {
+            self.error("invalid-builtin", range, "a bound variable cannot be a `BUILTIN`");
+        }
         let Some(kind) = declared_kind(builtin).filter(|_| found.is_empty()) else {
             self.note_word(name, range, name, &found);
             match found.entries.first() {

@@ -63,6 +63,15 @@ impl Lowerer<'_> {
         let names = items.iter().filter(|it| is_field(it)).flat_map(|it| it.syn.declared_names());
         let fields: Vec<(Syn, DefId)> = names.map(|(name, _)| (name, self.define(name, SymbolKind::Field))).collect();
 
+        for (index, (name, _)) in fields.iter().enumerate().filter(|(_, it)| it.0.is(K::Name)) {
+            if fields[..index].iter().any(|it| it.0.text() == name.text()) {
+                self.error(
+                    "clashing-definition",
+                    name.range(),
+                    format!("`{}` has two fields named `{}`", head.name, name.text()),
+                );
+            }
+        }
         let first_free = self.counters.local;
         let outer_styles = std::mem::replace(&mut self.styles, styles.clone());
         let telescope = if self.skips_bodies() {
@@ -134,7 +143,12 @@ impl Lowerer<'_> {
                     .find(K::Where)
                     .and_then(|it| it.find(K::Block))
                     .is_some_and(|it| it.nodes().next().is_some());
-                if item.is_type() || item.syn.is(K::Module) || item.syn.has(K::With) || has_body {
+                if item.is_type()
+                    || item.flags.section == Section::Postulate
+                    || item.syn.is(K::Module)
+                    || item.syn.has(K::With)
+                    || has_body
+                {
                     self.error(
                         "misplaced-declaration",
                         item.syn.range(),
