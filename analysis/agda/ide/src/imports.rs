@@ -11,18 +11,10 @@ fn line_start(text: &str, offset: TextSize) -> TextSize {
     TextSize::new(text[..offset.into()].rfind('\n').map_or(0, |at| at as u32 + 1))
 }
 
-fn depends_on(db: &dyn Db, file: File, target: File) -> bool {
-    let (mut seen, mut pending) = (std::collections::HashSet::from([file]), vec![file]);
-    while let Some(next) = pending.pop() {
-        pending.extend(scope::imports(db, next).iter().filter(|&&import| seen.insert(import)));
-    }
-    seen.contains(&target)
-}
-
 /// Extends the `using` of an import of `other`, or adds an import after the leading ones.
 pub(crate) fn add(db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
     let module = scope::module_name_from(db, from, other)?;
-    if scope::exports(db, other, name)?.0 != name || depends_on(db, other, from) {
+    if scope::exports(db, other, name)?.0 != name || scope::import_closure(db, other).contains(&from) {
         return None;
     }
     let (text, top) = (from.text(db), TopLevel::new(Syn::root(scope::parse(db, from).green())));

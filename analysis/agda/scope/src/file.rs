@@ -52,6 +52,8 @@ pub(crate) struct Facts {
     pub builtins: Vec<(SmolStr, Name)>,
     pub has_rewrite_rules: bool,
     pub opaque_blocks: Vec<OpaqueBlock>,
+    /// The fields of each record.
+    pub records: Vec<Vec<(SmolStr, DefId)>>,
     /// The imports that export nothing and bring no instance.
     pub private_imports: Vec<(UnitId, SmolStr, File)>,
 }
@@ -135,6 +137,22 @@ pub fn builtin(db: &dyn Db, file: File, name: &str) -> Option<Name> {
 /// The `BUILTIN` that the definition's own file binds it to.
 pub fn builtin_of(db: &dyn Db, def: DefId) -> Option<SmolStr> {
     own_builtins(db, def.unit.file(db)).iter().find(|(_, name)| name.def == def).map(|(builtin, _)| builtin.clone())
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn records(db: &dyn Db, file: File) -> Vec<Vec<(SmolStr, DefId)>> {
+    skeleton(db, file).facts.records.clone()
+}
+
+/// The file, and all that it imports directly or not.
+#[salsa::tracked(returns(deref))]
+pub fn import_closure(db: &dyn Db, file: File) -> Vec<File> {
+    let (mut files, mut seen, mut next) = (vec![file], FxHashSet::from_iter([file]), 0);
+    while let Some(&importer) = files.get(next) {
+        next += 1;
+        files.extend(imports(db, importer).iter().filter(|&&import| seen.insert(import)));
+    }
+    files
 }
 
 /// Whether the file or anything that it imports has a `REWRITE` pragma.

@@ -19,7 +19,9 @@ mod source;
 pub mod tree;
 mod unit_queries;
 
-pub use file::{builtin, builtin_of, diagnostics, exports, has_rewrite_rules, unit_at, units, unused_imports};
+pub use file::{
+    builtin, builtin_of, diagnostics, exports, has_rewrite_rules, import_closure, unit_at, units, unused_imports,
+};
 pub use flags::{Options, options};
 pub use import_graph::imports;
 pub use libraries::{Project, module_name_from, project};

@@ -155,6 +155,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn record_expr(&mut self, syn: Syn) -> Expr {
+        self.refer_to_labels(syn);
         let base = syn.children().nth(1).filter(|it| !it.is(K::LBrace)).map(|base| Box::new(self.expr(base)));
         let (mut fields, mut modules) = (Vec::<FieldValue<Expr>>::new(), Vec::new());
         for assignment in syn.all(K::FieldAssignment) {

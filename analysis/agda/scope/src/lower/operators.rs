@@ -148,14 +148,7 @@ impl Lowerer<'_> {
             (K::Name, _) if is_head || !self.lookup_in(grammar, atom.text()).is_empty() => Use::Function,
             (K::Name, _) if atom.text().contains('.') => Use::Nothing,
             // The words of the function's own name may also name its arguments.
-            (K::Name, _)
-                if operators
-                    .iter()
-                    .filter(is_word)
-                    .any(|it| it.found.entries.iter().any(|it| it.kind().is_pattern())) =>
-            {
-                Use::Nothing
-            }
+            (K::Name, _) if operators.iter().filter(is_word).any(|it| !it.found.is_empty()) => Use::Nothing,
             _ => Use::Operand,
         }
     }

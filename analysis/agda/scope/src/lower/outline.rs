@@ -83,7 +83,7 @@ fn key(item: &Item) -> SmolStr {
         }
         K::Signature => syn.declared_names().first().map(|it| it.0.text()).unwrap_or_default().into(),
         K::Clause => items::sole_name(syn).map(Syn::text).unwrap_or_default().into(),
-        K::Data | K::Record | K::PatternSynonym => syn.name().map(Syn::text).unwrap_or_default().into(),
+        K::Data | K::Record | K::PatternSynonym | K::Module => syn.name().map(Syn::text).unwrap_or_default().into(),
         kind => format!("{kind:?} {}", syn.name().map(Syn::text).unwrap_or_default()).into(),
     }
 }
@@ -126,7 +126,8 @@ impl Lowerer<'_> {
         let written = header.and_then(Syn::name).filter(|name| name.is(K::Name));
         let range = header.and_then(|it| it.name().or(it.first())).map(Syn::range).unwrap_or_default();
         let name = written.map_or(stem, Syn::text);
-        let def = self.define_word(name, range, SymbolKind::Module);
+        let def = self.define_word(written.map_or("_", Syn::text), range, SymbolKind::Module);
+        self.out.paths = vec![(def.index, name.into())];
         let node = self.node(range);
         let folders = self.file.path(self.db).ancestors().skip(1).map(|it| it.file_name().and_then(|it| it.to_str()));
         let mut on_disk = [Some(stem)].into_iter().chain(folders);

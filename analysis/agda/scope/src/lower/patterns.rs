@@ -328,6 +328,7 @@ impl Lowerer<'_> {
             }
             K::Dotted => return self.dot_pattern(syn, syn.inner(), gathered),
             K::RecordExpr if syn.children().nth(1).is_some_and(|it| it.is(K::LBrace)) => {
+                self.refer_to_labels(syn);
                 let mut field = |field: Syn<'a>| {
                     let (name, value) = (field.first()?, field.after(K::Equals)?);
                     Some(FieldValue {

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use lacuna_base::SymbolKind;
+use lacuna_base::{Role, SymbolKind};
 use lacuna_syntax::agda::AgdaKind as K;
 
 use super::{
-    Flags, Lowerer,
+    Flags, Lowerer, Task,
     items::{Item, Section},
     types::TypeHead,
 };
 use crate::{
+    file::{import_closure, records},
     hir::{Binder, Binding, Decl, DeclKind, DefId, Hiding, Modality, Record},
     names::{DefKind, Module, View},
     tree::Syn,
@@ -72,6 +73,7 @@ impl Lowerer<'_> {
                 );
             }
         }
+        self.facts.records.push(fields.iter().map(|(name, def)| (name.text().into(), *def)).collect());
         let first_free = self.counters.local;
         let outer_styles = std::mem::replace(&mut self.styles, styles.clone());
         let telescope = if self.skips_bodies() {
@@ -197,6 +199,31 @@ impl Lowerer<'_> {
         }
         locals.into_iter().for_each(|local| self.bind(local));
         bindings
+    }
+
+    /// Records the labels of `record { … }` as uses of fields. Only types can tell whose they are, so they lead to each
+    /// record that has just these fields, or failing that to each that has them all.
+    pub(super) fn refer_to_labels(&mut self, record: Syn) {
+        if self.task != Task::References {
+            return;
+        }
+        let labels: Vec<Syn> =
+            record.all(K::FieldAssignment).filter(|it| it.has(K::Equals)).filter_map(Syn::first).collect();
+        let imported = import_closure(self.db, self.file).iter().flat_map(|&file| records(self.db, file));
+        let mut owners: Vec<_> = imported
+            .chain(&self.facts.records)
+            .filter(|fields| labels.iter().all(|label| fields.iter().any(|it| it.0 == label.text())))
+            .cloned()
+            .collect();
+        let is_complete =
+            record.all(K::FieldAssignment).count() == labels.len() && record.inner().is_some_and(|it| it.is(K::LBrace));
+        if is_complete && owners.iter().any(|fields| fields.len() == labels.len()) {
+            owners.retain(|fields| fields.len() == labels.len());
+        }
+        for label in labels.iter().filter(|_| !owners.is_empty()) {
+            let sites = owners.iter().flatten().filter(|it| it.0 == label.text()).map(|it| it.1);
+            self.refer(label.range(), label.text(), SymbolKind::Field, Role::Use, sites);
+        }
     }
 
     /// Declares fields as members of the record's module. Their ids and types are the record's.
