@@ -42,6 +42,10 @@ pub struct Snapshot<'a> {
 }
 
 impl<'a> Machine<'a> {
+    pub fn origin(&self) -> Origin {
+        self.origin.get()
+    }
+
     pub fn set_origin(&self, origin: Origin) {
         self.origin.set(origin);
     }
@@ -111,18 +115,15 @@ impl<'a> Machine<'a> {
         !self.failures.borrow().is_empty()
     }
 
-    /// Where each undecided constraint came from.
-    pub fn undecided(&self) -> Vec<Origin> {
-        self.constraints.borrow().iter().map(|constraint| constraint.origin).collect()
+    pub fn undecided(&self) -> usize {
+        self.constraints.borrow().len()
     }
 
-    /// The two sides of each undecided constraint.
-    pub fn undecided_equations(&self) -> Vec<(Val<'a>, Val<'a>, Refinements<'a>)> {
-        let sides = |constraint: &Constraint<'a>| {
-            let (Goal::Equal(left, right) | Goal::HasSort(left, right)) = constraint.goal;
-            (left, right, constraint.refinements)
-        };
-        self.constraints.borrow().iter().map(sides).collect()
+    /// The origin and the two sides of the oldest undecided constraint.
+    pub fn first_undecided(&self) -> Option<(Origin, Val<'a>, Val<'a>, Refinements<'a>)> {
+        let constraint = *self.constraints.borrow().first()?;
+        let (Goal::Equal(left, right) | Goal::HasSort(left, right)) = constraint.goal;
+        Some((constraint.origin, left, right, constraint.refinements))
     }
 
     /// The last resort: settles one stuck constraint by a solution that fits but need not be the only one. What checks

@@ -151,14 +151,27 @@ impl<'m, 'a> Splitter<'m, 'a> {
                 self.ordered = self.ordered.min(at);
                 m.refine(var, solution);
                 return Ok(Vec::new());
-            } else if self.occurs_under_constructors(var, value, false) {
+            } else if matches!(m.whnf(value), Value::Con(constructor, _) if m.eta_record_of(constructor).is_none())
+                && m.occurs_under_constructors(var, value)
+            {
                 return Err(Split::Impossible(left, right));
             }
         }
         let conflict = Err(Split::Impossible(left, right));
         match (left, right) {
             (Value::Con(f, _), Value::Con(..)) if m.constructs_proof(f) => return Ok(Vec::new()),
-            (Value::Con(f, a), Value::Con(g, b)) => return if f == g { Ok(pairs(a, b).collect()) } else { conflict },
+            (Value::Con(f, a), Value::Con(g, b)) => {
+                // The types on both sides are equal, so a field that they determine is equal too, with no need for K.
+                let is_implied = |(at, (x, y)): &(usize, (&Elim<'a>, &Elim<'a>))| {
+                    x.argument().zip(y.argument()).is_some_and(|(x, y)| m.is_forced(f, *at) && m.convertible(x, y))
+                };
+                let open = a.iter().zip(*b).enumerate().filter(|pair| !is_implied(pair));
+                return if f == g {
+                    Ok(open.flat_map(|(at, _)| pairs(&a[at..=at], &b[at..=at])).collect())
+                } else {
+                    conflict
+                };
+            }
             (Value::Lit(a), Value::Lit(b)) => return if a == b { Ok(Vec::new()) } else { conflict },
             (Value::Lit(literal), Value::Con(constructor, fields))
             | (Value::Con(constructor, fields), Value::Lit(literal)) => {
@@ -199,16 +212,6 @@ impl<'m, 'a> Splitter<'m, 'a> {
         let Value::Global(ty, ..) = self.m.whnf(var.ty) else { return false };
         let record = self.m.record(ty).filter(|record| record.eta);
         record.is_some_and(|record| matches!(self.split(var, self.m.global(record.constructor)), Split::Possible))
-    }
-
-    fn occurs_under_constructors(&self, var: Var<'a>, value: Val<'a>, inside: bool) -> bool {
-        match self.m.whnf(value) {
-            Value::Var(found, []) => inside && *found == var,
-            Value::Con(_, fields) => {
-                pairs(fields, fields).any(|(field, _)| self.occurs_under_constructors(var, field, true))
-            }
-            _ => false,
-        }
     }
 
     /// The constructors of a variable's type. `Err` if it is no data type, or no record that can be matched on.

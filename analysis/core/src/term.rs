@@ -122,38 +122,47 @@ pub enum TermKind {
     Unknown,
 }
 
+/// Marks a term that mentions a `Meta` or `Free`.
+const TRANSIENT: u8 = 1;
+const HAS_UNKNOWN: u8 = 2;
+
 #[derive(Debug, PartialEq, Eq)]
 struct Node {
-    /// Mentions a `Meta` or `Free`.
-    transient: bool,
+    marks: u8,
     kind: TermKind,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term(Arc<Node>);
 
-impl Subst {
-    fn is_transient(&self) -> bool {
-        matches!(self, Subst::Explicit(terms) if terms.iter().any(Term::is_transient))
-    }
+fn marks_of<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u8 {
+    terms.into_iter().fold(0, |marks, term| marks | term.0.marks)
 }
 
 impl Term {
     pub fn new(kind: TermKind) -> Term {
-        let transient = match &kind {
-            TermKind::Free(_) | TermKind::Meta(..) => true,
-            TermKind::Var(_) | TermKind::Global(_) | TermKind::Con(_) | TermKind::Lit(_) | TermKind::Unknown => false,
+        let marks = match &kind {
+            TermKind::Free(_) | TermKind::Meta(..) => TRANSIENT,
+            TermKind::Unknown => HAS_UNKNOWN,
+            TermKind::Var(_) | TermKind::Global(_) | TermKind::Con(_) | TermKind::Lit(_) => 0,
             TermKind::App(head, steps) => {
-                head.is_transient()
-                    || steps.iter().any(|step| matches!(step, Step::Apply(arg, _) if arg.is_transient()))
+                head.0.marks
+                    | marks_of(
+                        steps.iter().filter_map(|step| if let Step::Apply(arg, _) = step { Some(arg) } else { None }),
+                    )
             }
-            TermKind::Lam(_, body) | TermKind::Sort(_, body) => body.is_transient(),
-            TermKind::Pi(_, domain, codomain) => domain.is_transient() || codomain.is_transient(),
-            TermKind::Level(_, atoms) => atoms.iter().any(|(_, atom)| atom.is_transient()),
-            TermKind::Subst(body, subst) => body.is_transient() || subst.is_transient(),
-            TermKind::Instantiate(ty, args) => ty.is_transient() || args.iter().any(Term::is_transient),
+            TermKind::Lam(_, body) | TermKind::Sort(_, body) | TermKind::Subst(body, Subst::Drop(_)) => body.0.marks,
+            TermKind::Pi(_, domain, codomain) => marks_of([domain, codomain]),
+            TermKind::Level(_, atoms) => marks_of(atoms.iter().map(|(_, atom)| atom)),
+            TermKind::Subst(body, Subst::Explicit(terms)) | TermKind::Instantiate(body, terms) => {
+                body.0.marks | marks_of(terms)
+            }
         };
-        Term(Arc::new(Node { transient, kind }))
+        Term(Arc::new(Node { marks, kind }))
+    }
+
+    pub fn has_unknown(&self) -> bool {
+        self.0.marks & HAS_UNKNOWN != 0
     }
 
     pub fn kind(&self) -> &TermKind {
@@ -162,7 +171,7 @@ impl Term {
 
     /// Whether it mentions anything that dies with the machine.
     pub fn is_transient(&self) -> bool {
-        self.0.transient
+        self.0.marks & TRANSIENT != 0
     }
 
     pub fn var(index: usize) -> Term {

@@ -5,7 +5,7 @@ use crate::unify::Unified;
 use crate::{Block, Builtin, Elim, Env, Global, Kind, Literal, Machine, SortKind, Spine, Val, Value};
 
 /// How deep to look into records that may be singletons.
-const SINGLETON_DEPTH: u32 = 8;
+const SINGLETON_DEPTH: u32 = 16;
 
 impl<'a> Machine<'a> {
     /// The result type of a function type at this argument.
@@ -200,6 +200,30 @@ impl<'a> Machine<'a> {
         match self.reduce(ty) {
             (Value::Pi(param, domain, codomain), _) => self.final_codomain(self.open(param, domain, *codomain).1),
             end => end,
+        }
+    }
+
+    /// Whether the indices of a constructor's type tell the value of this field.
+    pub fn is_forced(&self, constructor: &'a Global<'a>, field: usize) -> bool {
+        let Kind::Constructor { params, .. } = self.kind(constructor) else { return false };
+        let (mut ty, mut vars) = (self.whnf(self.global_type(constructor)), Vec::new());
+        while let Value::Pi(param, domain, codomain) = ty {
+            let (var, codomain) = self.open(param, domain, *codomain);
+            vars.push(var);
+            ty = self.whnf(codomain);
+        }
+        let (Value::Global(_, indices, _), Some(var)) = (ty, vars.get(params as usize + field)) else { return false };
+        indices.iter().filter_map(Elim::argument).any(|index| self.occurs_under_constructors(var, index))
+    }
+
+    /// Whether `value` is `var`, or has it inside nothing but constructors.
+    pub(crate) fn occurs_under_constructors(&self, var: crate::Var<'a>, value: Val<'a>) -> bool {
+        match self.whnf(value) {
+            Value::Var(found, []) => *found == var,
+            Value::Con(_, fields) => fields.iter().any(|field| {
+                matches!(field, Elim::Apply(field, info) if !info.is_irrelevant() && self.occurs_under_constructors(var, field))
+            }),
+            _ => false,
         }
     }
 

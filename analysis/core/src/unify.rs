@@ -69,7 +69,7 @@ impl<'a> Machine<'a> {
     }
 
     fn either_is_flexible(&self, left: Val<'a>, right: Val<'a>) -> bool {
-        matches!(self.force(left), Value::Meta(..)) || matches!(self.force(right), Value::Meta(..))
+        self.has_metas(left) || self.has_metas(right)
     }
 
     /// Whether they are equal already, with no metavariable solved.

@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
     }
 
     fn missing(&mut self) -> Typed<'a> {
-        (self.give_up("it rests on something that was not checked"), self.m.unknown)
+        (self.rest_on_unchecked(), self.m.unknown)
     }
 
     fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {

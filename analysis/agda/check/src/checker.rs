@@ -18,7 +18,7 @@ use crate::instance::InstanceTable;
 use crate::interact::Typing;
 use crate::library::{Clearance, Library};
 use crate::postponed::Postponed;
-use crate::problem::Problem;
+use crate::problem::{Problem, Reason};
 use crate::reference::{Resolved, ViewKey};
 
 /// A place that has made a constraint or a metavariable.
@@ -67,7 +67,7 @@ pub(crate) struct Checker<'a> {
     pub sites: Vec<Site<'a>>,
     pub problems: Vec<Problem>,
     /// The first reason why the unit is unchecked.
-    pub unchecked: Option<String>,
+    pub unchecked: Option<Reason>,
     /// Set where Agda may accept what looks like an error.
     pub tolerant: bool,
     pub holes: Vec<Hole<'a>>,
@@ -95,7 +95,7 @@ pub(crate) struct Checkpoint<'a> {
     machine: Snapshot<'a>,
     refinements: Refinements<'a>,
     problems: usize,
-    unchecked: Option<String>,
+    unchecked: Option<Reason>,
     holes: usize,
     postponed: Vec<Postponed<'a>>,
     deferred: usize,

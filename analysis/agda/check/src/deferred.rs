@@ -64,6 +64,7 @@ impl<'a> Checker<'a> {
     pub fn run_deferred(&mut self) {
         let m = self.m;
         for (Site { node, frame, .. }, refinements, check) in std::mem::take(&mut self.deferred) {
+            self.at(frame, node, Purpose::Other);
             m.under(refinements, || match check {
                 Deferred::IsSort(ty) if !matches!(m.whnf(ty), Value::Sort(..)) => {
                     self.wrong_shape(frame, node, ty, "not-a-type", "A type is expected here, but this is a value of");

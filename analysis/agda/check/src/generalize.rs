@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
             {
                 continue;
             }
-            if !self.m.undecided().is_empty() || !self.postponed.is_empty() {
+            if self.m.undecided() > 0 || !self.postponed.is_empty() {
                 // What is still undecided might have solved it.
                 self.m.note_guess();
             }

@@ -152,7 +152,7 @@ impl<'a> Checker<'a> {
                     state.frame = state.frame.inside(info.unwrap_or_default());
                     return Ok(());
                 } else if !self.all_known(fields) {
-                    self.give_up("it rests on something that was not checked");
+                    self.rest_on_unchecked();
                     return Err(Failure::Final);
                 }
                 ("wrong-projection", "This is not a field of")

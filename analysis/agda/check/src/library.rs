@@ -1,6 +1,6 @@
 //! The definitions as one unit sees them: its own so far, and the others' through queries.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use lacuna_agda_scope::UnitId;
@@ -26,6 +26,8 @@ pub(crate) struct Library<'db> {
     pub unit: UnitId,
     /// Later units that are being looked ahead at. Asking for their results would be circular.
     pub previewed: RefCell<Vec<UnitId>>,
+    /// The first definition that was asked for and is not all known.
+    pub culprit: Cell<Option<DefId>>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
     others: RefCell<FxHashMap<DefId, Option<&'db Arc<Entry>>>>,
@@ -34,8 +36,8 @@ pub(crate) struct Library<'db> {
 
 impl<'db> Library<'db> {
     pub fn new(db: &'db dyn Db, unit: UnitId) -> Self {
-        let (previewed, own, clearance, others, builtins) = Default::default();
-        Library { db, unit, previewed, own, clearance, others, builtins }
+        let (previewed, culprit, own, clearance, others, builtins) = Default::default();
+        Library { db, unit, previewed, culprit, own, clearance, others, builtins }
     }
 
     /// Starts from a signature that has been checked already.
@@ -54,7 +56,15 @@ impl<'db> Library<'db> {
         if self.is_own(def) {
             return self.own.borrow().entries.get(&def).cloned();
         }
-        self.others.borrow_mut().entry(def).or_insert_with(|| query::entry(self.db, def)).cloned()
+        let entry = self.others.borrow_mut().entry(def).or_insert_with(|| query::entry(self.db, def)).cloned();
+        if entry.as_ref().is_none_or(|entry| entry.signature.ty.has_unknown()) {
+            self.blame(def);
+        }
+        entry
+    }
+
+    fn blame(&self, def: DefId) {
+        self.culprit.set(self.culprit.get().or(Some(def)));
     }
 
     fn is_hidden(&self, def: DefId, entry: &Entry) -> bool {
@@ -80,7 +90,10 @@ impl Host for Library<'_> {
             Some(_) if self.is_own(def) => self.own.borrow().definitions.get(&def).cloned(),
             Some(_) => query::definition(self.db, def).cloned(),
         };
-        definition.unwrap_or_else(|| Arc::new(Definition::Unknown))
+        definition.filter(|definition| **definition != Definition::Unknown).unwrap_or_else(|| {
+            self.blame(def);
+            Arc::new(Definition::Unknown)
+        })
     }
 
     fn builtin(&self, builtin: Builtin) -> Option<GlobalId> {

@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
             || !self.problems.is_empty()
             || !self.holes.is_empty()
             || m.doubt().is_some()
-            || !m.undecided().is_empty();
+            || m.undecided() > 0;
         m.abandon_since(Origin(first_site), doubt);
         (self.unchecked, self.tolerant) = (unchecked, tolerant);
         self.problems.clear();

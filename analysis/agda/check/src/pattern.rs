@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
             (PatternKind::Constructor(names, _), _) => {
                 let found = self.members_of(names, ty).next().map(|(_, constructor)| constructor);
                 if found.is_none() && !self.all_known(names) {
-                    self.give_up("it rests on something that was not checked");
+                    self.rest_on_unchecked();
                     return None;
                 }
                 (found, "wrong-constructor", "This is not a constructor of")
@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
             }
         };
         match found {
-            None if self.is_undefined_type(ty) => drop(self.give_up("it rests on something that was not checked")),
+            None if self.is_undefined_type(ty) => drop(self.rest_on_unchecked()),
             None => drop(self.wrong_shape(frame, pattern.node, ty, code, complaint)),
             Some(_) => {}
         }
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
         let mut is_short = false;
         for value in fields.iter().filter_map(Elim::argument) {
             let Value::Pi(param, ty, codomain) = self.m.whnf(rest) else {
-                self.give_up("it rests on something that was not checked");
+                self.rest_on_unchecked();
                 return None;
             };
             rest = self.m.instantiate(*codomain, value);

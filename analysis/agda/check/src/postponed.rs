@@ -84,7 +84,9 @@ impl<'a> Checker<'a> {
                 .filter(|meta| !meta.is_solved() && !is_hole(*meta) && self.m.solve_singleton(meta));
             // A guess could put something in a goal that the user's answer need not have.
             let may_guess = self.holes.is_empty() && self.problems.is_empty();
-            if singletons.count() == 0 && !(may_guess && (self.m.guess() || self.guess_sort() || self.guess_instance()))
+            if singletons.count() == 0
+                && !(may_guess
+                    && (self.m.guess() || self.guess_sort() || self.guess_instance() || self.guess_record_type()))
             {
                 break;
             }
@@ -97,6 +99,7 @@ impl<'a> Checker<'a> {
     }
 
     fn abandon_postponed(&mut self, Postponed { frame, node, meta, task, .. }: Postponed<'a>) {
+        self.m.set_origin(meta.origin);
         self.give_up(match task {
             _ if !self.holes.is_empty() => "part of it waits for a hole to be filled".into(),
             Task::Instance(_) => format!("no single instance of `{}` could be chosen", self.show(frame, node, meta.ty)),

@@ -1,7 +1,7 @@
 //! Errors, and the reasons for holding one back.
 
-use lacuna_agda_scope::has_rewrite_rules;
 use lacuna_agda_scope::hir::NodeId;
+use lacuna_agda_scope::{has_rewrite_rules, qualified_name};
 use lacuna_core::{Block, Mismatch, Term, Val, Value};
 
 use crate::checker::{Checker, Purpose, Site};
@@ -12,6 +12,15 @@ pub(crate) struct Problem {
     pub region: u32,
     pub code: &'static str,
     pub message: String,
+}
+
+/// Why a unit is unchecked.
+#[derive(Clone)]
+pub(crate) struct Reason {
+    /// Completes the sentence "Not checked, because …".
+    pub text: String,
+    /// Where the checker was at the time.
+    pub place: Option<NodeId>,
 }
 
 /// Options that change which terms are equal.
@@ -37,10 +46,22 @@ const FOREIGN_BUILTINS: [(&str, &str); 5] = [
 ];
 
 impl<'a> Checker<'a> {
-    /// Leaves the unit unchecked. `reason` completes the sentence "Not checked, because …".
+    /// Leaves the unit unchecked.
     pub fn give_up(&mut self, reason: impl Into<String>) -> Term {
-        self.unchecked.get_or_insert_with(|| reason.into());
+        let place = self.site(self.m.origin()).node;
+        self.unchecked.get_or_insert_with(|| Reason { text: reason.into(), place: Some(place) });
         Term::unknown()
+    }
+
+    pub fn rest_on_unchecked(&mut self) -> Term {
+        if self.unchecked.is_some() {
+            return Term::unknown();
+        }
+        match self.library.culprit.get().map(|def| qualified_name(self.db, def)).filter(|name| name != "_") {
+            Some(name) => self.give_up(format!("it rests on `{name}`, which was not checked")),
+            None if self.problems.is_empty() => self.give_up("it rests on something that was not checked"),
+            None => self.give_up("part of it rests on the error"),
+        }
     }
 
     /// Gives up, and trusts no mismatch from here on.
@@ -95,7 +116,7 @@ impl<'a> Checker<'a> {
         match self.m.reduce(ty).1 {
             Block::Rigid => self
                 .error(frame, node, code, |this| format!("{complaint}\n  {}", this.show_indented(frame, node, ty, 2))),
-            Block::Unknown => self.give_up("it rests on something that was not checked"),
+            Block::Unknown => self.rest_on_unchecked(),
             _ => self.give_up("a type in it could not be determined"),
         }
     }

@@ -1,10 +1,13 @@
 //! `record { x = e }` and `record r { x = e }`.
 
-use lacuna_agda_scope::hir::{Expr, FieldValue, NodeId, RecordModule};
-use lacuna_core::{Block, Step, Term, Val, Value};
+use lacuna_agda_scope::hir::{Expr, ExprKind, FieldValue, NodeId, RecordModule};
+use lacuna_core::{Block, RecordInfo, Step, Term, Val, Value};
 
-use crate::checker::Checker;
+use crate::checker::{Checker, Purpose};
+use crate::entry::global_id;
 use crate::frame::Frame;
+use crate::postponed::Task;
+use lacuna_agda_scope::{DefKind, Meaning, scope_at};
 
 impl<'a> Checker<'a> {
     /// `None` until the type is known.
@@ -27,7 +30,7 @@ impl<'a> Checker<'a> {
             record.and_then(|record| Some((record, m.constructor_type(m.global(record.constructor), shape)?)))
         else {
             let failure = if self.is_undefined_type(shape) {
-                self.give_up("it rests on something that was not checked")
+                self.rest_on_unchecked()
             } else {
                 self.wrong_shape(frame, node, ty, "not-a-record", "A record cannot have the type")
             };
@@ -42,7 +45,7 @@ impl<'a> Checker<'a> {
         let mut steps = Vec::new();
         for field in record.fields.iter().map(|id| m.global(*id)) {
             let (Value::Pi(param, domain, codomain), Some(signature)) = (m.whnf(rest), m.signature(field)) else {
-                return Some(self.give_up("it rests on something that was not checked"));
+                return Some(self.rest_on_unchecked());
             };
             let written = unused.iter().position(|it| it.name == signature.name).map(|at| unused.remove(at));
             let exported = || modules.iter().flat_map(|module| &module.defaults).find(|it| it.name == signature.name);
@@ -63,6 +66,40 @@ impl<'a> Checker<'a> {
             self.skim(frame, &extra.value);
         }
         Some(Term::con(record.constructor).app(steps))
+    }
+
+    /// Gives a record value whose type nothing determines the only record type in scope that has its fields.
+    pub fn guess_record_type(&mut self) -> bool {
+        let m = self.m;
+        let guess = self.postponed.iter().find_map(|item| {
+            let Task::Check(Expr { kind: ExprKind::Record { fields, .. }, .. }) = item.task else { return None };
+            let has_field = |record: &RecordInfo, name| {
+                record.fields.iter().any(|id| m.signature(m.global(*id)).is_some_and(|it| it.name == name))
+            };
+            let types =
+                scope_at(self.db, self.library.unit, item.node).names().into_iter().filter_map(|(_, meaning)| {
+                    match meaning {
+                        Meaning::Global(DefKind::Record, names) => Some(m.global(global_id(names.first()?.def))),
+                        _ => None,
+                    }
+                });
+            let mut fitting: Vec<_> = types
+                .filter(|ty| {
+                    m.record(ty).is_some_and(|record| fields.iter().all(|field| has_field(record, field.name.as_str())))
+                })
+                .collect();
+            fitting.dedup();
+            let is_open = m.under(item.meta.refinements, || matches!(m.whnf(item.meta.ty), Value::Meta(..)));
+            if let ([only], true) = (&fitting[..], is_open) { Some((*item, *only)) } else { None }
+        });
+        guess.is_some_and(|(item, record)| {
+            m.note_guess();
+            m.under(item.meta.refinements, || {
+                let found = self.fresh_instance_of(item.frame, item.node, record);
+                self.require(item.frame, item.node, Purpose::Types { found, expected: item.meta.ty })
+                    && !matches!(m.whnf(item.meta.ty), Value::Meta(..))
+            })
+        })
     }
 
     /// Whether `ty` is a data or record type whose definition is not at hand.

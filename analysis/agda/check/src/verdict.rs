@@ -6,6 +6,7 @@ use lacuna_core::{Doubt, Meta, MetaKind};
 
 use crate::checker::{Checker, Hole, Purpose};
 use crate::entry::Tables;
+use crate::problem::Reason;
 
 /// The steps allowed for printing goals, however many the check itself has used.
 pub(crate) const PRINTING_FUEL: u32 = 2_000_000;
@@ -25,6 +26,8 @@ pub struct Finding {
     pub severity: Severity,
     pub code: &'static str,
     pub message: String,
+    /// For an unchecked declaration, where the checker gave up.
+    pub cause: Option<NodeId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +53,7 @@ fn definitions(decls: &[Decl], found: &mut Vec<NodeId>) {
 
 impl Checked {
     /// The verdict on a unit, before its errors and goals are added.
-    fn new(unit: &Unit, unchecked: Option<String>) -> Checked {
+    fn new(unit: &Unit, unchecked: Option<Reason>) -> Checked {
         let mut nodes = Vec::new();
         definitions(&unit.decls, &mut nodes);
         let count = nodes.len() as u32;
@@ -65,7 +68,8 @@ impl Checked {
             node,
             severity: Severity::Hint,
             code: codes::UNCHECKED,
-            message: format!("Not checked, because {reason}"),
+            message: format!("Not checked, because {}", reason.text),
+            cause: reason.place,
         };
         Checked {
             findings: nodes.into_iter().map(finding).collect(),
@@ -75,36 +79,40 @@ impl Checked {
     }
 
     pub(crate) fn abandoned(unit: &Unit, reason: String) -> Checked {
-        Checked::new(unit, Some(reason))
+        Checked::new(unit, Some(Reason { text: reason, place: None }))
     }
 }
 
 impl<'a> Checker<'a> {
     /// Why the unit counts as unchecked, once `finish` has run.
-    fn reason_for_doubt(&mut self) -> Option<String> {
-        let doubt = self.m.doubt();
-        self.m.refuel(PRINTING_FUEL);
-        let stuck = self.m.undecided().into_iter().zip(self.m.undecided_equations()).next();
-        match (doubt, self.unchecked.take(), stuck) {
-            (Some(Doubt::Exhausted), ..) => {
-                Some("it takes more steps, memory or depth than Lacuna allows one declaration".into())
+    fn reason_for_doubt(&mut self) -> Option<Reason> {
+        let (m, doubt) = (self.m, self.m.doubt());
+        m.refuel(PRINTING_FUEL);
+        match (doubt, m.first_undecided()) {
+            (Some(Doubt::Exhausted), _) => {
+                self.unchecked = None;
+                self.give_up("it takes more steps, memory or depth than Lacuna allows one declaration")
             }
-            (_, Some(reason), _) => Some(reason),
-            (Some(Doubt::Unknown), ..) if self.problems.is_empty() => {
-                Some("it rests on something that was not checked".into())
+            (Some(Doubt::Unknown), _) => self.rest_on_unchecked(),
+            (None, None) => return self.unchecked.take(),
+            (None, Some((origin, left, right, refinements))) => {
+                m.set_origin(origin);
+                let site = self.site(origin);
+                let is_unknown = |side| matches!(m.reduce(side).1, lacuna_core::Block::Unknown);
+                m.under(refinements, || match self.foreign_feature() {
+                    _ if !self.holes.is_empty() => self.give_up("part of it waits for a hole to be filled"),
+                    Some(feature) => self.unsupported(feature),
+                    None if self.unchecked.is_some() || is_unknown(left) || is_unknown(right) => {
+                        self.rest_on_unchecked()
+                    }
+                    None => {
+                        let [left, right] = [left, right].map(|side| self.show(site.frame, site.node, side));
+                        self.give_up(format!("Lacuna could not decide whether `{left}` is `{right}`"))
+                    }
+                })
             }
-            (Some(Doubt::Unknown), ..) => Some("part of it rests on the error".into()),
-            (None, None, Some(_)) if !self.holes.is_empty() => Some("part of it waits for a hole to be filled".into()),
-            (None, None, Some((origin, (left, right, refinements)))) => Some(match self.foreign_feature() {
-                Some(feature) => format!("it uses {feature}, which Lacuna does not check"),
-                None => self.m.under(refinements, || {
-                    let site = self.site(origin);
-                    let show = |value| self.show(site.frame, site.node, value);
-                    format!("Lacuna could not decide whether `{}` is `{}`", show(left), show(right))
-                }),
-            }),
-            (None, None, None) => None,
-        }
+        };
+        self.unchecked.take()
     }
 
     fn stored_tables(&mut self) -> Tables {
@@ -170,7 +178,8 @@ impl<'a> Checker<'a> {
             && let Some(feature) = self.foreign_feature()
         {
             undetermined.clear();
-            reason = Some(format!("it uses {feature}, which Lacuna does not check"));
+            self.unsupported(feature);
+            reason = self.unchecked.take();
         }
         let mut checked = Checked::new(unit, reason);
         for meta in undetermined {
@@ -184,6 +193,7 @@ impl<'a> Checker<'a> {
                 severity: Severity::Warning,
                 code: codes::UNSOLVED_META,
                 message,
+                cause: None,
             });
         }
         let errors = self.problems.drain(..).map(|it| Finding {
@@ -191,6 +201,7 @@ impl<'a> Checker<'a> {
             severity: Severity::Error,
             code: it.code,
             message: it.message,
+            cause: None,
         });
         checked.findings.extend(errors);
         checked.goals = self.holes.iter().map(|hole| self.goal_of(hole)).collect();

@@ -3,7 +3,7 @@
 use lacuna_agda_check::{HoleGoal, checked, session};
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, source_map, unit_at, unit_range, units};
-use lacuna_base::{Db, Diagnostic, File, Goal, Hover, InlayHint, Occurrence, Report, TextRange, TextSize, parallel_map};
+use lacuna_base::{Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Report, TextRange, TextSize, parallel_map};
 
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
@@ -11,7 +11,12 @@ pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     let results = parallel_map(db, units, |db, &unit| {
         let checked = checked(db, unit);
         let place = |node| source_map(db, unit).range(node);
-        let diagnostics = checked.findings.iter().map(|it| Diagnostic::new(it.severity, it.code, place(it.node), &it.message));
+        let diagnostics = checked.findings.iter().map(|it| {
+            let cause = it.cause.map(|node| (Location::new(file, place(node)), "Lacuna stopped here".to_owned()));
+            let mut diagnostic = Diagnostic::new(it.severity, it.code, place(it.node), &it.message);
+            diagnostic.related.extend(cause);
+            diagnostic
+        });
         (diagnostics.collect::<Vec<_>>(), checked.declarations)
     });
     let mut report = Report { goals: goals(db, file), ..Report::default() };

@@ -19,7 +19,10 @@ impl<'a> Checker<'a> {
         match self.problems.get(problems) {
             Some(problem) => Err(problem.message.clone()),
             None if self.m.doubt().is_some() => Err("It rests on something that was not checked".into()),
-            None => self.unchecked.take().map_or(Ok(()), |reason| Err(format!("It was not checked, because {reason}"))),
+            None => self
+                .unchecked
+                .take()
+                .map_or(Ok(()), |reason| Err(format!("It was not checked, because {}", reason.text))),
         }
     }
 

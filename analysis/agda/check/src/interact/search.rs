@@ -45,7 +45,7 @@ impl<'a> Search<'_, 'a> {
         checker.settle();
         let is_complete = !checker.m.has_failures()
             && checker.m.unsolved_metas(self.first_meta).is_empty()
-            && checker.m.undecided().len() <= self.undecided
+            && checker.m.undecided() <= self.undecided
             && checker.m.doubt().is_none();
         let mut printer = is_complete.then(|| checker.printer(self.hole.frame, self.hole.node))?;
         let shown = printer.shown(checker.m.meta_value(m));
@@ -169,7 +169,7 @@ impl Session<'_, '_> {
     /// constructors, a few hundred times.
     pub fn solve(&mut self, hole: NodeId, patience: Option<Duration>) -> Option<Snippet> {
         self.at_hole(hole, |checker, hole| {
-            let (first_meta, undecided) = (checker.m.meta_count(), checker.m.undecided().len());
+            let (first_meta, undecided) = (checker.m.meta_count(), checker.m.undecided());
             let deadline = patience.map(|patience| Instant::now() + patience);
             let attempts_left = if patience.is_some() { u32::MAX } else { 300 };
             let mut search =
