@@ -305,9 +305,10 @@ impl<'a> Machine<'a> {
             (Elim::Apply(x, i), Elim::Apply(y, j)) if i.is_irrelevant() || j.is_irrelevant() => {
                 // Nothing else may ever determine an irrelevant metavariable, and any solution will do.
                 if self.either_is_flexible(x, y) {
-                    self.attempt(|| {
-                        self.try_solve(self.force(x), y).and_then(|_| self.try_solve(self.force(y), x)).map(drop)
-                    });
+                    let (undecided, doubt) = (self.undecided(), self.doubt.get());
+                    self.attempt(|| self.unify(x, y));
+                    self.constraints.borrow_mut().truncate(undecided);
+                    self.doubt.set(doubt);
                 }
                 Ok(())
             }

@@ -31,6 +31,6 @@ mod reference;
 mod verdict;
 mod with;
 
-pub use interact::{Case, Form, Place, Session, Snippet, Splittable, session};
+pub use interact::{Case, Form, Place, Session, Snippet, Splittable, Type, session, type_in_module};
 pub use query::checked;
 pub use verdict::{Checked, Finding, HoleGoal};

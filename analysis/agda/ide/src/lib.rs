@@ -1,16 +1,19 @@
 //! Agda behind the [`Language`] interface.
 
+mod actions;
 mod comments;
+mod evaluate;
 mod imports;
 mod names;
 mod outline;
+mod typed;
 
 use std::path::PathBuf;
 
 use lacuna_agda_scope as scope;
 use lacuna_base::{
-    Counts, Db, Description, File, Goal, Language, Location, Occurrence, Report, ScopeEntry, Symbol, TextEdit,
-    TextSize, TokenClass, UnusedImport,
+    Action, ActionRequest, Db, Description, Evaluation, File, Goal, Hover, InlayHint, Language, Location, Occurrence,
+    Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -26,12 +29,44 @@ impl Language for Agda {
     }
 
     fn report(&self, db: &dyn Db, file: File) -> Report {
-        Report {
-            diagnostics: scope::diagnostics(db, file),
-            goals: scope::holes(db, file).iter().map(|&range| Goal { range, ..Goal::default() }).collect(),
-            declarations: Counts { checked: 0, unchecked: outline::count_definitions(&self.outline(db, file)) },
-            ..Report::default()
-        }
+        let mut report = typed::report(db, file);
+        report.diagnostics.extend(scope::diagnostics(db, file));
+        report
+    }
+
+    fn goals(&self, db: &dyn Db, file: File) -> Vec<Goal> {
+        typed::goals(db, file)
+    }
+
+    fn goal_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
+        typed::goal_at(db, file, offset)
+    }
+
+    fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
+        actions::actions(db, file, request)
+    }
+
+    fn evaluate(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        expression: &str,
+        wanted: Evaluation,
+    ) -> Result<String, String> {
+        evaluate::evaluate(db, file, offset, expression, wanted)
+    }
+
+    fn inlay_hints(&self, db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
+        typed::inlay_hints(db, file, range)
+    }
+
+    fn hover(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
+        typed::hover(db, file, offset)
+    }
+
+    fn entry_type(&self, db: &dyn Db, file: File, offset: TextSize, entry: &ScopeEntry) -> Option<String> {
+        typed::entry_type(db, file, offset, &entry.name)
     }
 
     fn occurrences(&self, db: &dyn Db, file: File) -> Vec<Occurrence> {
@@ -42,8 +77,18 @@ impl Language for Agda {
         names::occurrence_at(db, file, offset)
     }
 
-    fn describe(&self, db: &dyn Db, _: File, occurrence: &Occurrence) -> Vec<Description> {
-        occurrence.targets.iter().map(|&target| comments::describe(db, occurrence, target)).collect()
+    fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
+        let types = typed::types_of(db, file, occurrence);
+        let describe = |(at, &target): (usize, &Location)| {
+            let written = comments::describe(db, occurrence, target);
+            match types.get(at).filter(|_| types.len() == occurrence.targets.len()) {
+                Some(Some(found)) => {
+                    Description { ty: Some(found.ty.clone()), normal_form: found.normal_form.clone(), ..written }
+                }
+                _ => written,
+            }
+        };
+        occurrence.targets.iter().enumerate().map(describe).collect()
     }
 
     fn scope(&self, db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {

@@ -16,17 +16,6 @@ pub(crate) fn symbols(db: &dyn Db, file: File) -> Vec<Symbol> {
     symbols
 }
 
-/// The named definitions at any depth of modules.
-pub(crate) fn count_definitions(symbols: &[Symbol]) -> u32 {
-    let count = |symbol: &Symbol| match symbol.kind {
-        SymbolKind::Module => count_definitions(&symbol.children),
-        SymbolKind::Record => 1 + count_definitions(&symbol.children),
-        SymbolKind::Constructor | SymbolKind::Field => 0,
-        _ => 1,
-    };
-    symbols.iter().map(count).sum()
-}
-
 /// What stands after the `:`, on one line.
 pub(crate) fn written_type(text: &str, declaration: Syn) -> Option<String> {
     Some(text[declaration.after(K::Colon)?.range()].split_whitespace().collect::<Vec<_>>().join(" "))

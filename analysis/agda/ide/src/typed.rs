@@ -1,9 +1,11 @@
 //! What the type checker finds, placed in the text.
 
-use lacuna_agda_check::{HoleGoal, checked, session};
+use lacuna_agda_check::{HoleGoal, Type, checked, session, type_in_module};
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, source_map, unit_at, unit_range, units};
-use lacuna_base::{Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Report, TextRange, TextSize, parallel_map};
+use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, scope_at_offset, source_map, unit_at, unit_range, units};
+use lacuna_base::{
+    Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Report, TextRange, TextSize, parallel_map,
+};
 
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
@@ -12,7 +14,7 @@ pub(crate) fn report(db: &dyn Db, file: File) -> Report {
         let checked = checked(db, unit);
         let place = |node| source_map(db, unit).range(node);
         let diagnostics = checked.findings.iter().map(|it| {
-            let cause = it.cause.map(|node| (Location::new(file, place(node)), "Lacuna stopped here".to_owned()));
+            let cause = it.cause.map(|node| (Location { file, range: place(node) }, "Lacuna stopped here".to_owned()));
             let mut diagnostic = Diagnostic::new(it.severity, it.code, place(it.node), &it.message);
             diagnostic.related.extend(cause);
             diagnostic
@@ -53,8 +55,9 @@ pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
 
 pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
     let goal = goal(db, file, hole_at(db, file, offset)?);
-    let details = locate_hole(db, file, goal.range)
-        .and_then(|(unit, node)| session(db, unit, |session| (session.normal_goal(node), session.evaluate_draft(node, false).ok())));
+    let details = locate_hole(db, file, goal.range).and_then(|(unit, node)| {
+        session(db, unit, |session| (session.normal_goal(node), session.evaluate_draft(node, false).ok()))
+    });
     let (normal_form, draft_type) = details.unwrap_or_default();
     Some(Goal { normal_form: normal_form.filter(|normal| Some(normal) != goal.ty.as_ref()), draft_type, ..goal })
 }
@@ -67,14 +70,18 @@ fn nodes_around(db: &dyn Db, unit: UnitId, range: TextRange) -> Vec<(NodeId, Tex
 }
 
 /// The type of a name where it occurs: one for each overload.
-pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Option<String>> {
+pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Option<Type>> {
     let Some(unit) = unit_at(db, file, occurrence.range.start()) else { return Vec::new() };
     let nodes = nodes_around(db, unit, occurrence.range);
     let text = file.text(db);
-    let is_name = |range: &TextRange| range.end() == occurrence.range.end() && !text[*range].contains(char::is_whitespace);
+    let is_name =
+        |range: &TextRange| range.end() == occurrence.range.end() && !text[*range].contains(char::is_whitespace);
     let exact: Vec<_> = nodes.iter().filter(|(_, range)| is_name(range)).collect();
     let place = nodes.first().map_or(NodeId(u32::MAX), |(node, _)| *node);
-    let spelling = exact.first().filter(|_| occurrence.part.is_none()).map_or(occurrence.name.as_str(), |(_, range)| &text[*range]);
+    let spelling = exact
+        .first()
+        .filter(|_| occurrence.part.is_none())
+        .map_or(occurrence.name.as_str(), |(_, range)| &text[*range]);
     let types = session(db, unit, |session| match scope_at(db, unit, place).resolve(spelling) {
         Some(Meaning::Global(_, names)) if occurrence.kind != lacuna_base::SymbolKind::Variable || exact.is_empty() => {
             names.iter().map(|name| session.type_of(name, place)).collect()
@@ -84,25 +91,50 @@ pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<
     types.unwrap_or_default()
 }
 
+/// The type of a name that could be written at `offset`.
+pub(crate) fn entry_type(db: &dyn Db, file: File, offset: TextSize, name: &str) -> Option<String> {
+    let scope = scope_at_offset(db, file, offset);
+    match scope.resolve(name)? {
+        Meaning::Global(_, names) => {
+            let before = || units(db, file).iter().copied().rfind(|&unit| unit_range(db, unit).start() <= offset);
+            type_in_module(db, unit_at(db, file, offset).or_else(before)?, names.first()?, scope)
+        }
+        _ => goal(db, file, hole_at(db, file, offset)?).context.into_iter().rfind(|it| it.name == name).map(|it| it.ty),
+    }
+}
+
 /// The solution of the `_` at `offset`.
 pub(crate) fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
-    underscores(db, file, TextRange::empty(offset)).into_iter().next().map(|(range, text)| Hover { range, code: format!("_ = {text}") })
+    underscores(db, file, TextRange::empty(offset))
+        .into_iter()
+        .next()
+        .map(|(range, text)| Hover { range, code: format!("_ = {text}") })
 }
 
 pub(crate) fn inlay_hints(db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
-    underscores(db, file, range).into_iter().map(|(range, text)| InlayHint { offset: range.end(), label: format!("= {text}") }).collect()
+    underscores(db, file, range)
+        .into_iter()
+        .map(|(range, text)| InlayHint { offset: range.end(), label: format!("= {text}") })
+        .collect()
 }
 
 /// The solved `_`s that touch `range`.
 fn underscores(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, String)> {
     let text = file.text(db);
-    let is_wanted = |found: TextRange| found.intersect(range).is_some() && text.get(std::ops::Range::<usize>::from(found)) == Some("_");
+    let is_wanted = |found: TextRange| {
+        found.intersect(range).is_some() && text.get(std::ops::Range::<usize>::from(found)) == Some("_")
+    };
     let mut found = Vec::new();
     for &unit in units(db, file).iter().filter(|&&unit| unit_range(db, unit).intersect(range).is_some()) {
         let map = source_map(db, unit);
         if map.nodes().any(|(_, range)| is_wanted(range)) {
             let solved = session(db, unit, |session| session.solved_underscores()).unwrap_or_default();
-            found.extend(solved.into_iter().map(|(node, snippet, _)| (map.range(node), snippet.text)).filter(|(range, _)| is_wanted(*range)));
+            found.extend(
+                solved
+                    .into_iter()
+                    .map(|(node, snippet, _)| (map.range(node), snippet.text))
+                    .filter(|(range, _)| is_wanted(*range)),
+            );
         }
     }
     found

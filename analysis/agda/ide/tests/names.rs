@@ -43,7 +43,8 @@ private postulate p : N",
           Function _+_ (3)
             Function k (1)
         Constant p (1)
-    "#]].assert_eq(&out);
+    "#]]
+    .assert_eq(&out);
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod search;
 mod split;
 
 use lacuna_agda_scope::hir::{Name, NodeId};
-use lacuna_agda_scope::{UnitId, unit};
+use lacuna_agda_scope::{Scope, UnitId, unit};
 use lacuna_base::{Db, guard};
 use lacuna_core::{Refinements, Val, Value};
 
@@ -55,6 +55,27 @@ impl From<Shown> for Snippet {
     }
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Type {
+    pub ty: String,
+    /// Where it differs.
+    pub normal_form: Option<String>,
+}
+
+/// The type of a name as the module around a unit sees it. Does not check the unit.
+pub fn type_in_module(db: &dyn Db, id: UnitId, name: &Name, scope: Scope) -> Option<String> {
+    if name.def.unit == id {
+        return session(db, id, |session| session.type_of(name, NodeId::default()))?.map(|found| found.ty);
+    }
+    let run = || {
+        with_checker(db, id, unit(db, id), |checker, unit| {
+            let frame = checker.enter_module(unit.parent);
+            Some(checker.printer_in(frame, scope).line(checker.reference(frame, name)?.ty))
+        })
+    };
+    guard(db, run).ok()?
+}
+
 pub struct Session<'c, 'a> {
     checker: &'c mut Checker<'a>,
 }
@@ -72,6 +93,14 @@ pub fn session<T>(db: &dyn Db, id: UnitId, work: impl FnOnce(&mut Session) -> T)
 }
 
 impl<'a> Checker<'a> {
+    fn describe(&self, frame: Frame<'a>, node: NodeId, ty: Val<'a>) -> Option<Type> {
+        self.m.refuel(PRINTING_FUEL);
+        let mut printer = (!matches!(self.m.force(ty), Value::Unknown)).then(|| self.printer(frame, node))?;
+        let (text, normal) = (printer.text(ty), self.m.normalise(ty));
+        let normal_form = (!self.m.is_exhausted()).then(|| printer.text(normal)).filter(|normal| *normal != text);
+        Some(Type { ty: text, normal_form })
+    }
+
     pub fn note_type(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>) {
         if let Some(typings) = &mut self.typings {
             typings.push(Typing { node, frame, refinements: self.m.refinements(), ty });
@@ -106,27 +135,20 @@ impl<'a> Session<'_, 'a> {
     }
 
     /// The type of the first of these nodes that is a name or a binder.
-    pub fn type_at(&mut self, nodes: &[NodeId]) -> Option<String> {
-        let (checker, m) = (&*self.checker, self.checker.m);
+    pub fn type_at(&mut self, nodes: &[NodeId]) -> Option<Type> {
+        let checker = &*self.checker;
         let typing =
             nodes.iter().find_map(|node| checker.typings.iter().flatten().rfind(|typing| typing.node == *node))?;
-        m.refuel(PRINTING_FUEL);
-        let is_known = !matches!(m.force(typing.ty), Value::Unknown);
-        is_known.then(|| m.under(typing.refinements, || checker.printer(typing.frame, typing.node).text(typing.ty)))
+        checker.m.under(typing.refinements, || checker.describe(typing.frame, typing.node, typing.ty))
     }
 
-    /// The type of a name, as it is seen from a hole or else from the unit's module.
-    pub fn type_of(&mut self, name: &Name, place: NodeId) -> Option<String> {
-        let checker = &mut *self.checker;
-        let typing = checker
-            .typings
-            .iter()
-            .flatten()
-            .rfind(|typing| typing.node == place)
-            .map(|typing| (typing.frame, typing.refinements));
-        let (frame, refinements) = typing.unwrap_or((checker.module_frame, Refinements::default()));
-        checker.m.refuel(PRINTING_FUEL);
-        checker.m.under(refinements, || Some(checker.printer(frame, place).text(checker.reference(frame, name)?.ty)))
+    /// The type of a name, as it is seen from `place` or else from the unit's module.
+    pub fn type_of(&mut self, name: &Name, place: NodeId) -> Option<Type> {
+        let checker = &*self.checker;
+        let typing = checker.typings.iter().flatten().rfind(|typing| typing.node == place);
+        let (frame, refinements) =
+            typing.map_or((checker.module_frame, Refinements::default()), |it| (it.frame, it.refinements));
+        checker.m.under(refinements, || checker.describe(frame, place, checker.reference(frame, name)?.ty))
     }
 
     /// What each `_` that the user wrote has turned out to be, and whether that can be written in its place.

@@ -19,18 +19,28 @@ use super::split::Clause;
 
 /// The innermost signature or clause around `range`, and the block that it is in.
 fn statement_at<'db>(site: &Site<'db>, range: TextRange) -> Option<(Syn<'db>, Syn<'db>)> {
-    site.path_to(range).windows(2).rfind(|pair| matches!(pair[1].kind(), K::Signature | K::Clause)).map(|pair| (pair[0], pair[1]))
+    site.path_to(range)
+        .windows(2)
+        .rfind(|pair| matches!(pair[1].kind(), K::Signature | K::Clause))
+        .map(|pair| (pair[0], pair[1]))
 }
 
 fn append(site: &Site, after: Syn, left_hand_sides: &[String]) -> Vec<TextEdit> {
     let new_line = site.new_line_under(after.range().start());
     let end = after.range().start() + lacuna_base::TextSize::of(site.text[after.range()].trim_end());
-    vec![TextEdit::insert(site.end_of_line(end), left_hand_sides.iter().map(|lhs| format!("{new_line}{lhs} = ?")).collect::<String>())]
+    vec![TextEdit::insert(
+        site.end_of_line(end),
+        left_hand_sides.iter().map(|lhs| format!("{new_line}{lhs} = ?")).collect::<String>(),
+    )]
 }
 
 /// The function signatures in `decls` that no clauses follow.
 fn bare_signatures(decls: &[Decl]) -> impl Iterator<Item = (NodeId, DefId)> {
-    let is_defined = |wanted: DefId| decls.iter().any(|decl| matches!(&decl.kind, DeclKind::Clauses { def, clauses } if *def == wanted && !clauses.is_empty()));
+    let is_defined = |wanted: DefId| {
+        decls.iter().any(
+            |decl| matches!(&decl.kind, DeclKind::Clauses { def, clauses } if *def == wanted && !clauses.is_empty()),
+        )
+    };
     decls.iter().filter_map(move |decl| match decl.kind {
         DeclKind::Signature { def, role: Role::Function, .. } if !is_defined(def) => Some((decl.node, def)),
         _ => None,
@@ -39,25 +49,40 @@ fn bare_signatures(decls: &[Decl]) -> impl Iterator<Item = (NodeId, DefId)> {
 
 pub(super) fn add_first(site: &Site, request: &ActionRequest) -> Option<Action> {
     let (_, signature) = statement_at(site, site.range).filter(|_| request.wants(ActionKind::AddClauses))?;
-    let (node, def) = bare_signatures(&unit(site.db, site.unit).decls).find(|(node, _)| signature.range().contains_range(site.map.range(*node)))?;
+    let (node, def) = bare_signatures(&unit(site.db, site.unit).decls)
+        .find(|(node, _)| signature.range().contains_range(site.map.range(*node)))?;
     let lhs = session(site.db, site.unit, |session| session.first_clause(node, def))??;
     Some(Action::new(ActionKind::AddClauses, "Write a clause", append(site, signature, &[lhs])))
 }
 
 pub(super) fn add_missing(site: &Site, request: &ActionRequest) -> Option<Action> {
-    let is_here = |node: NodeId| statement_at(site, site.map.range(node)).filter(|(_, first)| first.range().contains_range(site.range));
+    let is_here = |node: NodeId| {
+        statement_at(site, site.map.range(node)).filter(|(_, first)| first.range().contains_range(site.range))
+    };
     let mut findings = checked(site.db, site.unit).findings.iter().filter(|finding| finding.code == "missing-cases");
-    let (node, (block, first)) = findings.find_map(|finding| Some((finding.node, is_here(finding.node)?))).filter(|_| request.wants(ActionKind::AddMissingCases))?;
+    let (node, (block, first)) = findings
+        .find_map(|finding| Some((finding.node, is_here(finding.node)?)))
+        .filter(|_| request.wants(ActionKind::AddMissingCases))?;
     let (cases, last) = session(site.db, site.unit, |session| session.missing_cases(node))??;
     let last = statement_at(site, site.map.range(last)).map_or(first, |(_, clause)| clause);
     // The clauses that answer a `with` belong to the last one.
     let answers = block.nodes().skip_while(|it| it.range().start() <= last.range().start());
     let is_answer = |clause: &Syn| clause.find(K::Lhs).is_some_and(|lhs| !lhs.descendants(K::Bar).is_empty());
-    Some(Action::new(ActionKind::AddMissingCases, "Add the missing cases", append(site, answers.take_while(is_answer).last().unwrap_or(last), &cases)))
+    Some(Action::new(
+        ActionKind::AddMissingCases,
+        "Add the missing cases",
+        append(site, answers.take_while(is_answer).last().unwrap_or(last), &cases),
+    ))
 }
 
-pub(super) fn add_with(session: &mut lacuna_agda_check::Session, site: &Site, hole: NodeId, request: &ActionRequest) -> Option<Action> {
-    let clause = Clause::around(site).filter(|clause| clause.syn.is(K::Clause) && !clause.syn.has(K::Where) && request.wants(ActionKind::AddWith))?;
+pub(super) fn add_with(
+    session: &mut lacuna_agda_check::Session,
+    site: &Site,
+    hole: NodeId,
+    request: &ActionRequest,
+) -> Option<Action> {
+    let clause = Clause::around(site)
+        .filter(|clause| clause.syn.is(K::Clause) && !clause.syn.has(K::Where) && request.wants(ActionKind::AddWith))?;
     let draft = site.draft_snippet().filter(|draft| !draft.text.contains('\n') && session.can_abstract(hole))?;
     let name = ["w", "w₁", "w₂", "w₃", "w₄"].into_iter().find(|name| site.scope().resolve(name).is_none())?;
     let is_closed = !["λ", "\\", "let ", "do "].iter().any(|opening| draft.text.contains(opening));

@@ -23,9 +23,16 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
     let has_draft = site.draft().is_some();
     let draft = || site.draft_snippet().ok_or("The draft does not parse".to_owned());
     let mut actions = Vec::new();
-    let mut offer = |kind: ActionKind, title: &str, fill: &mut dyn FnMut() -> Result<Snippet, String>| match request.wants(kind).then(fill) {
+    let mut offer = |kind: ActionKind, title: &str, fill: &mut dyn FnMut() -> Result<Snippet, String>| match request
+        .wants(kind)
+        .then(fill)
+    {
         Some(Ok(snippet)) => {
-            let title = if snippet.text.contains('\n') || snippet.text.chars().count() > 60 { title.into() } else { format!("{title}: {}", snippet.text) };
+            let title = if snippet.text.contains('\n') || snippet.text.chars().count() > 60 {
+                title.into()
+            } else {
+                format!("{title}: {}", snippet.text)
+            };
             actions.push(Action::new(kind, title, site.replace(site.range, &snippet)));
         }
         Some(Err(why)) if request.insists_on(kind) => actions.push(Action::refused(kind, title, why)),
@@ -38,8 +45,13 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
             let (count, draft) = (session.refine(hole)?, draft()?);
             Ok(match draft.form {
                 _ if count == 0 => draft,
-                Form::Atom if !draft.text.contains([' ', '(', '\n']) => session.applied_to_holes(hole, &draft.text, count).unwrap_or(draft),
-                Form::Loose => Snippet { text: format!("({}){}", draft.text.replace('\n', "\n "), " ?".repeat(count)), form: Form::Application },
+                Form::Atom if !draft.text.contains([' ', '(', '\n']) => {
+                    session.applied_to_holes(hole, &draft.text, count).unwrap_or(draft)
+                }
+                Form::Loose => Snippet {
+                    text: format!("({}){}", draft.text.replace('\n', "\n "), " ?".repeat(count)),
+                    form: Form::Application,
+                },
                 _ => Snippet { text: draft.text + &" ?".repeat(count), form: Form::Application },
             })
         });
@@ -56,16 +68,23 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
     }
     let patience = request.insists_on(ActionKind::Solve).then_some(SEARCH_TIME);
     if !has_draft || patience.is_some() {
-        offer(ActionKind::Solve, "Solve", &mut || session.solve(hole, patience).ok_or("The search found nothing".into()));
+        offer(ActionKind::Solve, "Solve", &mut || {
+            session.solve(hole, patience).ok_or("The search found nothing".into())
+        });
     }
     actions
 }
 
 /// Writes out what the `_` at the cursor stands for.
 pub(super) fn write_out(site: &Site, request: &ActionRequest) -> Option<Action> {
-    let touched = site.map.nodes().map(|(_, range)| range).find(|range| range.contains_range(site.range) && &site.text[*range] == "_")?;
+    let touched = site
+        .map
+        .nodes()
+        .map(|(_, range)| range)
+        .find(|range| range.contains_range(site.range) && &site.text[*range] == "_")?;
     site.path_to(touched).last().filter(|token| token.is(K::Underscore) && request.wants(ActionKind::Solve))?;
     let solved = session(site.db, site.unit, |session| session.solved_underscores())?;
-    let (_, snippet, _) = solved.into_iter().find(|(node, _, is_faithful)| *is_faithful && site.map.range(*node) == touched)?;
+    let (_, snippet, _) =
+        solved.into_iter().find(|(node, _, is_faithful)| *is_faithful && site.map.range(*node) == touched)?;
     Some(Action::new(ActionKind::Solve, format!("Write out: {}", snippet.text), site.replace(touched, &snippet)))
 }

@@ -19,10 +19,13 @@ use super::site::Site;
 pub(super) fn extract(session: &mut Session, site: &Site, hole: NodeId, request: &ActionRequest) -> Option<Action> {
     let start = unit_range(site.db, site.unit).start();
     let path = site.path_to(TextRange::at(start, 1.into()));
-    let is_plain = path.iter().any(|node| node.is(K::Signature)) && !path.iter().any(|node| node.is(K::Group) && !node.has(K::PrivateKw));
-    let (ty, arguments) = (request.wants(ActionKind::ExtractHelper) && is_plain && site.draft().is_none()).then(|| session.helper(hole))??;
+    let is_plain = path.iter().any(|node| node.is(K::Signature))
+        && !path.iter().any(|node| node.is(K::Group) && !node.has(K::PrivateKw));
+    let (ty, arguments) = (request.wants(ActionKind::ExtractHelper) && is_plain && site.draft().is_none())
+        .then(|| session.helper(hole))??;
     let is_free = |name: &String| site.scope().resolve(name).is_none() && !site.text.contains(name.as_str());
-    let name = (0..).map(|number| if number == 0 { "helper".into() } else { format!("helper{number}") }).find(is_free)?;
+    let name =
+        (0..).map(|number| if number == 0 { "helper".into() } else { format!("helper{number}") }).find(is_free)?;
     let call = std::iter::once(&name).chain(&arguments).map(String::as_str).collect::<Vec<_>>().join(" ");
 
     // It goes above the comments that belong to the function.
@@ -34,6 +37,9 @@ pub(super) fn extract(session: &mut Session, site: &Site, hole: NodeId, request:
         above = &rest[..rest.len() - line.len() + margin.len() - 1];
     }
     let mut edits = vec![TextEdit::insert(TextSize::of(above), format!("{name} : {ty}{margin}{call} = ?\n{margin}"))];
-    edits.extend(site.replace(site.range, &Snippet { form: if arguments.is_empty() { Form::Atom } else { Form::Application }, text: call }));
+    edits.extend(site.replace(
+        site.range,
+        &Snippet { form: if arguments.is_empty() { Form::Atom } else { Form::Application }, text: call },
+    ));
     Some(Action::new(ActionKind::ExtractHelper, "Extract into a helper", edits))
 }

@@ -29,5 +29,9 @@ pub(crate) fn actions(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<A
     }
     let Some(unit) = unit_at(db, file, offset) else { return Vec::new() };
     let site = Site::new(db, file, unit, request.range);
-    fill::write_out(&site, request).into_iter().chain(clauses::add_missing(&site, request)).chain(clauses::add_first(&site, request)).collect()
+    fill::write_out(&site, request)
+        .into_iter()
+        .chain(clauses::add_missing(&site, request))
+        .chain(clauses::add_first(&site, request))
+        .collect()
 }

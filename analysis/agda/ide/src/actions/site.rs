@@ -20,7 +20,9 @@ pub(super) struct Site<'db> {
 impl<'db> Site<'db> {
     pub fn new(db: &'db dyn Db, file: File, unit: UnitId, range: TextRange) -> Self {
         let (root, map) = (Syn::root(parse(db, file).green()), source_map(db, unit));
-        let scope = std::cell::LazyCell::new(Box::new(move || scope_at_offset(db, file, range.start())) as Box<dyn FnOnce() -> Scope>);
+        let scope = std::cell::LazyCell::new(
+            Box::new(move || scope_at_offset(db, file, range.start())) as Box<dyn FnOnce() -> Scope>
+        );
         Site { db, unit, map, text: file.text(db), range, root, scope }
     }
 
@@ -30,7 +32,9 @@ impl<'db> Site<'db> {
 
     /// The nodes around `range`, and the token if it lies in one, outermost first.
     pub fn path_to(&self, range: TextRange) -> Vec<Syn<'db>> {
-        let inner = |node: &Syn<'db>| node.children().filter(|child| child.range().contains_range(range) && !child.range().is_empty()).last();
+        let inner = |node: &Syn<'db>| {
+            node.children().filter(|child| child.range().contains_range(range) && !child.range().is_empty()).last()
+        };
         std::iter::successors(Some(self.root), inner).collect()
     }
 
@@ -72,7 +76,10 @@ impl<'db> Site<'db> {
         let root = Syn::root(parsed.green());
         let form = match root.first()? {
             run if run.is(K::App) => {
-                let is_loose = |atom: &Syn| self.is_operator_part(atom) || matches!(atom.kind(), K::Lambda | K::PatternLambda | K::Let | K::Do | K::Pi);
+                let is_loose = |atom: &Syn| {
+                    self.is_operator_part(atom)
+                        || matches!(atom.kind(), K::Lambda | K::PatternLambda | K::Let | K::Do | K::Pi)
+                };
                 if run.atoms().iter().any(is_loose) { Form::Loose } else { Form::Application }
             }
             atom if !atom.is_node() || matches!(atom.kind(), K::Paren | K::Idiom) => Form::Atom,
@@ -90,7 +97,12 @@ impl<'db> Site<'db> {
         }
         let mut last = None;
         root.walk(&mut |node| {
-            last = node.children_with_trivia().filter(|it| !it.range().is_empty()).last().filter(|it| it.range().end() == root.range().end()).or(last);
+            last = node
+                .children_with_trivia()
+                .filter(|it| !it.range().is_empty())
+                .last()
+                .filter(|it| it.range().end() == root.range().end())
+                .or(last);
             true
         });
         if last.is_some_and(|token| token.is(K::LineComment)) {
@@ -120,7 +132,11 @@ impl<'db> Site<'db> {
 
     /// The text for `snippet` in place of the token at `range`.
     pub fn fitted(&self, range: TextRange, snippet: &Snippet) -> String {
-        let text = if self.needs_parentheses(range, snippet.form) { format!("({})", snippet.text) } else { snippet.text.clone() };
+        let text = if self.needs_parentheses(range, snippet.form) {
+            format!("({})", snippet.text)
+        } else {
+            snippet.text.clone()
+        };
         // A hole's brackets end a name, and what replaces them may not.
         let joins = |outer: Option<char>, inner: Option<char>| {
             [outer, inner].iter().all(|c| c.is_some_and(|c| !c.is_whitespace() && !"(){};.@\"".contains(c)))

@@ -47,7 +47,8 @@ fn written_parent<'db>(clause: &Clause<'db>) -> Option<Syn<'db>> {
     let earlier = clause.parent.nodes().take_while(|node| node.range().start() < clause.syn.range().start());
     let parent = earlier.filter(|node| node.is(K::Clause) && node.has(K::With)).last()?;
     let bars = |lhs: Syn| lhs.descendants(K::Bar).len();
-    let is_only_level = bars(parent.find(K::Lhs)?) == 0 && bars(clause.lhs) == parent.find(K::With)?.all(K::WithItem).count();
+    let is_only_level =
+        bars(parent.find(K::Lhs)?) == 0 && bars(clause.lhs) == parent.find(K::With)?.all(K::WithItem).count();
     parent.find(K::Lhs).filter(|lhs| is_only_level && ellipsis(*lhs).is_none() && !parent.has(K::Rewrite))
 }
 
@@ -63,12 +64,22 @@ fn pattern_edits(site: &Site, clause: &Clause, case: &Case, keeps: TextRange) ->
     let edit = |(variable, snippet): &(lacuna_agda_check::Splittable, Snippet)| match &variable.place {
         Place::Pattern(node) => {
             let range = site.map.range(*node);
-            let is_use = |name: &Syn| name.text() == variable.name && name.range() != range && keeps.contains_range(name.range());
+            let is_use = |name: &Syn| {
+                name.text() == variable.name && name.range() != range && keeps.contains_range(name.range())
+            };
             if clause.syn.descendants(K::Name).iter().any(is_use) && snippet.text != "()" {
-                if snippet.text.split(|c: char| c.is_whitespace() || "(){};".contains(c)).any(|word| word == variable.name) {
-                    return Ok(TextEdit::replace(range, format!("{}@({})", variable.name, rename(&snippet.text, &variable.name))));
+                if snippet
+                    .text
+                    .split(|c: char| c.is_whitespace() || "(){};".contains(c))
+                    .any(|word| word == variable.name)
+                {
+                    return Ok(TextEdit::replace(
+                        range,
+                        format!("{}@({})", variable.name, rename(&snippet.text, &variable.name)),
+                    ));
                 }
-                let inner = if snippet.form == Form::Atom { snippet.text.clone() } else { format!("({})", snippet.text) };
+                let inner =
+                    if snippet.form == Form::Atom { snippet.text.clone() } else { format!("({})", snippet.text) };
                 return Ok(TextEdit::replace(range, format!("{}@{inner}", variable.name)));
             }
             // A constructor with arguments always gets parentheses in a clause, as it does from Agda.
@@ -81,7 +92,9 @@ fn pattern_edits(site: &Site, clause: &Clause, case: &Case, keeps: TextRange) ->
             let before = (after + usize::from(clause.syn.is(K::Clause))).checked_sub(1);
             match before.map(|at| atoms.get(at)).filter(|_| clause.is_prefix(site)) {
                 Some(Some(atom)) => Ok(TextEdit::insert(atom.range().end(), format!(" {pattern}"))),
-                None if clause.syn.is(K::LambdaClause) => Ok(TextEdit::insert(clause.lhs.range().start(), format!("{pattern} "))),
+                None if clause.syn.is(K::LambdaClause) => {
+                    Ok(TextEdit::insert(clause.lhs.range().start(), format!("{pattern} ")))
+                }
                 _ => Err("A hidden argument cannot be written in a clause that uses an operator".to_owned()),
             }
         }
@@ -92,7 +105,10 @@ fn pattern_edits(site: &Site, clause: &Clause, case: &Case, keeps: TextRange) ->
 /// The pattern with `_` for the variable that would clash with the name of the whole.
 fn rename(pattern: &str, name: &str) -> String {
     let is_break = |c: char| c.is_whitespace() || "(){};".contains(c);
-    pattern.split_inclusive(is_break).map(|word| if word.trim_end_matches(is_break) == name { word.replacen(name, "_", 1) } else { word.into() }).collect()
+    pattern
+        .split_inclusive(is_break)
+        .map(|word| if word.trim_end_matches(is_break) == name { word.replacen(name, "_", 1) } else { word.into() })
+        .collect()
 }
 
 fn case_text(site: &Site, clause: &Clause, case: &Case, is_last: bool) -> Result<String, String> {
@@ -126,15 +142,24 @@ fn edits(site: &Site, clause: &Clause, cases: &[Case]) -> Result<Vec<TextEdit>, 
     let in_braces = clause.syn.is(K::LambdaClause) && !clause.parent.is(K::Block);
     let separator = if in_braces { " ; ".into() } else { site.new_line_under(start) };
     let texts = cases.iter().enumerate().map(|(at, case)| case_text(site, clause, case, at + 1 == cases.len()));
-    Ok(vec![TextEdit::replace(TextRange::new(start, site.range.end()), texts.collect::<Result<Vec<_>, _>>()?.join(&separator))])
+    Ok(vec![TextEdit::replace(
+        TextRange::new(start, site.range.end()),
+        texts.collect::<Result<Vec<_>, _>>()?.join(&separator),
+    )])
 }
 
 pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request: &ActionRequest) -> Vec<Action> {
     let insists = request.insists_on(ActionKind::Split);
     let Some(clause) = Clause::around(site).filter(|_| request.wants(ActionKind::Split)) else {
-        return Vec::from_iter(insists.then(|| Action::refused(ActionKind::Split, "Split", "Only a hole that is a whole right-hand side can be split")));
+        return Vec::from_iter(insists.then(|| {
+            Action::refused(ActionKind::Split, "Split", "Only a hole that is a whole right-hand side can be split")
+        }));
     };
-    let action = |title: String, cases: Result<Vec<Case>, String>| Action { kind: ActionKind::Split, title, edits: cases.and_then(|cases| edits(site, &clause, &cases)) };
+    let action = |title: String, cases: Result<Vec<Case>, String>| Action {
+        kind: ActionKind::Split,
+        title,
+        edits: cases.and_then(|cases| edits(site, &clause, &cases)),
+    };
     let mut actions = Vec::new();
     if let Some((_, draft)) = site.draft() {
         let names: Vec<_> = draft.split_whitespace().collect();
