@@ -46,8 +46,13 @@ pub(crate) struct Previous<'a> {
 impl<'a> Previous<'a> {
     pub fn new(memory: &'a Memory, text: &str, tokens: &[Token]) -> Self {
         let (old_text, new_text) = (memory.text.as_bytes(), text.as_bytes());
-        let same = |(old, new): &(&Token, &Token)| old.kind == new.kind && old_text[old.span()] == new_text[new.span()];
-        let prefix = memory.tokens.iter().zip(tokens).take_while(same).count();
+        let head = old_text.iter().zip(new_text).take_while(|(old, new)| old == new).count() as u32;
+        let tail = old_text.iter().rev().zip(new_text.iter().rev()).take_while(|(old, new)| old == new).count() as u32;
+        let prefix = memory.tokens.iter().zip(tokens).take_while(|(old, new)| old == new && new.end <= head).count();
+        let from_end = |token: &Token, text: &[u8]| (token.kind, text.len() as u32 - token.start);
+        let same = |(old, new): &(&Token, &Token)| {
+            from_end(old, old_text) == from_end(new, new_text) && from_end(new, new_text).1 <= tail
+        };
         let suffix = memory.tokens[prefix..].iter().rev().zip(tokens[prefix..].iter().rev()).take_while(same).count();
         let shift = tokens.len() as i32 - memory.tokens.len() as i32;
         Self { memory, prefix: prefix as u32, suffix_start: (tokens.len() - suffix) as u32, shift }

@@ -13,10 +13,12 @@ pub struct Token {
 }
 
 impl Token {
+    #[inline]
     pub fn kind<K: Kind>(self) -> K {
         K::from_raw(self.kind)
     }
 
+    #[inline]
     pub fn span(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -25,6 +27,7 @@ impl Token {
         TextRange::new(self.start.into(), self.end.into())
     }
 
+    #[inline]
     pub fn is_virtual(self) -> bool {
         self.start == self.end
     }
@@ -50,6 +53,7 @@ impl<K: Kind> Tokens<K> {
     }
 
     /// Adds the next `len` bytes as a token. Nothing is added for none.
+    #[inline]
     pub fn push(&mut self, kind: K, len: usize) {
         if len > 0 {
             let start = self.offset() as u32;

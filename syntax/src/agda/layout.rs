@@ -43,7 +43,7 @@ pub(super) fn insert_blocks(text: &str, out: &mut Tokens<AgdaKind>) {
         let mut kind = token.kind::<K>();
         let word = &text[token.span()];
         if kind.is_trivia() {
-            fresh_line |= kind != K::BlockComment && word.contains('\n');
+            fresh_line |= kind != K::BlockComment && word.bytes().any(|byte| byte == b'\n');
         } else {
             let starts_statement = layout.place(text, token, std::mem::take(&mut fresh_line));
             if starts_statement && matches!(word, "opaque" | "unfolding") && !is_declared(text, &tokens, word) {

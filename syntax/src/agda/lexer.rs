@@ -25,7 +25,7 @@ fn angle_hole(text: &str) -> Option<usize> {
 }
 
 fn line_len(text: &str) -> usize {
-    text.find(['\n', '\r']).unwrap_or(text.len())
+    text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
 }
 
 type Lexed = (AgdaKind, usize, Option<&'static str>);
@@ -34,6 +34,7 @@ fn token(text: &str) -> Lexed {
     let fixed = |kind, len| (kind, len, None);
     match text.as_bytes() {
         [b'\t', ..] => (K::Space, text.len() - text.trim_start_matches('\t').len(), Some("Agda does not allow tabs")),
+        [b' ' | b'\n', ..] => fixed(K::Space, text.bytes().take_while(|byte| matches!(byte, b' ' | b'\n')).count()),
         [b'-', b'-', ..] => fixed(K::LineComment, line_len(text)),
         [b'{', b'-', b'#', ..] => pragma(text),
         [b'{', b'-', ..] => match hole::nested_len(text, "{-", "-}") {
@@ -82,6 +83,7 @@ fn pragma(text: &str) -> Lexed {
     (K::Pragma, len, (!is_foreign && text[..len].contains('\t')).then_some("Agda does not allow tabs"))
 }
 
+#[inline]
 fn is_name_char(c: char) -> bool {
     if c.is_ascii() {
         return c > ' ' && !matches!(c, '.' | ';' | '{' | '}' | '(' | ')' | '@' | '"' | '\x7f');
@@ -117,7 +119,7 @@ fn word(text: &str) -> Lexed {
         if let Some(kind) = reserved(word) {
             return (kind, len, None);
         }
-        if !word.contains('_') {
+        if !word.bytes().any(|byte| byte == b'_') {
             return (K::Name, len, None);
         }
     }

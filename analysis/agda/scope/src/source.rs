@@ -1,6 +1,6 @@
 //! A file's tree, and the facts that are read straight off it.
 
-use lacuna_base::{Db, File, TextRange, with_previous};
+use lacuna_base::{Db, File, TextRange, TextSize, with_previous};
 use lacuna_syntax::{
     Parse,
     agda::{Agda, AgdaKind as K, Format},
@@ -85,7 +85,10 @@ pub(crate) fn header(db: &dyn Db, file: File) -> Header {
             header.flags.extend(words.map(SmolStr::from));
         }
     }
-    for name in root.descendants(K::Import).into_iter().filter_map(|import| import.find(K::Name)) {
+    // Statements after the last mention of the word hold no import.
+    let last = TextSize::new(plain_parse(db, file).text().rfind("import").unwrap_or(0) as u32);
+    let imports = root.nodes().take_while(|it| it.range().start() <= last).flat_map(|it| it.descendants(K::Import));
+    for name in imports.filter_map(|import| import.find(K::Name)) {
         if !header.imports.iter().any(|known| known == name.text()) {
             header.imports.push(name.text().into());
         }

@@ -11,21 +11,24 @@ use lacuna_syntax::{
 pub struct Syn<'a> {
     green: NodeOrToken<&'a GreenNodeData, &'a GreenTokenData>,
     start: TextSize,
+    kind: K,
 }
 
 impl<'a> Syn<'a> {
     pub fn new(green: &'a GreenNode, start: TextSize) -> Self {
-        Self { green: NodeOrToken::Node(green), start }
+        Self { green: NodeOrToken::Node(green), start, kind: K::from_raw(green.kind().0) }
     }
 
     pub fn root(green: &'a GreenNode) -> Self {
         Self::new(green, 0.into())
     }
 
+    #[inline]
     pub fn kind(self) -> K {
-        K::from_raw(self.green.kind().0)
+        self.kind
     }
 
+    #[inline]
     pub fn is(self, kind: K) -> bool {
         self.kind() == kind
     }
@@ -52,7 +55,7 @@ impl<'a> Syn<'a> {
         children.scan(self.start, |offset, green| {
             let start = *offset;
             *offset += green.text_len();
-            Some(Syn { green, start })
+            Some(Syn { green, start, kind: K::from_raw(green.kind().0) })
         })
     }
 
@@ -113,14 +116,24 @@ impl<'a> Syn<'a> {
         }
     }
 
+    /// Itself and all inside it that are of this kind, in order.
     pub fn descendants(self, kind: K) -> Vec<Syn<'a>> {
-        let mut found = Vec::new();
-        self.walk(&mut |it| {
-            if it.is(kind) {
-                found.push(it);
+        // Whole files are searched after each edit, so this stays on the raw tree.
+        fn search<'a>(node: &'a GreenNodeData, mut start: TextSize, kind: K, found: &mut Vec<Syn<'a>>) {
+            for green in node.children() {
+                if green.kind().0 == kind.to_raw() {
+                    found.push(Syn { green, start, kind });
+                }
+                if let NodeOrToken::Node(inner) = green {
+                    search(inner, start, kind, found);
+                }
+                start += green.text_len();
             }
-            true
-        });
+        }
+        let mut found = Vec::from_iter(self.is(kind).then_some(self));
+        if let NodeOrToken::Node(node) = self.green {
+            search(node, self.start, kind, &mut found);
+        }
         found
     }
 

@@ -71,9 +71,17 @@ fn alias_name(clause: Syn<'_>) -> Option<Syn<'_>> {
 
 impl Lowerer<'_> {
     pub(super) fn unit(&mut self, items: &[Item]) -> Vec<Decl> {
+        // Most units are one function, of which the skeleton needs only the name.
+        let is_plain =
+            |it: &Item| it.syn.is(K::Clause) && it.syn.children().last().is_none_or(|last| !last.has(K::ModuleKw));
+        let is_function = self.skips_bodies()
+            && items.len() > 1
+            && items.iter().all(|it| !it.flags.is_mutual)
+            && items[0].is_function_signature()
+            && items[1..].iter().all(is_plain);
         let mut run = Run { is_split: items.len() == 1 && !items[0].flags.is_mutual, ..Run::default() };
         match items {
-            [signature, ..] if self.task == Task::Signature => self.signatures(signature, &mut run),
+            [signature, ..] if self.task == Task::Signature || is_function => self.signatures(signature, &mut run),
             _ => self.run(items, &mut run),
         }
         run.decls

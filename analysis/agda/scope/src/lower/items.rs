@@ -194,6 +194,10 @@ pub(super) fn sole_name(clause: Syn<'_>) -> Option<Syn<'_>> {
     unwrapped.last().filter(|it| it.is(K::Underscore) || it.is(K::Name) && !it.text().contains('.'))
 }
 
+fn starts_with(clause: Syn, name: &str) -> bool {
+    clause.first().and_then(Syn::first).and_then(Syn::first).is_some_and(|it| it.text() == name)
+}
+
 fn lhs_words(clause: Syn<'_>) -> Vec<&str> {
     let mut found = Vec::new();
     lhs_tokens(clause, |token| {
@@ -241,7 +245,11 @@ pub(super) fn plan<'a>(items: &[Item<'a>], styles: &Styles) -> Plan<'a> {
                 open.extend(names.map(|(name, _)| (Declared { step, name, kind: K::Signature }, false)));
             }
             K::Clause if item.flags.section == Section::Plain => {
-                let written = lhs_words(syn);
+                let written = if open.len() == 1 && starts_with(syn, open[0].0.name.text()) {
+                    vec![open[0].0.name.text()]
+                } else {
+                    lhs_words(syn)
+                };
                 let functions = open.iter().map(|it| it.0).filter(|it| it.kind == K::Signature);
                 defines.extend(functions.filter(|it| could_define(syn, &written, it.name.text(), styles)));
                 if defines.len() > 1 && defines.iter().all(|it| it.name.text() == defines[0].name.text()) {
@@ -282,10 +290,6 @@ pub(super) fn plan<'a>(items: &[Item<'a>], styles: &Styles) -> Plan<'a> {
 /// How many of `items` go on with the clauses of `function`.
 fn clauses_of(items: &[Item], flags: &Flags, function: &str, styles: &Styles) -> usize {
     let belongs = |item: &&Item| {
-        let starts_with_name = || {
-            let first = item.syn.find(K::Lhs).and_then(Syn::first).and_then(Syn::first);
-            first.is_some_and(|it| it.text() == function)
-        };
         let fits = || {
             let written = lhs_words(item.syn);
             continues(&written)
@@ -295,7 +299,7 @@ fn clauses_of(items: &[Item], flags: &Flags, function: &str, styles: &Styles) ->
         item.syn.is(K::Clause)
             && item.flags.section == flags.section
             && !item.flags.pragmas.iter().any(|it| it != "CATCHALL" && !flags.pragmas.contains(it))
-            && (starts_with_name() || fits())
+            && (starts_with(item.syn, function) || fits())
     };
     // A line that does not parse does not cut a function in two.
     let run =

@@ -114,7 +114,14 @@ impl Lowerer<'_> {
         };
         let alias = if is_alias { syn.name() } else { syn.after(K::AsKw) };
         let alias_site = alias.map(|alias| self.define(alias, SymbolKind::Module));
-        let arguments = module_arguments(syn, module);
+        let mut arguments = module_arguments(syn, module);
+        // Agda ignores an `as` that no name follows.
+        if syn.is(K::Import)
+            && matches!(arguments[..], [.., word, last] if word.text() == "as" && last.is_node())
+            && !syn.has(K::OpenKw)
+        {
+            arguments.truncate(arguments.len() - 2);
+        }
         let is_applied = is_alias || !arguments.is_empty();
         let (is_open, origin) = (syn.has(K::OpenKw), Some(self.counters.unit));
         if let Some(alias) = alias.filter(|_| is_applied) {
@@ -137,7 +144,7 @@ impl Lowerer<'_> {
             view.through(&[def].into())
         });
         view.site = alias_site.unwrap_or(view.site);
-        if syn.is(K::Import) && is_applied && !is_open && !syn.children().any(|it| it.text() == "as") {
+        if syn.is(K::Import) && is_applied && !is_open && alias.is_none() {
             self.malformed(syn.range(), "an import with arguments needs `open` or `as`");
         }
         let mut directive = self.directive(syn, &view);

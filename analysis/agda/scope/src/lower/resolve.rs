@@ -13,7 +13,9 @@ use crate::{
 };
 
 /// `Set₁₂` as `Set` and 12.
-fn split_level(name: &str) -> Option<(&str, u32)> {
+fn split_level(name: &str) -> Option<(SmolStr, u32)> {
+    // A sort may be renamed to an operator, whose last word then takes the level.
+    let (name, hole) = name.strip_suffix('_').map_or((name, ""), |stem| (stem, "_"));
     let is_subscript = |c: char| ('₀'..='₉').contains(&c);
     let base = if name.ends_with(is_subscript) {
         name.trim_end_matches(is_subscript)
@@ -22,7 +24,7 @@ fn split_level(name: &str) -> Option<(&str, u32)> {
     };
     let digit = |c: char| c.to_digit(10).unwrap_or_else(|| c as u32 - '₀' as u32);
     let level = name[base.len()..].chars().fold(0_u32, |level, c| level.saturating_mul(10).saturating_add(digit(c)));
-    (base.len() < name.len() && !base.is_empty()).then_some((base, level))
+    (base.len() < name.len() && !base.is_empty()).then(|| (SmolStr::from_iter([base, hole]), level))
 }
 
 impl Lowerer<'_> {
@@ -30,7 +32,7 @@ impl Lowerer<'_> {
     pub(super) fn lookup(&self, name: &str) -> (Found, Option<u32>) {
         let mut found = self.env.lookup(name);
         let Some((base, level)) = split_level(name).filter(|_| found.local.is_none()) else { return (found, None) };
-        let sort = self.env.lookup(base).only(|kind| matches!(kind, DefKind::Sort(sort) if sort != SortKind::Other));
+        let sort = self.env.lookup(&base).only(|kind| matches!(kind, DefKind::Sort(sort) if sort != SortKind::Other));
         if found.is_empty() {
             return (sort, Some(level));
         }

@@ -132,3 +132,8 @@ fn a_name_takes_its_module_along() {
 fn a_synonym_may_be_the_absurd_pattern() {
     accepts("data D : Set where c : D\npattern never = c ()\nf : D\nf never");
 }
+
+#[test]
+fn sorts_take_levels_under_any_name() {
+    accepts("open import Agda.Primitive renaming (Set to Type; Prop to _holds_)\nx = Type₂ Type10 _holds₁_");
+}
