@@ -82,6 +82,9 @@ impl Compiler {
                 }
                 Tree::Intro(shared as u32, Box::new(self.tree(rows, slots + shared as u32)?))
             }
+            _ if rows.iter().all(|row| matches!(row.later, [Copattern::Project(_), ..])) => {
+                self.cosplit(rows, slots)?
+            }
             (Some(&(slot, Test::Field(field, _))), _) => self.project(rows, slot, field, slots)?,
             (Some(&(slot, Test::Case(..))), _) => self.split(rows, slot, slots)?,
             (None, Some(next)) => {

@@ -1,7 +1,9 @@
 //! Running a function backwards: `length ?xs = suc n` holds only if `?xs` is a cons.
 
 use crate::tree::Slots;
-use crate::{Case, Definition, Elim, GlobalId, Kind, Machine, MetaKind, Mismatch, Numeral, Spine, Tree, Val, Value};
+use crate::{
+    Case, Definition, Elim, Global, GlobalId, Kind, Machine, MetaKind, Mismatch, Numeral, Spine, Tree, Val, Value,
+};
 
 /// Bounds the inversions in one declaration, since `?n + 1 = suc (?n + 1)` would go on for ever.
 const MOST_INVERSIONS: u32 = 2000;
@@ -118,6 +120,17 @@ impl<'a> Machine<'a> {
             Tree::Alternatives(trees) => trees.iter().for_each(|tree| self.search(tree, slots, spine, first, search)),
         }
         slots.truncate(filled);
+    }
+
+    /// Whether each clause gives a value with a fixed head. Then `f ?x = f y`, with `f y` stuck, is taken to mean `?x = y`.
+    pub(crate) fn is_invertible(&self, function: &'a Global<'a>) -> bool {
+        let (Definition::Cases(tree) | Definition::Primitive(_, Some(tree))) = self.definition(function) else {
+            return false;
+        };
+        tree.bodies().into_iter().all(|(slots, body)| {
+            let (result, block) = self.reduce(self.run_leaf(slots, body, &[]));
+            block.is_final() && !self.is_stuck_function(result)
+        })
     }
 
     fn is_stuck_function(&self, value: Val<'a>) -> bool {

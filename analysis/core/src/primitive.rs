@@ -165,6 +165,7 @@ impl<'a> Machine<'a> {
         let mut successors = 0u32;
         loop {
             match self.reduce(value) {
+                _ if !self.tick() => return Err(Block::Unknown),
                 (Value::Lit(Literal::Nat(number)), _) => return Ok(Literal::Nat(number + successors)),
                 (Value::Lit(literal), _) => return Ok((*literal).clone()),
                 (Value::Con(constructor, fields), _) => match (self.kind(constructor), fields) {

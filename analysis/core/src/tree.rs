@@ -67,6 +67,19 @@ impl Tree {
         Tree::Intro(arity, Box::new(Tree::Leaf((0..arity).collect(), body)))
     }
 
+    /// Each leaf's slots and body.
+    pub(crate) fn bodies(&self) -> Vec<(&[u32], &Term)> {
+        match self {
+            Tree::Intro(_, rest) | Tree::Project(.., rest) => rest.bodies(),
+            Tree::Cosplit(branches) => branches.iter().flat_map(|(_, tree)| tree.bodies()).collect(),
+            Tree::Split(_, branches, rest) => {
+                branches.iter().map(|(_, tree)| tree).chain([&**rest]).flat_map(Tree::bodies).collect()
+            }
+            Tree::Leaf(slots, body) => vec![(slots, body)],
+            Tree::Alternatives(trees) => trees.iter().flat_map(Tree::bodies).collect(),
+        }
+    }
+
     pub fn map_bodies(&self, map: &mut impl FnMut(&Term) -> Term) -> Tree {
         match self {
             Tree::Intro(count, rest) => Tree::Intro(*count, Box::new(rest.map_bodies(map))),

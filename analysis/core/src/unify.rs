@@ -1,7 +1,7 @@
 //! Making two values equal, by solving metavariables. What cannot be decided yet is postponed.
 
 use crate::constraint::Goal;
-use crate::{Block, Elim, Info, Kind, Machine, Param, SortKind, Spine, Val, Value};
+use crate::{Block, Definition, Elim, Info, Kind, Machine, Param, SortKind, Spine, Val, Value};
 
 /// The innermost parts that differ.
 #[derive(Clone, Copy)]
@@ -252,13 +252,17 @@ impl<'a> Machine<'a> {
                         .or_else(|mismatch| if self.ignores_argument(function, at) { Ok(()) } else { Err(mismatch) })
                 }),
                 Some((None, a, b)) => self.unify_spines(a, b),
+                None if self.has_no_case(left) && self.has_no_case(right) => Ok(()),
                 None => Err(self.mismatch(left, right)),
             };
             return result.or_else(|mismatch| self.unless_indistinguishable(left, right, mismatch));
         }
-        if let Some((_, a, b)) = spines {
+        if let Some((function, a, b)) = spines {
             let is_neutral = |block: Block<'a>| block.is_final() || matches!(block, Block::Pending);
-            let decomposes = self.guessing.get() || (is_neutral(left_block) && is_neutral(right_block));
+            let decomposes = self.guessing.get()
+                || (is_neutral(left_block) && is_neutral(right_block))
+                || ((left_block.is_final() || right_block.is_final())
+                    && function.is_some_and(|it| self.is_invertible(it)));
             if self.same(left, right) || (decomposes && self.attempt(|| self.unify_spines(a, b))) {
                 return Ok(());
             }
@@ -275,6 +279,11 @@ impl<'a> Machine<'a> {
         // With one head on both sides, any solution may make them the same.
         self.postpone(Goal::Equal(left, right), if spines.is_some() { &[] } else { &blockers });
         Ok(())
+    }
+
+    /// Functions from an empty type cannot be told apart.
+    fn has_no_case(&self, value: Val<'a>) -> bool {
+        matches!(value, Value::Global(function, ..) if matches!(self.definition(function), Definition::Cases(tree) if tree.bodies().is_empty()))
     }
 
     /// Any two elements of a proposition or a singleton are equal.

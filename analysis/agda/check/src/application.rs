@@ -134,10 +134,7 @@ impl<'a> Checker<'a> {
 
     fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
         if info.relevance > frame.relevance {
-            if info.relevance == Relevance::Shape
-                || self.has_option("--prop")
-                || self.has_option("--irrelevant-projections")
-            {
+            if info.relevance == Relevance::Shape || self.has_option("--prop") {
                 self.give_up(format!("Lacuna could not decide whether the irrelevant `{name}` may be used here"));
             } else {
                 self.error(frame, node, "irrelevant-use", |_| {
@@ -252,6 +249,7 @@ impl<'a> Checker<'a> {
         match own_type.filter(|_| !writes_params) {
             Some(ty) => {
                 self.check_usable(frame, node, reference.resolved.entry.info, &reference.resolved.entry.signature.name);
+                self.check_view_params(frame, node, names, expected);
                 Some((Term::con(constructor.id), ty))
             }
             None => Some(self.use_reference(frame, node, &reference)),
@@ -272,31 +270,83 @@ impl<'a> Checker<'a> {
         operands: &'a [Operand<'a>],
         ending: Ending<'a>,
     ) -> Option<Typed<'a>> {
-        let is_overloaded = names.iter().any(|name| name.def != names[0].def);
         let record = operands.iter().position(Operand::is_explicit_argument);
         let name = match (record.map(|at| (at, operands[at])), ending) {
-            // Of several views of one field, the one that still takes the record is meant.
-            _ if !is_overloaded => names
-                .iter()
-                .find(|name| {
-                    names.len() == 1 || self.reference(frame, name).is_some_and(|it| it.open_params().is_some())
-                })
-                .unwrap_or(&names[0]),
+            _ if names.len() == 1 => &names[0],
             (Some((at, Operand::Written { expr, .. })), _) => {
                 let record = self.infer(frame, expr, Ending::Saturated);
                 let rest: Vec<_> =
                     std::iter::once(Operand::Project(node, names)).chain(operands[at + 1..].iter().copied()).collect();
                 return Some(self.apply(frame, node, record, self.m.slice(&rest), ending));
             }
+            // Of several views of one field, the one that still takes the record is meant.
+            _ if names.iter().all(|name| name.def == names[0].def) => names
+                .iter()
+                .find(|name| self.reference(frame, name).is_some_and(|it| it.open_params().is_some()))
+                .unwrap_or(&names[0]),
             (_, Ending::Against(expected)) => {
                 let Value::Pi(_, domain, _) = self.inspect(expected).0 else { return None };
                 let domain = self.inspect(domain).0;
-                self.members_of(names, domain).next()?.0
+                self.taking(frame, names, domain)?
             }
             _ => return None,
         };
         let head = self.global(frame, node, name);
         Some(self.apply(frame, node, head, operands, ending))
+    }
+
+    /// The one of `names` whose first visible argument has the head of `ty`.
+    fn taking(&self, frame: Frame<'a>, names: &'a [Name], ty: Val<'a>) -> Option<&'a Name> {
+        let m = self.m;
+        let first_visible = |mut ty: Val<'a>| loop {
+            let Value::Pi(param, domain, codomain) = m.whnf(ty) else { return None };
+            if param.info.is_explicit() {
+                return Some(m.whnf(domain));
+            }
+            ty = m.open(param, domain, *codomain).1;
+        };
+        names.iter().find(|name| {
+            let domain = self.reference(frame, name).and_then(|reference| first_visible(reference.ty));
+            matches!((domain, ty), (Some(Value::Global(a, ..)), Value::Global(b, ..)) if a == b)
+        })
+    }
+
+    /// A constructor that comes through a module application builds its type only at the parameters given there.
+    pub fn check_view_params(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) {
+        let (m, mut clash) = (self.m, None);
+        for (name, constructor) in self.members_of(names, ty) {
+            let reference = self.reference(frame, name).filter(|_| !name.via.is_empty());
+            let (Some(reference), Kind::Constructor { params, .. }, Value::Global(_, wanted, _)) =
+                (reference, m.kind(constructor), ty)
+            else {
+                return;
+            };
+            let (checkpoint, mut own) = (self.checkpoint(), reference.ty);
+            for _ in 0..reference.open_params().unwrap_or(0) {
+                let Value::Pi(_, domain, codomain) = m.whnf(own) else { break };
+                own = m.instantiate(*codomain, m.meta_value(self.meta(frame, node, domain)));
+            }
+            let (own @ Value::Global(_, given, _), _) = m.final_codomain(own) else { return self.rollback(checkpoint) };
+            let mut pairs = given
+                .iter()
+                .zip(*wanted)
+                .take(params as usize)
+                .filter(|(it, _)| !matches!(it, Elim::Apply(_, info) if info.is_irrelevant()));
+            let outcome = pairs.try_for_each(|(given, wanted)| {
+                given.argument().zip(wanted.argument()).map_or(Ok(()), |(x, y)| m.unify(x, y))
+            });
+            let shown = outcome.err().filter(|mismatch| mismatch.certain).map(|_| self.show(frame, node, own));
+            self.rollback(checkpoint);
+            if shown.is_none() {
+                return;
+            }
+            clash = shown;
+        }
+        if let Some(own) = clash {
+            self.error(frame, node, "type-mismatch", |this| {
+                format!("This constructor builds `{own}`, not `{}`", this.show(frame, node, ty))
+            });
+        }
     }
 
     /// The metavariable for a hidden argument that is not written.
@@ -367,7 +417,17 @@ impl<'a> Checker<'a> {
                 (_, Some(Operand::Project(at, names))) => {
                     let record = self.m.delay(frame.context.env, &head.clone().app(steps.clone()));
                     let Some((_, field)) = self.members_of(names, shape).next() else {
-                        if self.all_known(names) {
+                        // A field that one record re-exports from another is a function of the outer record.
+                        if let Some(name) = self.taking(frame, names, shape) {
+                            let (head, given) = (self.global(frame, *at, name), [Operand::Given(*at, record, ty)]);
+                            return self.apply(
+                                frame,
+                                node,
+                                head,
+                                self.m.slice(&[&given, &operands[1..]].concat()),
+                                ending,
+                            );
+                        } else if self.all_known(names) {
                             self.wrong_shape(frame, *at, ty, "wrong-projection", "This is not a field of");
                         }
                         return self.abandon(frame, operands);

@@ -120,6 +120,7 @@ impl<'a> Checker<'a> {
     pub fn check_data(
         &mut self,
         outer: Frame<'a>,
+        modifiers: &Modifiers,
         def: DefId,
         params: Option<&'a [Binding]>,
         constructors: &'a [Decl],
@@ -130,12 +131,21 @@ impl<'a> Checker<'a> {
         for decl in constructors {
             let DeclKind::Signature { def: constructor, name, ty, .. } = &decl.kind else { continue };
             let frame = self.new_region(head.frame);
-            let term = self.check_scheme(frame, ty);
+            // The parameters in its target may solve the variables that others nest, so they come before generalising.
+            let (inner, mentions) = self.mention(frame, decl.node, &ty.variables);
+            let term = self.check_type(inner, &ty.ty);
             self.settle();
-            let Some(arity) = self.check_constructor_type(frame, decl.node, def, head, self.eval(frame, &term)) else {
+            let (ty, written) =
+                (self.eval(frame, &term), self.check_constructor_type(frame, decl.node, def, self.eval(frame, &term)));
+            let vars = self.generalize(mentions);
+            let term = if vars.is_empty() { term } else { self.quantify(frame, &vars, ty) };
+            let Some((inside, target)) = written else {
                 is_whole = false;
                 continue;
             };
+            let fields = self.m.slice(&[&vars, &inside.context.vars[frame.context.vars.len()..]].concat());
+            self.require_fit(inside, decl.node, [head.modifiers, modifiers], fields, target);
+            let arity = fields.len() as u32;
             let numeral = [Numeral::Zero, Numeral::Successor]
                 .get(arity as usize)
                 .copied()
@@ -161,22 +171,21 @@ impl<'a> Checker<'a> {
         );
     }
 
-    /// Checks that it builds the data type at its own parameters, and returns its arity.
+    /// Checks that it builds the data type at its own parameters. Returns the frame inside its fields, and what it builds.
     fn check_constructor_type(
         &mut self,
         outer: Frame<'a>,
         node: NodeId,
         data: DefId,
-        head: TypeHead<'a>,
         mut ty: Val<'a>,
-    ) -> Option<u32> {
+    ) -> Option<(Frame<'a>, Val<'a>)> {
         let (m, mut frame) = (self.m, outer);
         while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
             let var;
             (var, ty) = m.open(param, domain, *codomain);
             frame = self.with_variable(frame, var);
         }
-        let (params, fields) = frame.context.vars.split_at(outer.context.vars.len());
+        let params = outer.context.vars;
         let target = m.whnf(ty);
         let arguments = match target {
             Value::Global(found, arguments, _) if found.id == global_id(data) => *arguments,
@@ -194,11 +203,7 @@ impl<'a> Checker<'a> {
         let own: Vec<Elim<'a>> =
             params.iter().map(|var| var.elim()).chain(arguments.iter().skip(params.len()).copied()).collect();
         let expected = m.eliminate(m.global_value(global_id(data)), &own);
-        if !self.require(frame, node, Purpose::Types { found: target, expected }) {
-            return None;
-        }
-        self.require_fit(frame, node, head, fields, target);
-        Some(fields.len() as u32)
+        self.require(frame, node, Purpose::Types { found: target, expected }).then_some((frame, target))
     }
 
     /// The fields of a constructor may be no larger than the type that it builds.
@@ -206,11 +211,11 @@ impl<'a> Checker<'a> {
         &mut self,
         frame: Frame<'a>,
         node: NodeId,
-        head: TypeHead<'a>,
+        modifiers: [&Modifiers; 2],
         fields: &'a [Var<'a>],
         target: Val<'a>,
     ) {
-        if head.modifiers.pragmas.iter().any(|pragma| pragma == "NO_UNIVERSE_CHECK")
+        if modifiers.iter().flat_map(|it| &it.pragmas).any(|pragma| pragma == "NO_UNIVERSE_CHECK")
             || self.has_option("--type-in-type")
         {
             return;

@@ -30,12 +30,12 @@ impl<'a> Checker<'a> {
             }
             DeclKind::Data { def, params, constructors } => {
                 self.cleared(frame, &decl.modifiers, |this| {
-                    this.check_data(own, *def, params.as_deref(), constructors)
+                    this.check_data(own, &decl.modifiers, *def, params.as_deref(), constructors)
                 });
                 return constructors.iter().fold(frame, |frame, constructor| self.after_signature(frame, constructor));
             }
             DeclKind::Record(record) => {
-                self.cleared(frame, &decl.modifiers, |this| this.check_record(own, decl.node, record));
+                self.cleared(frame, &decl.modifiers, |this| this.check_record(own, decl, record));
                 frame.instances = self.with_instance(frame, record.constructor, record.instance_constructor).instances;
             }
             DeclKind::Module { def, name, variables, params, members } => {

@@ -31,7 +31,13 @@ impl<'a> Checker<'a> {
             let entry = &reference.resolved.entry;
             let (Shape::Variable { nested: count }, own_name) = (&entry.shape, &entry.signature.name) else { continue };
             let (mut ty, mut nested) = (reference.ty, Vec::new());
-            for _ in 0..*count {
+            // Outside its module, a variable has the module's parameters as variables of its own.
+            let outside = reference
+                .resolved
+                .chain
+                .last()
+                .map_or(0, |link| link.params.saturating_sub(reference.supplied.len() as u32));
+            for _ in 0..outside + count {
                 let Value::Pi(param, domain, codomain) = m.whnf(ty) else { break };
                 let value = m.meta_value(self.meta(frame, node, domain));
                 nested.push((format_smolstr!("{own_name}.{}", param.name), value));

@@ -148,7 +148,16 @@ impl<'a> Checker<'a> {
         let mut found = Vec::new();
         let locals = frame.locals.iter().filter(|local| local.is_instance);
         found.extend(locals.map(|local| Candidate { value: local.value, ty: local.current_type() }));
-        for var in frame.context.vars.iter().rev().filter(|var| var.info().relevance <= frame.relevance) {
+        let ambient = frame.locals.iter().filter_map(|local| local.variable()).filter(|var| var.ambient.get());
+        for var in frame
+            .context
+            .vars
+            .iter()
+            .rev()
+            .copied()
+            .chain(ambient)
+            .filter(|var| var.info().relevance <= frame.relevance)
+        {
             if var.info().hiding == Hiding::Instance {
                 found.push(Candidate { value: var.value(), ty: var.ty });
             }
@@ -174,8 +183,9 @@ impl<'a> Checker<'a> {
                 None => is_complete = false,
             }
         }
+        // With reflection at hand, a macro may have declared more.
         found.retain(|candidate| !matches!(self.m.final_codomain(candidate.ty).1, Block::Unknown));
-        (found, is_complete && self.m.doubt().is_none())
+        (found, is_complete && self.m.doubt().is_none() && self.library.named_builtin("AGDATCM").is_none())
     }
 
     fn takes_no_visible_argument(&self, ty: Val<'a>) -> bool {

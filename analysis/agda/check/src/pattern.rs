@@ -100,6 +100,9 @@ impl<'a> Checker<'a> {
             PatternKind::Record(named) => (&[][..], named.iter().collect()),
             _ => return None,
         };
+        if let PatternKind::Constructor(names, _) = &pattern.kind {
+            self.check_view_params(frame, pattern.node, names, ty);
+        }
         let mut equations = Vec::new();
         let mut is_short = false;
         for value in fields.iter().filter_map(Elim::argument) {

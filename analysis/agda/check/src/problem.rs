@@ -24,7 +24,11 @@ pub(crate) struct Reason {
 }
 
 /// Options that change which terms are equal.
-const FOREIGN_OPTIONS: [(&str, &str); 9] = [
+const FOREIGN_OPTIONS: [(&str, &str); 13] = [
+    ("--rewriting", "rewrite rules"),
+    ("--experimental-irrelevance", "experimental irrelevance"),
+    ("--irrelevant-projections", "irrelevant projections"),
+    ("--level-universe", "a universe of levels"),
     ("--cubical", "cubical type theory"),
     ("--erased-cubical", "cubical type theory"),
     ("--guarded", "guarded type theory"),
@@ -37,12 +41,11 @@ const FOREIGN_OPTIONS: [(&str, &str); 9] = [
 ];
 
 /// Built-in types that bring rules of their own.
-const FOREIGN_BUILTINS: [(&str, &str); 5] = [
+const FOREIGN_BUILTINS: [(&str, &str); 4] = [
     ("SIZE", "sized types"),
     ("SIZELT", "sized types"),
     ("INTERVAL", "cubical type theory"),
     ("PATHP", "cubical type theory"),
-    ("INFINITY", "musical coinduction"),
 ];
 
 impl<'a> Checker<'a> {

@@ -1,6 +1,6 @@
 //! Record declarations: the constructor, the projections and the record module.
 
-use lacuna_agda_scope::hir::{NodeId, Record};
+use lacuna_agda_scope::hir::{Decl, Record};
 use lacuna_core::{Definition, Info, Kind, Param, RecordInfo, Term, Value, Var};
 
 use crate::checker::{Checker, pi_over};
@@ -8,7 +8,7 @@ use crate::entry::{Entry, Shape, global_id};
 use crate::frame::{Frame, hidden};
 
 impl<'a> Checker<'a> {
-    pub fn check_record(&mut self, outer: Frame<'a>, node: NodeId, record: &'a Record) {
+    pub fn check_record(&mut self, outer: Frame<'a>, decl: &Decl, record: &'a Record) {
         let Some(head) = self.reopen_head(outer, record.def, record.params.as_deref()) else { return };
         let (m, id, frame) = (self.m, global_id(record.def), head.frame);
         let (inside, telescope) = self.check_telescope(frame, &record.telescope);
@@ -20,7 +20,7 @@ impl<'a> Checker<'a> {
         };
         let (params, fields) = inside.context.vars.split_at(frame.context.vars.len());
         let ty = m.eliminate(m.global_value(id), frame.own_arguments(m));
-        self.require_fit(inside, node, head, fields, ty);
+        self.require_fit(inside, decl.node, [head.modifiers, &decl.modifiers], fields, ty);
 
         let kind = Kind::Constructor { of: id, params: params.len() as u32, arity: fields.len() as u32, numeral: None };
         let constructor_type = pi_over(self.hidden_params(frame), pi_over(telescope, self.quote(inside, ty)));
@@ -31,11 +31,8 @@ impl<'a> Checker<'a> {
         // With η-equality, a record that holds itself directly could be expanded for ever.
         let holds_itself =
             |field: &Var<'a>| matches!(m.final_codomain(field.ty).0, Value::Global(found, ..) if found.id == id);
-        let by_default = || {
-            !coinductive
-                && !self.has_option("--no-eta-equality")
-                && !(record.coinductive.is_some() && fields.iter().any(holds_itself))
-        };
+        let is_unguarded = || record.coinductive.is_some() && fields.iter().any(holds_itself);
+        let by_default = || !(coinductive || self.has_option("--no-eta-equality") || is_unguarded());
         let eta = record.eta.unwrap_or_else(by_default);
         let info = RecordInfo {
             constructor: global_id(record.constructor),

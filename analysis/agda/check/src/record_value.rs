@@ -51,11 +51,11 @@ impl<'a> Checker<'a> {
             let exported = || modules.iter().flat_map(|module| &module.defaults).find(|it| it.name == signature.name);
             let term = match (written.or_else(exported), base) {
                 (Some(given), _) => self.check(frame.inside(param.info), &given.value, domain),
-                (None, Some(base)) => {
+                (None, Some(base)) if param.info.is_explicit() => {
                     let found = m.field_type(field, base, shape).unwrap_or(m.unknown);
                     self.coerce(frame, node, self.quote(frame, m.project(base, field)), found, domain)
                 }
-                (None, None) => self.hidden_argument(frame, node, param, domain).0,
+                (None, _) => self.hidden_argument(frame, node, param, domain).0,
             };
             rest = m.instantiate(*codomain, m.delay(frame.context.env, &term));
             steps.push(Step::Apply(term, param.info));

@@ -103,10 +103,16 @@ impl<'a> Checker<'a> {
 
         let mut telescope = binders_of(&applied.signature.ty);
         let own = telescope.len() as u32;
-        let params = inner.params.and_then(|params| Some(own + params.checked_sub(shared)?));
-        if params.is_some() {
-            telescope.iter_mut().for_each(|(param, _)| param.info = hidden(param.info));
-        }
+        // A field whose record is a parameter of the application is still a projection, from that parameter.
+        let passes_record = inner.params.is_some_and(|params| params + 1 == shared)
+            && matches!(inner.entry.signature.kind, Kind::Projection { .. })
+            && matches!(args.last().map(|(arg, _)| arg.kind()), Some(TermKind::Var(0)));
+        let params = if passes_record {
+            own.checked_sub(1)
+        } else {
+            inner.params.and_then(|params| Some(own + params.checked_sub(shared)?))
+        };
+        telescope.iter_mut().take(params.unwrap_or(0) as usize).for_each(|(param, _)| param.info = hidden(param.info));
         let body = inner.term.clone().app(args.iter().map(|(arg, info)| Step::Apply(arg.clone(), *info)).collect());
         let term = telescope.iter().rfold(body, |body, (param, _)| Term::lam(param.clone(), body));
         let instance = TermKind::Instantiate(inner.ty_term.clone(), args.iter().map(|(arg, _)| arg.clone()).collect());

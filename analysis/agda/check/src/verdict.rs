@@ -175,7 +175,9 @@ impl<'a> Checker<'a> {
         let mut undetermined =
             if reason.is_none() && self.problems.is_empty() { self.undetermined() } else { Vec::new() };
         if !undetermined.is_empty()
-            && let Some(feature) = self.foreign_feature()
+            && let Some(feature) = self
+                .foreign_feature()
+                .or(self.has_option("--type-in-type").then_some("levels without universe checking"))
         {
             undetermined.clear();
             self.unsupported(feature);
