@@ -6,12 +6,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use lacuna_base::{Db, EMBEDDED_ROOT, File, normalize};
+use lacuna_base::{Db, EMBEDDED_ROOT, File, UNSAVED_ROOT, normalize};
 use percent_encoding::percent_decode_str;
 use tower_lsp_server::ls_types::Uri;
-
-/// The made-up folder of buffers that have no file.
-const UNSAVED_ROOT: &str = "/lacuna-unsaved";
 
 /// Where embedded files are written out, so that an editor can open them.
 static EMBEDDED_COPIES: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -41,10 +38,6 @@ pub fn to_path(uri: &str) -> PathBuf {
         (true, host) => format!("//{host}{path}"),
         (false, _) => path.to_owned(),
     }))
-}
-
-pub fn is_unsaved(path: &Path) -> bool {
-    path.starts_with(UNSAVED_ROOT)
 }
 
 /// The embedded file of which `path` is the written-out copy.
@@ -95,6 +88,6 @@ mod tests {
         ] {
             assert_eq!(to_path(uri), Path::new("/a b/é#%[.x"), "{uri}");
         }
-        assert!(is_unsaved(&to_path("untitled:Untitled-1")) && is_unsaved(&to_path("file://")));
+        assert!(["untitled:Untitled-1", "file://"].iter().all(|uri| to_path(uri).starts_with(UNSAVED_ROOT)));
     }
 }

@@ -1,7 +1,7 @@
 -- Drives the plugin and the built-in client in a real Neovim.
 
 local function eventually(what, holds)
-  assert(vim.wait(60000, holds, 20), ('never saw %s in\n%s'):format(what, table.concat(vim.fn.getline(1, 30), '\n')))
+  assert(vim.wait(30000, holds, 20), ('never saw %s in\n%s'):format(what, table.concat(vim.fn.getline(1, 30), '\n')))
 end
 
 local function press(keys)
@@ -36,6 +36,11 @@ local function next_goal()
 end
 
 local tests = {}
+
+-- With no terminal, a prompt would wait for ever.
+vim.ui.input = function(options)
+  error('unexpected prompt ' .. options.prompt)
+end
 
 function tests.a_hole_in_the_standard_library()
   assert(vim.fn.executable('agda') == 0)
@@ -108,11 +113,13 @@ vim.schedule(function()
     io.stdout:write(('\n%s: %s\n'):format(name, ok and 'ok' or failure))
     failed = failed + (ok and 0 or 1)
   end
-  local log = vim.fn.filereadable(vim.lsp.get_log_path()) == 1 and vim.fn.readblob(vim.lsp.get_log_path()) or ''
-  if log:find('panicked') then
+  local path = vim.lsp.log.get_filename()
+  local log = vim.fn.filereadable(path) == 1 and vim.fn.readblob(path) or ''
+  log = log .. vim.fn.execute('messages')
+  if log:find('panicked') or log:find('_ERROR') then
     io.stdout:write(log)
     failed = failed + 1
   end
-  io.stdout:write(('nvim: %d passed, %d failed\n'):format(vim.tbl_count(tests) - failed, failed))
+  io.stdout:write(('\nnvim: %d passed, %d failed\n'):format(vim.tbl_count(tests) - failed, failed))
   vim.cmd.cquit({ count = failed, bang = true })
 end)

@@ -30,7 +30,21 @@ fn json_has_the_documented_fields() {
 
 #[test]
 fn people_get_snippets() {
-    expect![[r#""#]].assert_eq(&Project::sample().run(&["check", "."]).stdout);
+    expect![[r#"
+        info[goal]: a hole to fill
+         --> ./Main.agda:6:10
+          |
+        6 | keep b = ?
+          |          ^
+          |
+          = Goal: Bit
+            ────────────────────────
+            b : Bit
+
+        2 files: 0 errors, 0 warnings, 1 goal; 2 declarations type-checked, 0 unchecked.
+        Lacuna itself checks neither termination nor positivity.
+    "#]]
+    .assert_eq(&Project::sample().run(&["check", "."]).stdout);
 }
 
 #[test]

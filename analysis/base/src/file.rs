@@ -11,6 +11,9 @@ use crate::{Db, ReadError};
 /// The made-up folder that holds the files embedded in the binary.
 pub const EMBEDDED_ROOT: &str = "/lacuna-embedded";
 
+/// The made-up folder of buffers that have no file.
+pub const UNSAVED_ROOT: &str = "/lacuna-unsaved";
+
 /// A path and what is there. Missing files are inputs too, so a query that looked for one reruns when it appears.
 #[salsa::input(debug)]
 #[derive(PartialOrd, Ord)]
@@ -29,6 +32,11 @@ impl File {
     /// Whether there is a file at this path, readable or not. Does not depend on the text.
     pub fn exists(self, db: &dyn Db) -> bool {
         self.error(db) != Some(&ReadError::Missing)
+    }
+
+    /// Whether this is a buffer whose path is made up.
+    pub fn is_unsaved(self, db: &dyn Db) -> bool {
+        self.path(db).starts_with(UNSAVED_ROOT)
     }
 
     pub fn is_embedded(self, db: &dyn Db) -> bool {

@@ -98,7 +98,7 @@ pub trait Language: Sync {
         Vec::new()
     }
 
-    /// The type of an entry that [`Self::scope`] gave for `offset`. Called for the few that the user will see.
+    /// The type of an entry that [`Self::scope`] gave for `offset`, with any qualifier put in front of its name.
     fn entry_type(&self, db: &dyn Db, file: File, offset: TextSize, entry: &ScopeEntry) -> Option<String> {
         None
     }
@@ -124,6 +124,11 @@ pub trait Language: Sync {
     /// The folders whose files this one can import, or be imported by. The IDE layer adds the workspace.
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {
         Vec::new()
+    }
+
+    /// What to write after `import` in `from`, to get `other`.
+    fn module_name(&self, db: &dyn Db, from: File, other: File) -> Option<String> {
+        None
     }
 
     /// The name by which `from` would import `other`, and the edit to `from` that brings `name` of it into scope.

@@ -19,7 +19,7 @@ mod watcher;
 pub use database::{Database, Db, Settings};
 pub use disk::{MAX_FILE_BYTES, ReadError, normalize};
 pub use edit::{Action, ActionKind, ActionRequest, TextEdit, apply_edits};
-pub use file::{EMBEDDED_ROOT, Entry, File, Folder, Location, files_under};
+pub use file::{EMBEDDED_ROOT, Entry, File, Folder, Location, UNSAVED_ROOT, files_under};
 pub use fixture::Fixture;
 pub use guard::{guard, panic_message};
 pub use language::{Call, Evaluation, Hover, InlayHint, Language, TokenClass, UnusedImport};

@@ -25,30 +25,28 @@ impl Source<'_> {
             Command::Infer => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Infer),
             Command::Normalize => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Normalize),
             Command::ModuleContents => {
-                let entries =
-                    self.language.scope(self.db, self.file, offset, Some(argument).filter(|it| !it.is_empty()));
-                self.listing(offset, entries, |_, _| true)
-                    .ok_or(format!("No module {argument} with contents is in scope"))
+                let listing = self.listing(offset, Some(argument).filter(|it| !it.is_empty()), |_, _| true);
+                listing.ok_or(format!("No module {argument} with contents is in scope"))
             }
             Command::WhyInScope => self.why_in_scope(offset, argument),
             Command::SearchAbout => {
-                let entries = self.language.scope(self.db, self.file, offset, None);
                 let about = |name: &str, ty: &str| argument.split_whitespace().all(|wanted| mentions(name, ty, wanted));
-                self.listing(offset, entries, about).ok_or(format!("Nothing in scope mentions {argument}"))
+                self.listing(offset, None, about).ok_or(format!("Nothing in scope mentions {argument}"))
             }
         }
     }
 
-    fn listing(self, offset: TextSize, entries: Vec<ScopeEntry>, keep: impl Fn(&str, &str) -> bool) -> Option<String> {
+    fn listing(self, offset: TextSize, module: Option<&str>, keep: impl Fn(&str, &str) -> bool) -> Option<String> {
         let line = |entry: &ScopeEntry| {
-            let ty = self.language.entry_type(self.db, self.file, offset, entry);
+            let ty = self.entry_type(offset, module, entry);
             keep(&entry.name, ty.as_deref().unwrap_or_default()).then(|| match ty {
                 Some(ty) => labelled(&format!("{} :", entry.name), &ty),
                 None if entry.kind == SymbolKind::Module => format!("module {}", entry.name),
                 None => entry.name.to_string(),
             })
         };
-        let mut lines: Vec<String> = entries.iter().filter_map(line).collect();
+        let mut lines: Vec<String> =
+            self.language.scope(self.db, self.file, offset, module).iter().filter_map(line).collect();
         lines.sort();
         lines.dedup();
         (!lines.is_empty()).then(|| lines.join("\n"))

@@ -38,6 +38,11 @@ impl Source<'_> {
         found
     }
 
+    pub(crate) fn entry_type(self, offset: TextSize, qualifier: Option<&str>, entry: &ScopeEntry) -> Option<String> {
+        let name = qualifier.map_or(entry.name.clone(), |module| format!("{module}.{}", entry.name).into());
+        self.language.entry_type(self.db, self.file, offset, &ScopeEntry { name, ..entry.clone() })
+    }
+
     fn symbols(self, offset: TextSize) -> Option<Completions> {
         let (before, typed) = self.text()[..offset.into()].rsplit(char::is_whitespace).next()?.rsplit_once('\\')?;
         let mut matching: Vec<_> = unicode::table().iter().filter(|(key, _)| key.starts_with(typed)).collect();
@@ -60,7 +65,7 @@ impl Source<'_> {
         before.strip_suffix(' ')?.split_whitespace().next_back().filter(|word| *word == "import")?;
         let range = TextRange::new(TextSize::of(before), offset);
         let others = self.project_files().into_iter().filter(|&other| other != self.file);
-        let names = others.filter_map(|other| Some(self.language.import_edit(self.db, self.file, other, "_")?.0));
+        let names = others.filter_map(|other| self.language.module_name(self.db, self.file, other));
         let mut ranked: Vec<_> =
             names.filter_map(|name| Some((match_rank(&self.text()[range], &name)?, name))).collect();
         ranked.sort();
@@ -83,7 +88,8 @@ impl Source<'_> {
             }
         }
         let typed = &self.text()[range];
-        let entries = self.language.scope(self.db, self.file, offset, self.qualifier_before(range.start()));
+        let qualifier = self.qualifier_before(range.start());
+        let entries = self.language.scope(self.db, self.file, offset, qualifier);
         let mut seen = FxHashSet::default();
         let mut ranked: Vec<(u8, &ScopeEntry)> = (entries.iter())
             .filter(|entry| seen.insert(&entry.name))
@@ -95,7 +101,7 @@ impl Source<'_> {
         let mut items: Vec<_> = (ranked.into_iter().enumerate())
             .map(|(index, (rank, entry))| {
                 let in_time = index < ALWAYS_TYPED || started.elapsed() < TYPING_TIME;
-                let ty = in_time.then(|| self.language.entry_type(self.db, self.file, offset, entry)).flatten();
+                let ty = in_time.then(|| self.entry_type(offset, qualifier, entry)).flatten();
                 let detail = ty.map(|ty| one_line(&ty));
                 let fit = goal.as_ref().zip(detail.as_ref()).map_or(0, |(goal, ty)| fit(ty, goal));
                 let name = entry.name.to_string();

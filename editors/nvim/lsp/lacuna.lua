@@ -21,6 +21,6 @@ return {
     params.capabilities = vim.deepcopy(params.capabilities)
     params.capabilities.textDocument.diagnostic = nil
     params.capabilities.textDocument.codeAction.disabledSupport = true
-    params.initializationOptions = params.initializationOptions or config.settings.lacuna
+    params.initializationOptions = params.initializationOptions or vim.tbl_get(config, 'settings', 'lacuna')
   end,
 }

@@ -17,7 +17,6 @@ use super::settings::Config;
 use super::snapshot::Snapshot;
 use super::transport::Client;
 use crate::compiler::{self, Question, Stop, Verdict};
-use crate::uri;
 
 /// What a run's thread tells the session.
 pub struct News {
@@ -181,7 +180,7 @@ impl SecondOpinion {
 /// The buffer's text, if it is one for Agda and the same as Agda will read from the disk.
 fn saved_text(snapshot: &Snapshot, file: File) -> Option<(File, Arc<str>)> {
     let (document, path) = (snapshot.documents.of_file(file)?, file.path(&snapshot.db));
-    Source::new(&snapshot.db, file).filter(|&source| compiler::knows(source) && !uri::is_unsaved(path))?;
+    Source::new(&snapshot.db, file).filter(|&source| compiler::knows(source))?;
     let on_disk = std::fs::read_to_string(path).ok()?;
     let [saved, open] = [&on_disk, &*document.text].map(|text| text.trim_start_matches('\u{feff}').lines());
     saved.eq(open).then(|| (file, document.text.clone()))

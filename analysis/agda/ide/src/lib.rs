@@ -12,8 +12,8 @@ use std::path::PathBuf;
 
 use lacuna_agda_scope as scope;
 use lacuna_base::{
-    Action, ActionRequest, Db, Description, Evaluation, File, Goal, Hover, InlayHint, Language, Location, Occurrence,
-    Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
+    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, InlayHint, Language, Location,
+    Occurrence, Report, ScopeEntry, Severity, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -40,6 +40,10 @@ impl Language for Agda {
 
     fn goal_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
         typed::goal_at(db, file, offset)
+    }
+
+    fn hole_brackets(&self) -> [&'static str; 2] {
+        ["{!", "!}"]
     }
 
     fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
@@ -77,6 +81,10 @@ impl Language for Agda {
         names::occurrence_at(db, file, offset)
     }
 
+    fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {
+        scope::diagnostics(db, file).into_iter().filter(|it| it.severity == Severity::Error).collect()
+    }
+
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
         let types = typed::types_of(db, file, occurrence);
         let describe = |(at, &target): (usize, &Location)| {
@@ -105,6 +113,10 @@ impl Language for Agda {
 
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {
         scope::project(db, file).roots.clone()
+    }
+
+    fn module_name(&self, db: &dyn Db, from: File, other: File) -> Option<String> {
+        scope::module_name_from(db, from, other)
     }
 
     fn import_edit(&self, db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {

@@ -25,7 +25,7 @@ end
 ---@return integer erased how many letters before the cursor go
 ---@return string? text
 local function expand(before, typed)
-  local key = before:match('\\([!-%[%]-~]*)$')
+  local key = before:match('\\([^%s\\]*)$')
   if not key or can_grow[key .. typed] then
     return 0
   end

@@ -131,7 +131,10 @@ impl Lowerer<'_> {
         let node = self.node(range);
         let folders = self.file.path(self.db).ancestors().skip(1).map(|it| it.file_name().and_then(|it| it.to_str()));
         let mut on_disk = [Some(stem)].into_iter().chain(folders);
-        if written.is_some() && !name.rsplit('.').all(|segment| on_disk.next() == Some(Some(segment))) {
+        if written.is_some()
+            && !self.file.is_unsaved(self.db)
+            && !name.rsplit('.').all(|segment| on_disk.next() == Some(Some(segment)))
+        {
             let message = format!("the module `{name}` must be in a file named {}.agda", name.replace('.', "/"));
             self.out.errors.extend((!self.is_muted).then(|| Diagnostic::error("module-name-mismatch", range, message)));
         }

@@ -1,0 +1,4 @@
+module Holes where
+
+constant : {A B : Set} → A → B → A
+constant = ?
