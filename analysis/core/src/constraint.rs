@@ -1,7 +1,7 @@
 //! Postponed constraints, and trying things out.
 
 use crate::unify::Unified;
-use crate::{Doubt, Machine, Meta, Mismatch, Refinements, Val};
+use crate::{Doubt, Machine, Meta, Mismatch, Refinements, Val, Value};
 
 /// The front end's number for the place that asked for a constraint or a metavariable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -130,7 +130,12 @@ impl<'a> Machine<'a> {
     /// after that is well typed, but no later mismatch is certain.
     pub fn guess(&self) -> bool {
         let count = self.constraints.borrow().len();
-        (0..count).any(|at| {
+        let goals: Vec<_> = self.constraints.borrow().iter().map(|constraint| constraint.goal).collect();
+        // A level is the least likely to be guessed right, and often follows from the rest.
+        let is_about_levels = |at: &usize| matches!(goals[*at], Goal::Equal(left, right) if [left, right].iter().any(|side| matches!(self.whnf(side), Value::Level(..))));
+        let mut order: Vec<_> = (0..count).collect();
+        order.sort_by_cached_key(is_about_levels);
+        order.into_iter().any(|at| {
             let snapshot = self.snapshot();
             let constraint = self.constraints.borrow_mut().remove(at);
             self.guessing.set(true);

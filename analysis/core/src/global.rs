@@ -90,6 +90,7 @@ pub enum Builtin {
     True,
     Nil,
     Cons,
+    Refl,
 }
 
 /// The front end, as the machine sees it. Each answer is asked for only when it is needed.

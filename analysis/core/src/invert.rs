@@ -22,7 +22,7 @@ impl<'a> Machine<'a> {
         let (Definition::Cases(tree) | Definition::Primitive(_, Some(tree))) = self.definition(function) else {
             return Ok(false);
         };
-        if self.inversions.get() >= MOST_INVERSIONS {
+        if self.inversions.get() >= MOST_INVERSIONS || self.speculation.get().is_some() {
             return Ok(false);
         }
         let mut search = Search { wanted: rigid, found: Vec::new() };

@@ -77,6 +77,8 @@ pub struct Machine<'a> {
     pub(crate) guessing: Cell<bool>,
     pub(crate) guessed: Cell<bool>,
     pub(crate) inversions: Cell<u32>,
+    /// While arguments are compared on the off chance: the steps left for that. Nothing may be solved meanwhile.
+    pub(crate) speculation: Cell<Option<u32>>,
     pub unknown: Val<'a>,
     pub level_zero: Val<'a>,
     pub any_sort: Val<'a>,
@@ -110,6 +112,7 @@ impl<'a> Machine<'a> {
             guessing: Cell::new(false),
             guessed: Cell::new(false),
             inversions: Cell::new(0),
+            speculation: Cell::new(None),
             unknown: arena.bump.alloc(Value::Unknown),
             level_zero,
             any_sort: arena.bump.alloc(Value::Sort(SortKind::Any, level_zero)),

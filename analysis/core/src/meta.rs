@@ -204,15 +204,22 @@ impl<'a> Machine<'a> {
 
     /// The fields of `value` under its record's constructor, if its type has η-equality.
     pub fn eta_fields(&self, value: Val<'a>) -> Option<(crate::GlobalId, Vec<Elim<'a>>)> {
-        let ty = self.whnf(self.type_of(value)?);
-        let Value::Global(record, ..) = ty else { return None };
-        let record = self.record(record).filter(|record| record.eta)?;
-        let (mut rest, _) = self.constructor_type(self.global(record.constructor), ty)?;
+        let Value::Global(record, ..) = self.whnf(self.type_of(value)?) else { return None };
+        self.fields_as(record, value)
+    }
+
+    /// The same for a value that is known to be of this record type.
+    pub(crate) fn fields_as(&self, ty: &'a Global<'a>, value: Val<'a>) -> Option<(crate::GlobalId, Vec<Elim<'a>>)> {
+        let (record, crate::Kind::Type { params }) = (self.record(ty).filter(|record| record.eta)?, self.kind(ty))
+        else {
+            return None;
+        };
+        let mut rest = (0..params)
+            .fold(self.global_type(self.global(record.constructor)), |rest, _| self.codomain(rest, self.unknown));
         let field = |field: &crate::GlobalId| {
             let Value::Pi(param, _, codomain) = self.whnf(rest) else { return None };
-            let field = self.project(value, self.global(*field));
-            rest = self.instantiate(*codomain, field);
-            Some(Elim::Apply(field, param.info))
+            rest = self.instantiate(*codomain, self.unknown);
+            Some(Elim::Apply(self.project(value, self.global(*field)), param.info))
         };
         Some((record.constructor, record.fields.iter().map(field).collect::<Option<_>>()?))
     }

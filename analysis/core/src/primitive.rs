@@ -52,6 +52,12 @@ pub enum Primitive {
     FloatAtMost,
     FloatIsNan,
     FloatIsInfinite,
+    /// The last of this many arguments, once that is a constructor: a proof that computes only on reflexivity.
+    Transport(u8),
+    /// `a A x y proof ↦ refl`, where `x` and `y` are equal.
+    EraseEquality,
+    /// `a b A B x f ↦ f x`, once `x` is a value.
+    Force,
     /// Stuck on a variable like the others, but Lacuna does not know its results. It takes this many arguments.
     Uncomputed(u8),
 }
@@ -68,7 +74,9 @@ impl Primitive {
             NatDivideFrom | NatModuloFrom => 4,
             NatAdd | NatSubtract | NatMultiply | NatEqual | NatLess | CharEqual | StringAppend | StringEqual => 2,
             FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatEqual | FloatLess | FloatAtMost => 2,
-            Uncomputed(arity) => arity.into(),
+            EraseEquality => 5,
+            Force => 6,
+            Transport(arity) | Uncomputed(arity) => arity.into(),
             _ => 1,
         }
     }
@@ -142,8 +150,22 @@ impl<'a> Machine<'a> {
     ) -> Result<Val<'a>, Block<'a>> {
         let (arguments, rest) = spine.split_at_checked(primitive.arity()).ok_or(Block::Underapplied)?;
         let arguments: SmallVec<[_; 4]> = arguments.iter().filter_map(Elim::argument).collect();
-        if let (Primitive::StringFromList, [list]) = (primitive, &arguments[..]) {
-            return self.string_from_list(list);
+        let once_known = |awaited: Val<'a>, result: Val<'a>| match self.reduce(awaited) {
+            (Value::Con(..) | Value::Lit(_) | Value::Lam(..) | Value::Pi(..) | Value::Sort(..), _) => {
+                Ok(self.eliminate(result, rest))
+            }
+            (Value::Var(..), _) => Err(Block::Rigid),
+            (_, block) => Err(if block.is_final() { Block::Unknown } else { block }),
+        };
+        match (primitive, &arguments[..]) {
+            (Primitive::StringFromList, [list]) => return self.string_from_list(list),
+            (Primitive::Transport(_), [.., proof]) => return once_known(proof, proof),
+            (Primitive::Force, [.., x, f]) => return once_known(x, self.apply(f, x, Info::EXPLICIT)),
+            (Primitive::EraseEquality, [.., x, y, _]) => {
+                let refl = self.builtin_constructor(Builtin::Refl).filter(|_| self.convertible(x, y));
+                return refl.map(|refl| self.construct(refl, &[])).ok_or(Block::Unknown);
+            }
+            _ => {}
         }
         let literals =
             arguments.iter().map(|argument| self.as_literal(argument)).collect::<Result<SmallVec<[_; 4]>, _>>()?;

@@ -1,8 +1,8 @@
 //! From values back to terms, in a given scope. The same traversal checks the solution of a metavariable.
 
 use crate::{
-    Block, Closure, Context, Elim, Env, Global, Machine, Meta, Param, Spine, Step, Subst, Term, TermKind, Val, Value,
-    Var,
+    Block, Closure, Context, Elim, Env, Global, Kind, Machine, Meta, Param, Spine, Step, Subst, Term, TermKind, Val,
+    Value, Var,
 };
 
 /// The value mentions something that the term may not.
@@ -174,7 +174,23 @@ impl<'m, 'a> Quoter<'m, 'a> {
         }
         // Its fields may be in scope one by one, or it may have none.
         let value = self.m.alloc(Value::Var(var, spine));
-        match self.m.eta_fields(value) {
+        let record_of = |alias: &Alias<'a>| match alias
+            .from
+            .get(spine.len())
+            .filter(|_| alias.var == var && alias.from.iter().zip(spine).all(same_field))?
+        {
+            Elim::Project(field) => {
+                if let Kind::Projection { of, .. } = self.m.kind(field) {
+                    Some(self.m.global(of))
+                } else {
+                    None
+                }
+            }
+            Elim::Apply(..) => None,
+        };
+        let by_alias = self.aliases.iter().find_map(record_of).and_then(|record| self.m.fields_as(record, value));
+        let is_singleton = || self.m.type_of(value).is_some_and(|ty| self.m.is_singleton(ty, false) == Some(true));
+        match by_alias.or_else(|| is_singleton().then(|| self.m.eta_fields(value))?) {
             Some((constructor, fields)) => self.spine(Term::con(constructor), &fields, true),
             None => Err(Escape),
         }

@@ -72,8 +72,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn reduce(&self, start: Val<'a>) -> (Val<'a>, Block<'a>) {
-        let first = self.force(start);
-        let mut value = first;
+        let mut value = self.force(start);
         let block = loop {
             value = match value {
                 Value::Global(global, spine, memo) => match self.recall(memo) {
@@ -105,12 +104,19 @@ impl<'a> Machine<'a> {
             };
             value = self.force(value);
         };
-        if let Value::Global(_, _, memo) = first
-            && self.recall(memo).is_some_and(|reduct| !std::ptr::eq(reduct.value, value))
-        {
-            self.remember(memo, value, block);
-        }
         (value, block)
+    }
+
+    /// The calls that a reduced value went through on its way to weak head normal form, itself first.
+    pub(crate) fn unfoldings(&self, value: Val<'a>) -> impl Iterator<Item = (&'a Global<'a>, Spine<'a>)> {
+        let step = |value: Val<'a>| match self.force(value) {
+            folded @ Value::Global(global, spine, memo) => self
+                .recall(memo)
+                .filter(|reduct| !std::ptr::eq(reduct.value, folded))
+                .map(|reduct| (*global, *spine, reduct.value)),
+            _ => None,
+        };
+        std::iter::successors(step(value), move |(_, _, next)| step(next)).map(|(global, spine, _)| (global, spine))
     }
 
     /// One step of unfolding.

@@ -10,7 +10,7 @@ impl<'a> Machine<'a> {
     /// False where the equation has no single solution that can be read off yet.
     pub(crate) fn try_solve(&self, flexible: Val<'a>, solution: Val<'a>) -> Result<bool, Mismatch<'a>> {
         let Value::Meta(meta, env, spine, _) = flexible else { return Ok(false) };
-        if meta.kind == MetaKind::Reserved || meta.is_solved() {
+        if meta.kind == MetaKind::Reserved || meta.is_solved() || self.speculation.get().is_some() {
             return Ok(false);
         }
         let Some(mut quoter) = self.invert_arguments(meta, *env, spine) else { return Ok(false) };

@@ -3,6 +3,11 @@
 use crate::constraint::Goal;
 use crate::{Block, Definition, Elim, Info, Kind, Machine, Param, SortKind, Spine, Val, Value};
 
+/// How far along their unfoldings two values are searched for a common head.
+const UNFOLDINGS_COMPARED: usize = 8;
+/// The comparisons that the arguments under such a head may take.
+const SPECULATION_STEPS: u32 = 4000;
+
 /// The innermost parts that differ.
 #[derive(Clone, Copy)]
 pub struct Mismatch<'a> {
@@ -83,6 +88,17 @@ impl<'a> Machine<'a> {
         if !self.tick() {
             return Ok(());
         }
+        if let Some(budget) = self.speculation.get() {
+            self.speculation.set(Some(budget.saturating_sub(1)));
+            if budget == 0 || matches!((left, right), (Value::Meta(..), _) | (_, Value::Meta(..))) {
+                if budget > 0 && self.same(left, right) {
+                    return Ok(());
+                }
+                // Unlike a mismatch, a doubt spoils the attempt even in an argument that does not matter.
+                self.rely_on_unknown();
+                return Err(self.mismatch(left, right));
+            }
+        }
         match (left, right) {
             (Value::Unknown, _) | (_, Value::Unknown) => {}
             _ if std::ptr::eq(left, right) => return Ok(()),
@@ -94,10 +110,37 @@ impl<'a> Machine<'a> {
             _ => {}
         }
         let (left, right) = (self.reduce(left), self.reduce(right));
+        if self.agree_when_folded(folded_left, folded_right) {
+            return Ok(());
+        }
         if matches!(left.1, Block::Meta(meta) if meta.is_solved()) {
             return self.unify(left.0, right.0);
         }
         self.unify_reduced(left, right)
+    }
+
+    /// Two calls of one function are equal if their arguments are, however large their unfoldings. The converse does not
+    /// hold, so this solves nothing, and gives up soon.
+    fn agree_when_folded(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        let common = self.unfoldings(left).take(UNFOLDINGS_COMPARED).find_map(|(f, a)| {
+            self.unfoldings(right)
+                .take(UNFOLDINGS_COMPARED)
+                .find(|(g, b)| f == *g && a.len() == b.len())
+                .map(|(_, b)| (a, b))
+        });
+        common.is_some_and(|(a, b)| {
+            let outer = self.speculation.get();
+            // A nested attempt may spend half of what is left.
+            let budget = outer.map_or(SPECULATION_STEPS, |left| left / 2);
+            let (undecided, doubt) = (self.undecided(), self.doubt.take());
+            self.speculation.set(Some(budget));
+            let agree = self.unify_spines(a, b).is_ok() && self.undecided() == undecided && self.doubt.get().is_none();
+            let spent = budget - self.speculation.get().unwrap_or(0);
+            self.speculation.set(outer.map(|left| left - spent));
+            self.constraints.borrow_mut().truncate(undecided);
+            self.doubt.set(doubt);
+            agree
+        })
     }
 
     fn unify_reduced(
@@ -313,7 +356,9 @@ impl<'a> Machine<'a> {
         match (left, right) {
             (Elim::Apply(x, i), Elim::Apply(y, j)) if i.is_irrelevant() || j.is_irrelevant() => {
                 // Nothing else may ever determine an irrelevant metavariable, and any solution will do.
-                if self.either_is_flexible(x, y) {
+                if self.either_is_flexible(x, y) && self.speculation.get().is_some() {
+                    self.rely_on_unknown();
+                } else if self.either_is_flexible(x, y) {
                     let (undecided, doubt) = (self.undecided(), self.doubt.get());
                     self.attempt(|| self.unify(x, y));
                     self.constraints.borrow_mut().truncate(undecided);

@@ -82,10 +82,15 @@ impl<'a> Machine<'a> {
     /// The same variables in an order where each type mentions only earlier ones, changed as little as can be.
     /// The first `settled` are known to be in order. `None` if their types depend on each other in a circle.
     pub fn dependency_order(&self, vars: &[Var<'a>], settled: usize) -> Option<Vec<Var<'a>>> {
+        // A variable may be mentioned only in an argument that unfolding discards.
+        self.order_by(vars, settled, |ty| ty).or_else(|| self.order_by(vars, settled, |ty| self.normalise(ty)))
+    }
+
+    fn order_by(&self, vars: &[Var<'a>], settled: usize, view: impl Fn(Val<'a>) -> Val<'a>) -> Option<Vec<Var<'a>>> {
         let mut ordered = vars[..settled].to_vec();
         let needs = |var: &Var<'a>| {
             let mut needed = Vec::new();
-            self.free_variables(var.ty, &mut needed);
+            self.free_variables(view(var.ty), &mut needed);
             (*var, needed)
         };
         let mut waiting: Vec<_> = vars[settled..].iter().map(needs).collect();

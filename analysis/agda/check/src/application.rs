@@ -369,20 +369,19 @@ impl<'a> Checker<'a> {
     ) -> Typed<'a> {
         let mut steps = Vec::new();
         let mut target = if let Ending::Against(expected) = ending { Some(expected) } else { None };
-        let mut matched = false;
         while self.m.tick() {
             let (shape, block) = if operands.is_empty() { self.m.reduce(ty) } else { self.inspect(ty) };
             let next = operands.first();
             match (shape, next) {
                 (Value::Pi(param, domain, codomain), Some(operand)) if operand.fits(param) => {
-                    if let Some(expected) = target.take_if(|_| operands.iter().all(Operand::is_explicit_argument))
+                    if let Some(expected) = target.filter(|_| operands.iter().all(Operand::is_explicit_argument))
                         && let Some(found) = self.plain_result(shape, operands.len(), expected)
                     {
                         // Knowing the result first tells more about the arguments.
                         if !self.require(frame, node, Purpose::Types { found, expected }) {
                             return self.abandon(frame, operands);
                         }
-                        matched = true;
+                        target = None;
                     }
                     let argument = match *operand {
                         Operand::Written {
@@ -456,7 +455,7 @@ impl<'a> Checker<'a> {
         }
         let term = head.app(steps);
         match ending {
-            Ending::Against(expected) if !matched => (self.coerce(frame, node, term, ty, expected), expected),
+            Ending::Against(expected) if target.is_some() => (self.coerce(frame, node, term, ty, expected), expected),
             _ => (term, ty),
         }
     }

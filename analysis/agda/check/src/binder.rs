@@ -185,7 +185,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Makes an undetermined type the record type that a constructor pattern asks for.
-    fn assume_record(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) {
+    fn assume_record(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) -> Val<'a> {
         let constructors = names.iter().map(|name| self.m.global(global_id(name.def)));
         let mut records: Vec<_> =
             constructors.filter(|it| self.m.eta_record_of(it).is_some()).map(|it| self.m.kind(it)).collect();
@@ -196,7 +196,9 @@ impl<'a> Checker<'a> {
             }
             let found = self.fresh_instance_of(frame, node, self.m.global(*of));
             self.require(frame, node, Purpose::Types { found, expected: ty });
+            return found;
         }
+        ty
     }
 
     /// Binds the variables of a record pattern to projections of `value`.
@@ -220,10 +222,12 @@ impl<'a> Checker<'a> {
                 self.destructure(frame, inner, value, ty)
             }
             PatternKind::Constructor(..) | PatternKind::Record(_) => {
-                if let (PatternKind::Constructor(names, _), (_, Block::Meta(_))) = (&pattern.kind, self.inspect(ty)) {
-                    self.assume_record(frame, pattern.node, names, ty);
-                }
-                let ty = self.m.whnf(ty);
+                let ty = match (&pattern.kind, self.inspect(ty)) {
+                    (PatternKind::Constructor(names, _), (_, Block::Meta(_))) => {
+                        self.assume_record(frame, pattern.node, names, ty)
+                    }
+                    (_, (ty, _)) => ty,
+                };
                 let parts = self.constructor_for(frame, pattern, ty).and_then(|constructor| {
                     let Some(record) = self.m.eta_record_of(constructor) else {
                         self.give_up("a `let` or lambda in it matches on something that is no record with η-equality");

@@ -24,6 +24,7 @@ impl Library<'_> {
             Builtin::False => "FALSE",
             Builtin::True => "TRUE",
             Builtin::Nil => return self.constructor_of("LIST", 0),
+            Builtin::Refl => return self.constructor_of("EQUALITY", 0),
             Builtin::Cons => return self.constructor_of("LIST", 2),
         })
     }
@@ -129,6 +130,9 @@ pub(crate) fn primitive_definition(name: &str) -> Definition {
         "primFloatIsInfinite" => FloatIsInfinite,
         "primShowChar" | "primShowString" | "primShowFloat" | "primStringUncons" | "primIsPrint"
         | "primFloatToWord64" => Uncomputed(1),
+        "primEraseEquality" => EraseEquality,
+        "primForce" => Force,
+        _ if name.ends_with("Injective") => Transport(3),
         _ => return level_operation(name).unwrap_or(Definition::Unknown),
     };
     Definition::Primitive(primitive, None)

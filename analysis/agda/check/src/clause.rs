@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
                     Err(Failure::Blocked) => self.rollback(checkpoint),
                     outcome => break outcome,
                 }
-                if !(self.settle() || self.holes.is_empty() && m.guess()) {
+                if !(self.settle() || self.holes.is_empty() && self.guess()) {
                     break Err(self.fail("the type of a pattern in it could not be determined"));
                 }
             };

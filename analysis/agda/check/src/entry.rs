@@ -39,6 +39,8 @@ pub(crate) struct Entry {
     /// Whether it is irrelevant or erased.
     pub info: Info,
     pub secrecy: Secrecy,
+    /// Its type may rest on a guess, so that no mismatch with it is certain.
+    pub is_guessed: bool,
 }
 
 /// A module, as seen through applications, and how many parameters it has with those around it.
@@ -112,7 +114,7 @@ pub(crate) struct Tables {
 impl Entry {
     pub fn new(name: impl Into<SmolStr>, ty: Term, kind: Kind, chain: Vec<Link>, shape: Shape) -> Entry {
         let signature = Arc::new(Signature { name: name.into(), ty, kind });
-        Entry { signature, chain, shape, info: Info::EXPLICIT, secrecy: Secrecy::default() }
+        Entry { signature, chain, shape, info: Info::EXPLICIT, secrecy: Secrecy::default(), is_guessed: false }
     }
 
     fn zonk(&mut self, zonker: &mut Zonker) {

@@ -28,6 +28,8 @@ pub(crate) struct Library<'db> {
     pub previewed: RefCell<Vec<UnitId>>,
     /// The first definition that was asked for and is not all known.
     pub culprit: Cell<Option<DefId>>,
+    /// Whether a type that was asked for rests on a guess.
+    pub met_guess: Cell<bool>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
     others: RefCell<FxHashMap<DefId, Option<&'db Arc<Entry>>>>,
@@ -36,8 +38,8 @@ pub(crate) struct Library<'db> {
 
 impl<'db> Library<'db> {
     pub fn new(db: &'db dyn Db, unit: UnitId) -> Self {
-        let (previewed, culprit, own, clearance, others, builtins) = Default::default();
-        Library { db, unit, previewed, culprit, own, clearance, others, builtins }
+        let (previewed, culprit, met_guess, own, clearance, others, builtins) = Default::default();
+        Library { db, unit, previewed, culprit, met_guess, own, clearance, others, builtins }
     }
 
     /// Starts from a signature that has been checked already.
@@ -57,6 +59,7 @@ impl<'db> Library<'db> {
             return self.own.borrow().entries.get(&def).cloned();
         }
         let entry = self.others.borrow_mut().entry(def).or_insert_with(|| query::entry(self.db, def)).cloned();
+        self.met_guess.set(self.met_guess.get() || entry.as_ref().is_some_and(|entry| entry.is_guessed));
         if entry.as_ref().is_none_or(|entry| entry.signature.ty.has_unknown()) {
             self.blame(def);
         }

@@ -83,11 +83,11 @@ impl<'a> Checker<'a> {
                 .into_iter()
                 .filter(|meta| !meta.is_solved() && !is_hole(*meta) && self.m.solve_singleton(meta));
             // A guess could put something in a goal that the user's answer need not have.
-            let may_guess = self.holes.is_empty() && self.problems.is_empty();
-            if singletons.count() == 0
-                && !(may_guess
-                    && (self.m.guess() || self.guess_sort() || self.guess_instance() || self.guess_record_type()))
-            {
+            let may_guess = self.holes.is_empty()
+                && self.problems.is_empty()
+                && self.unchecked.is_none()
+                && self.m.doubt().is_none();
+            if singletons.count() == 0 && !(may_guess && self.guess()) {
                 break;
             }
         }
@@ -96,6 +96,31 @@ impl<'a> Checker<'a> {
             m.under(item.meta.refinements, || self.abandon_postponed(item));
         }
         self.run_deferred();
+    }
+
+    /// Settles one stuck problem by a choice that fits, but need not be Agda's.
+    pub fn guess(&mut self) -> bool {
+        let m = self.m;
+        if m.undecided() == 0 && self.postponed.is_empty() && m.unsolved_metas(0).is_empty() {
+            return false;
+        }
+        let entries: Vec<_> = self
+            .library
+            .own
+            .borrow()
+            .entries
+            .iter()
+            .filter(|(_, entry)| !entry.is_guessed)
+            .map(|(def, entry)| (*def, entry.signature.clone()))
+            .collect();
+        let open: Vec<_> =
+            entries.into_iter().filter(|(_, it)| it.ty.is_transient() && m.has_metas(m.eval_closed(&it.ty))).collect();
+        let has_guessed = m.guess() || self.guess_instance() || self.guess_record_type() || self.guess_sort();
+        let mut own = self.library.own.borrow_mut();
+        for (def, _) in open.iter().filter(|_| has_guessed) {
+            own.entries.entry(*def).and_modify(|entry| std::sync::Arc::make_mut(entry).is_guessed = true);
+        }
+        has_guessed
     }
 
     fn abandon_postponed(&mut self, Postponed { frame, node, meta, task, .. }: Postponed<'a>) {

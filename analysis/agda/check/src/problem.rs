@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
         if let Some(feature) = self.foreign_feature() {
             return self.unsupported(feature);
         }
-        if self.tolerant || self.m.has_guessed() || self.m.is_exhausted() {
+        if self.tolerant || self.m.has_guessed() || self.library.met_guess.get() || self.m.is_exhausted() {
             return self.give_up(format!("Lacuna could not decide this: {}", message(self)));
         }
         if !self.problems.iter().any(|problem| problem.region == frame.region) {

@@ -123,7 +123,8 @@ impl<'a> Checker<'a> {
 
     /// The tables, if there is nothing at all to tell the user.
     pub fn flawless_tables(&mut self) -> Option<Tables> {
-        let is_flawless = self.problems.is_empty()
+        let is_flawless = !self.m.has_guessed()
+            && self.problems.is_empty()
             && self.holes.is_empty()
             && self.reason_for_doubt().is_none()
             && self.m.unsolved_metas(0).is_empty();
