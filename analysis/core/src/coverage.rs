@@ -11,6 +11,9 @@ pub struct MissingCase<'a> {
     /// What the function is applied to, the variables of its context first. Read it under `refinements`.
     pub arguments: Vec<Elim<'a>>,
     pub ty: Val<'a>,
+    /// The same as the left-hand side of a clause.
+    pub patterns: Vec<Copattern>,
+    pub context: Context<'a>,
     pub refinements: Refinements<'a>,
 }
 
@@ -107,7 +110,7 @@ impl<'m, 'a> Checker<'m, 'a> {
     }
 
     fn uncovered(&mut self, mut call: Call<'m, 'a>, undecided: bool) {
-        let (arguments, ty) = (call.arguments.clone(), call.ty);
+        let Call { splitter, arguments, ty } = call.clone();
         while let Value::Pi(param, domain, codomain) = self.m.whnf(call.ty) {
             let var;
             (var, call.ty) = self.m.open(param, domain, *codomain);
@@ -117,11 +120,18 @@ impl<'m, 'a> Checker<'m, 'a> {
         if call.splitter.is_contradictory(CONTRADICTION_DEPTH) {
             return;
         }
-        if undecided || vars.iter().any(|var| !self.m.reduce(var.ty).1.is_final() || self.m.has_metas(var.ty)) {
+        let is_open = |var: &Var<'a>| !self.m.reduce(var.ty).1.is_final() || self.m.has_metas(var.ty);
+        let Some(context) = splitter.context().filter(|_| !undecided && !vars.iter().any(is_open)) else {
             self.coverage.undecided = true;
-        } else {
-            self.coverage.missing.push(MissingCase { arguments, ty, refinements: self.m.refinements() });
-        }
+            return;
+        };
+        let pattern = |elim: &Elim<'a>| match elim {
+            Elim::Apply(Value::Var(var, _), _) => Copattern::Apply(splitter.pattern(var, context)),
+            Elim::Apply(..) => Copattern::Apply(Pattern::Forced),
+            Elim::Project(field) => Copattern::Project(field.id),
+        };
+        let patterns = arguments.iter().map(pattern).collect();
+        self.coverage.missing.push(MissingCase { arguments, ty, patterns, context, refinements: self.m.refinements() });
     }
 
     /// Goes on with one more argument, or with each projection.

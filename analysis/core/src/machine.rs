@@ -17,15 +17,42 @@ use crate::{
 const FUEL: u32 = 30_000_000;
 const MEMORY_BYTES: usize = 600 << 20;
 const STACK_BYTES: usize = 24 << 20;
+const MOST_SPARES: usize = 4;
+const LARGEST_SPARE_BYTES: usize = 8 << 20;
 
 /// Runs `work` with room for a machine's deepest recursion, however deep the caller is.
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(2 * STACK_BYTES, 8 * STACK_BYTES, work)
 }
 
+thread_local! {
+    /// Memory that the system has already handed over and cleared, which costs more than filling it.
+    static SPARE_BUMPS: RefCell<Vec<Bump>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A bump allocator that goes back to the thread's spares, unless it has grown large.
+struct Recycled(Bump);
+
+impl Default for Recycled {
+    fn default() -> Recycled {
+        Recycled(SPARE_BUMPS.with_borrow_mut(Vec::pop).unwrap_or_default())
+    }
+}
+
+impl Drop for Recycled {
+    fn drop(&mut self) {
+        if self.0.allocated_bytes() <= LARGEST_SPARE_BYTES {
+            self.0.reset();
+            SPARE_BUMPS.with_borrow_mut(|spares| {
+                spares.extend((spares.len() < MOST_SPARES).then(|| std::mem::take(&mut self.0)))
+            });
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Arena {
-    bump: Bump,
+    bump: Recycled,
     terms: typed_arena::Arena<Term>,
     params: typed_arena::Arena<Param>,
     signatures: typed_arena::Arena<Arc<Signature>>,
@@ -92,7 +119,7 @@ fn stack_position() -> usize {
 impl<'a> Machine<'a> {
     /// Call it inside [`with_stack`].
     pub fn new(arena: &'a Arena, host: &'a dyn Host) -> Machine<'a> {
-        let level_zero = &*arena.bump.alloc(Value::Level(0, &[]));
+        let level_zero = &*arena.bump.0.alloc(Value::Level(0, &[]));
         Machine {
             arena,
             host,
@@ -113,9 +140,9 @@ impl<'a> Machine<'a> {
             guessed: Cell::new(false),
             inversions: Cell::new(0),
             speculation: Cell::new(None),
-            unknown: arena.bump.alloc(Value::Unknown),
+            unknown: arena.bump.0.alloc(Value::Unknown),
             level_zero,
-            any_sort: arena.bump.alloc(Value::Sort(SortKind::Any, level_zero)),
+            any_sort: arena.bump.0.alloc(Value::Sort(SortKind::Any, level_zero)),
         }
     }
 
@@ -135,7 +162,7 @@ impl<'a> Machine<'a> {
         self.host.poll();
         let within_limits = self.fuel.get() > 0
             && self.stack_base.abs_diff(stack_position()) <= STACK_BYTES
-            && self.arena.bump.allocated_bytes() < MEMORY_BYTES;
+            && self.arena.bump.0.allocated_bytes() < MEMORY_BYTES;
         self.fuel.set(if within_limits { self.fuel.get() - 1 } else { 0 });
         within_limits
     }
@@ -166,16 +193,16 @@ impl<'a> Machine<'a> {
 
     pub fn alloc<T>(&self, value: T) -> &'a T {
         const { assert!(!std::mem::needs_drop::<T>()) };
-        self.arena.bump.alloc(value)
+        self.arena.bump.0.alloc(value)
     }
 
     pub fn slice<T: Copy>(&self, items: &[T]) -> &'a [T] {
-        self.arena.bump.alloc_slice_copy(items)
+        self.arena.bump.0.alloc_slice_copy(items)
     }
 
     pub(crate) fn concat<T: Copy>(&self, front: &[T], back: &[T]) -> &'a [T] {
         let item = |index: usize| if index < front.len() { front[index] } else { back[index - front.len()] };
-        self.arena.bump.alloc_slice_fill_with(front.len() + back.len(), item)
+        self.arena.bump.0.alloc_slice_fill_with(front.len() + back.len(), item)
     }
 
     pub(crate) fn keep(&self, term: Term) -> &'a Term {

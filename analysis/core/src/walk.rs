@@ -95,9 +95,10 @@ impl<'a> Machine<'a> {
         };
         let mut waiting: Vec<_> = vars[settled..].iter().map(needs).collect();
         while !waiting.is_empty() {
-            let is_ready = |needed: &[Var<'a>]| !waiting.iter().any(|(other, _)| needed.contains(other));
-            let ready = waiting.iter().position(|(_, needed)| is_ready(needed))?;
-            ordered.push(waiting.remove(ready).0);
+            // Follows the first variable's needs to one that needs nothing more. A longer path than that is a circle.
+            let need_of = |at: &usize| waiting.iter().position(|(other, _)| waiting[*at].1.contains(other));
+            let path: Vec<_> = std::iter::successors(Some(0), need_of).take(waiting.len() + 1).collect();
+            ordered.push(waiting.remove(*path.last().filter(|_| path.len() <= waiting.len())?).0);
         }
         Some(ordered)
     }

@@ -99,7 +99,8 @@ impl<'a> Checker<'a> {
         if is_broken { self.define(function.def, Definition::Unknown) } else { self.conclude_function(function, cases) }
     }
 
-    pub fn conclude_function(&mut self, function: Function<'a>, cases: Vec<lacuna_core::Clause>) {
+    pub fn conclude_function(&mut self, function: Function<'a>, mut cases: Vec<lacuna_core::Clause>) {
+        self.add_instance_fields(function, &mut cases);
         let Some(tree) = Tree::compile(&cases).filter(|_| !self.tolerant) else {
             self.give_up("its clauses overlap too much");
             return self.define(function.def, Definition::Unknown);

@@ -1,6 +1,6 @@
 //! The heads of data and record types, and the constructors of data types.
 
-use lacuna_agda_scope::hir::{Binding, Decl, DeclKind, DefId, Expr, Modifiers, Name, NodeId};
+use lacuna_agda_scope::hir::{Binding, Decl, DeclKind, DefId, Modifiers, NodeId};
 use lacuna_core::{Definition, Elim, Kind, Numeral, Param, Term, Tree, Val, Value, Var};
 use smol_str::SmolStr;
 
@@ -20,17 +20,10 @@ pub(crate) struct TypeHead<'a> {
 }
 
 impl<'a> Checker<'a> {
-    #[expect(clippy::too_many_arguments, reason = "the parts of the declaration")]
-    pub fn check_type_head(
-        &mut self,
-        frame: Frame<'a>,
-        decl: &'a Decl,
-        def: DefId,
-        name: &'a SmolStr,
-        variables: &'a [Name],
-        params: &'a [Binding],
-        ty: &'a Expr,
-    ) {
+    pub fn check_type_head(&mut self, frame: Frame<'a>, decl: &'a Decl) {
+        let DeclKind::TypeSignature { def, is_record, ref name, ref variables, ref params, ref ty } = decl.kind else {
+            return;
+        };
         let m = self.m;
         let (inner, mentioned) = self.mention(frame, decl.node, variables);
         let (inner, _) = self.check_telescope(inner.for_type(), params);
@@ -47,7 +40,8 @@ impl<'a> Checker<'a> {
                 m.free_variables(var.ty, &mut needed);
             }
         }
-        let (as_params, as_indices): (Vec<_>, Vec<_>) = generalized.into_iter().partition(|var| needed.contains(var));
+        let (as_params, as_indices): (Vec<_>, Vec<_>) =
+            generalized.into_iter().partition(|var| is_record || needed.contains(var));
         let mut inner = self.insert_variables(frame, &as_params, inner);
         let locals = std::mem::take(&mut inner.locals).oldest_first();
         let is_index = |value: Val<'a>| matches!(value, Value::Var(var, []) if as_indices.contains(var));

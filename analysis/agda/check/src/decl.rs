@@ -25,9 +25,7 @@ impl<'a> Checker<'a> {
                 return self.after_signature(frame, decl);
             }
             DeclKind::Clauses { def, clauses } => self.check_function(own, decl, *def, clauses),
-            DeclKind::TypeSignature { def, name, variables, params, ty } => {
-                self.check_type_head(own, decl, *def, name, variables, params, ty)
-            }
+            DeclKind::TypeSignature { .. } => self.check_type_head(own, decl),
             DeclKind::Data { def, params, constructors } => {
                 self.cleared(frame, &decl.modifiers, |this| {
                     this.check_data(own, &decl.modifiers, *def, params.as_deref(), constructors)
@@ -38,12 +36,10 @@ impl<'a> Checker<'a> {
                 self.cleared(frame, &decl.modifiers, |this| this.check_record(own, decl, record));
                 frame.instances = self.with_instance(frame, record.constructor, record.instance_constructor).instances;
             }
-            DeclKind::Module { def, name, variables, params, members } => {
-                frame.instances = self.check_module(own, decl.node, *def, name, variables, params, members).instances;
+            DeclKind::Module { .. } => {
+                frame.instances = self.check_module(own, decl).instances;
             }
-            DeclKind::Apply { def, params, module, args, instance } => {
-                self.check_module_application(own, decl.node, *def, params, module, args, *instance);
-            }
+            DeclKind::Apply { .. } => self.check_module_application(own, decl),
             DeclKind::Instances(names) => {
                 names.iter().for_each(|name| frame.instances.push(self.m, Instance::Opened(name)))
             }
@@ -57,9 +53,9 @@ impl<'a> Checker<'a> {
     /// A declaration in a `let`. What it declares is lifted over the variables that are bound there.
     pub fn check_local_decl(&mut self, frame: Frame<'a>, decl: &'a Decl) -> Frame<'a> {
         match &decl.kind {
-            DeclKind::Apply { def, params, module, args, instance } => {
+            DeclKind::Apply { def, .. } => {
                 let frame = frame.in_section(self.m, surroundings(*def), false);
-                self.check_module_application(frame, decl.node, *def, params, module, args, *instance);
+                self.check_module_application(frame, decl);
                 frame
             }
             _ => self.check_decl(frame, decl),

@@ -127,15 +127,7 @@ impl<'a> Checker<'a> {
         let (m, Function { frame, node, def, .. }) = (self.m, function);
         let head = m.global_value(crate::entry::global_id(def));
         let coverage = m.coverage(head, frame.context, function.ty, clauses);
-        // Agda fills in the clause for an instance field by instance search.
-        let is_inferred = |case: &lacuna_core::MissingCase<'a>| match case.arguments.last() {
-            Some(lacuna_core::Elim::Project(field)) => self
-                .library
-                .entry(crate::entry::def_id(field.id))
-                .is_some_and(|entry| entry.info.hiding == lacuna_core::Hiding::Instance),
-            _ => false,
-        };
-        if coverage.undecided || coverage.missing.iter().any(is_inferred) {
+        if coverage.undecided {
             self.give_up("Lacuna could not decide whether its clauses cover every case");
         } else if !coverage.missing.is_empty() {
             let show = |case: &lacuna_core::MissingCase<'a>| {

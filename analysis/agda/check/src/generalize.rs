@@ -61,9 +61,15 @@ impl<'a> Checker<'a> {
         mentioned.sort_by_key(|it| self.first_mentions.get(&it.var.id).copied());
         let mut vars = Vec::new();
         for Mentioned { var, nested } in mentioned {
-            for (name, value) in nested {
-                self.generalize_metas_in(value, &name, &mut vars);
+            let mut open = Vec::new();
+            for (name, value) in &nested {
+                let mut metas = Vec::new();
+                self.m.metas_in(value, &mut metas);
+                open.extend(metas.into_iter().map(|meta| (meta, name)));
             }
+            open.sort_by_key(|(meta, _)| meta.id);
+            open.into_iter()
+                .for_each(|(meta, name)| self.generalize_metas_in(self.m.meta_value(meta), name, &mut vars));
             vars.push(var);
         }
         self.settle();

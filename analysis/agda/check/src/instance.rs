@@ -2,9 +2,13 @@
 
 use std::rc::Rc;
 
+use crate::clause::Function;
+use crate::entry::{def_id, global_id};
 use lacuna_agda_scope::hir::{Name, NodeId};
 use lacuna_agda_scope::instances;
-use lacuna_core::{Block, Elim, GlobalId, Hiding, Meta, MetaKind, Term, Val, Value};
+use lacuna_core::{
+    Block, Clause, Copattern, Elim, GlobalId, Hiding, Kind, Meta, MetaKind, MissingCase, Relevance, Term, Val, Value,
+};
 
 use crate::checker::{Checker, Purpose};
 use crate::frame::{Frame, Instance};
@@ -113,8 +117,10 @@ impl<'a> Checker<'a> {
                 fitting.extend(result.map(|result| (candidate, result)));
             }
         }
-        if search.frame.relevance == lacuna_core::Relevance::Irrelevant && !self.m.has_metas(search.wanted) {
-            // Nothing can tell irrelevant instances apart.
+        let are_all_equal = || {
+            search.frame.relevance == Relevance::Irrelevant || self.m.is_singleton(search.wanted, true) == Some(true)
+        };
+        if fitting.len() > 1 && are_all_equal() && !self.m.has_metas(search.wanted) {
             fitting
                 .iter()
                 .position(|(_, result)| result.is_some())
@@ -219,11 +225,9 @@ impl<'a> Checker<'a> {
 
     fn instance_table(&mut self) -> Rc<InstanceTable> {
         let with_head = |name: Name| {
-            let ty = self.m.global_type(self.m.global(crate::entry::global_id(name.def)));
+            let ty = self.m.global_type(self.m.global(global_id(name.def)));
             let head = match self.m.final_codomain(ty) {
-                (Value::Global(head, ..), Block::Rigid)
-                    if matches!(self.m.kind(head), lacuna_core::Kind::Type { .. }) =>
-                {
+                (Value::Global(head, ..), Block::Rigid) if matches!(self.m.kind(head), Kind::Type { .. }) => {
                     Some(head.id)
                 }
                 _ => None,
@@ -237,33 +241,55 @@ impl<'a> Checker<'a> {
         self.instance_table.insert(table).clone()
     }
 
-    /// Where several instances fit, takes the first whose own instance arguments can be found too.
+    /// Where several instances fit, takes the first with which all else can be solved that was waiting for it.
     pub fn guess_instance(&mut self) -> bool {
         let m = self.m;
-        let is_ready = |item: &Postponed<'a>| matches!(item.task, Task::Instance(_)) && !m.has_metas(item.meta.ty);
-        let Some(at) = self.postponed.iter().position(is_ready) else { return false };
-        let Postponed { frame, node, meta, task: Task::Instance(depth), .. } = self.postponed[at] else { return false };
-        m.under(meta.refinements, || {
-            let (search, _) = self.open_search(frame, node, meta, depth);
-            let (waiting, problems) = (self.postponed.len(), self.problems.len());
-            let viable: Vec<_> = self
-                .fitting_candidates(search)
-                .0
-                .into_iter()
-                .filter(|candidate| {
-                    let checkpoint = self.checkpoint();
-                    let unchecked = self.unchecked.take();
-                    self.use_candidate(search, *candidate);
-                    self.settle();
-                    let is_viable =
-                        self.postponed.len() < waiting && self.problems.len() == problems && self.unchecked.is_none();
-                    self.unchecked = unchecked;
-                    self.rollback(checkpoint);
-                    is_viable
-                })
-                .collect();
-            m.note_guess();
-            matches!(viable[..], [only] if self.use_candidate(search, only).is_some())
+        let mut waiting: Vec<_> =
+            self.postponed.iter().copied().filter(|item| matches!(item.task, Task::Instance(_))).collect();
+        waiting.sort_by_cached_key(|item| m.has_metas(item.meta.ty));
+        waiting.into_iter().any(|item| m.under(item.meta.refinements, || self.guess_candidate(item)))
+    }
+
+    fn guess_candidate(&mut self, Postponed { frame, node, meta, .. }: Postponed<'a>) -> bool {
+        let (search, Block::Rigid) = self.open_search(frame, node, meta, 0) else { return false };
+        let (problems, metas) = (self.problems.len(), self.m.meta_count());
+        self.fitting_candidates(search).0.into_iter().any(|candidate| {
+            let checkpoint = self.checkpoint();
+            self.use_candidate(search, candidate);
+            self.settle();
+            let is_own = |item: &Postponed<'a>| item.meta.id as usize >= metas && self.m.has_metas(item.meta.ty);
+            let is_viable =
+                self.problems.len() == problems && self.unchecked.is_none() && !self.postponed.iter().any(is_own);
+            if is_viable {
+                self.m.note_guess()
+            } else {
+                self.rollback(checkpoint)
+            }
+            is_viable
         })
+    }
+
+    /// The clauses that Agda adds for the instance fields that a definition by copatterns leaves out.
+    pub fn add_instance_fields(&mut self, function: Function<'a>, clauses: &mut Vec<Clause>) {
+        let m = self.m;
+        let is_instance = |field: GlobalId| {
+            self.library.entry(def_id(field)).is_some_and(|entry| entry.info.hiding == Hiding::Instance)
+        };
+        let has_instance_sibling = |pattern: &Copattern| {
+            let Copattern::Project(field) = pattern else { return false };
+            matches!(m.kind(m.global(*field)), Kind::Projection { of, .. } if m.record(m.global(of)).is_some_and(|it| it.fields.iter().copied().any(is_instance)))
+        };
+        if !clauses.iter().flat_map(|clause| &clause.patterns).any(has_instance_sibling) {
+            return;
+        }
+        let mut missing =
+            m.coverage(m.global_value(global_id(function.def)), function.frame.context, function.ty, clauses).missing;
+        missing.retain(|case| matches!(case.patterns.last(), Some(Copattern::Project(field)) if is_instance(*field)));
+        for MissingCase { context, patterns, ty, refinements, .. } in missing {
+            let body = m.under(refinements, || {
+                self.instance_meta(Frame { context, ..function.frame }, function.node, ty).term()
+            });
+            clauses.push(Clause { patterns, variables: context.vars.len() as u32, body: Some(body) });
+        }
     }
 }

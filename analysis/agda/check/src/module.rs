@@ -1,6 +1,6 @@
 //! Modules and their applications.
 
-use lacuna_agda_scope::hir::{Arg, Binding, Decl, DeclKind, DefId, Name, NodeId};
+use lacuna_agda_scope::hir::{Decl, DeclKind, DefId};
 use lacuna_agda_scope::{unit, units};
 use lacuna_core::{Elim, Hiding, Info, Kind, Origin, Param, SortKind, Term, Value};
 use smol_str::SmolStr;
@@ -12,7 +12,7 @@ use crate::frame::{Frame, Local, Section, Source, hidden};
 use crate::reference::binders_of;
 
 /// How many members may help to determine the types of a module's parameters.
-const MOST_PREVIEWED: usize = 12;
+const MOST_PREVIEWED: usize = 24;
 
 impl<'a> Checker<'a> {
     /// The frame of a unit whose parent is this module.
@@ -86,7 +86,7 @@ impl<'a> Checker<'a> {
         (self.unchecked, self.tolerant) = (unchecked, tolerant);
         self.problems.clear();
         self.holes.clear();
-        if is_spoilt && is_open() {
+        if (is_spoilt || self.library.previewed.borrow().len() == MOST_PREVIEWED) && is_open() {
             self.give_up("the types of its parameters could not be determined");
         }
         let mut tables = self.library.own.borrow_mut();
@@ -116,17 +116,8 @@ impl<'a> Checker<'a> {
     }
 
     /// Returns the frame after its members.
-    #[expect(clippy::too_many_arguments, reason = "the parts of the declaration")]
-    pub fn check_module(
-        &mut self,
-        frame: Frame<'a>,
-        node: NodeId,
-        def: DefId,
-        name: &SmolStr,
-        variables: &'a [Name],
-        params: &'a [Binding],
-        members: &'a [Decl],
-    ) -> Frame<'a> {
+    pub fn check_module(&mut self, frame: Frame<'a>, &Decl { node, ref kind, .. }: &'a Decl) -> Frame<'a> {
+        let DeclKind::Module { def, ref name, ref variables, ref params, ref members } = *kind else { return frame };
         let (inner, mentioned) = self.mention(frame, node, variables);
         let (inner, _) = self.check_telescope(inner, params);
         let vars = self.generalize(mentioned);
@@ -135,17 +126,8 @@ impl<'a> Checker<'a> {
         self.check_decls(inner, members)
     }
 
-    #[expect(clippy::too_many_arguments, reason = "the parts of the declaration")]
-    pub fn check_module_application(
-        &mut self,
-        frame: Frame<'a>,
-        node: NodeId,
-        def: DefId,
-        params: &'a [Binding],
-        module: &Name,
-        args: &'a [Arg],
-        takes_instance: bool,
-    ) {
+    pub fn check_module_application(&mut self, frame: Frame<'a>, &Decl { node, ref kind, .. }: &'a Decl) {
+        let DeclKind::Apply { def, ref params, ref module, ref args, instance: takes_instance } = *kind else { return };
         let m = self.m;
         let (mut frame, _) = self.check_telescope(frame, params);
         let operands = m.slice(&args.iter().map(Operand::of).collect::<Vec<_>>());

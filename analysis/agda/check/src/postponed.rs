@@ -115,7 +115,7 @@ impl<'a> Checker<'a> {
             .collect();
         let open: Vec<_> =
             entries.into_iter().filter(|(_, it)| it.ty.is_transient() && m.has_metas(m.eval_closed(&it.ty))).collect();
-        let has_guessed = m.guess() || self.guess_instance() || self.guess_record_type() || self.guess_sort();
+        let has_guessed = self.guess_instance() || m.guess() || self.guess_record_type() || self.guess_sort();
         let mut own = self.library.own.borrow_mut();
         for (def, _) in open.iter().filter(|_| has_guessed) {
             own.entries.entry(*def).and_modify(|entry| std::sync::Arc::make_mut(entry).is_guessed = true);

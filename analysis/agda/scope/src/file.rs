@@ -51,6 +51,7 @@ pub(crate) struct Context {
 pub(crate) struct Facts {
     pub builtins: Vec<(SmolStr, Name)>,
     pub has_rewrite_rules: bool,
+    pub eta_records: Vec<DefId>,
     pub opaque_blocks: Vec<OpaqueBlock>,
     /// The fields of each record.
     pub records: Vec<Vec<(SmolStr, DefId)>>,
@@ -132,6 +133,16 @@ fn builtins(db: &dyn Db, file: File) -> FxHashMap<SmolStr, Name> {
 /// What a `BUILTIN` pragma in the file or its imports binds to `name`, such as `"NATURAL"`.
 pub fn builtin(db: &dyn Db, file: File, name: &str) -> Option<Name> {
     builtins(db, file).get(name).cloned()
+}
+
+#[salsa::tracked(returns(deref))]
+fn eta_records(db: &dyn Db, file: File) -> Vec<DefId> {
+    skeleton(db, file).facts.eta_records.clone()
+}
+
+/// Whether an `ETA` pragma names this record.
+pub fn has_eta_pragma(db: &dyn Db, def: DefId) -> bool {
+    eta_records(db, def.unit.file(db)).contains(&def)
 }
 
 /// The `BUILTIN` that the definition's own file binds it to.

@@ -85,6 +85,7 @@ pub enum DeclKind {
     /// The head of a `data` or `record`. Comes before the `Data` or `Record` of the same `def`.
     TypeSignature {
         def: DefId,
+        is_record: bool,
         name: SmolStr,
         variables: Vec<Name>,
         params: Vec<Binding>,

@@ -20,7 +20,8 @@ pub mod tree;
 mod unit_queries;
 
 pub use file::{
-    builtin, builtin_of, diagnostics, exports, has_rewrite_rules, import_closure, unit_at, units, unused_imports,
+    builtin, builtin_of, diagnostics, exports, has_eta_pragma, has_rewrite_rules, import_closure, unit_at, units,
+    unused_imports,
 };
 pub use flags::{Options, options};
 pub use import_graph::imports;

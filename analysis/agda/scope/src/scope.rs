@@ -65,7 +65,7 @@ fn meaning(found: &Found) -> Option<Meaning> {
 }
 
 impl Scope {
-    fn new(env: Env) -> Self {
+    pub(crate) fn new(env: Env) -> Self {
         Self { env, declared: OnceCell::new(), modules: OnceCell::new() }
     }
 

@@ -235,18 +235,29 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn pattern_lambda(&mut self, syn: Syn) -> Expr {
-        let clauses = self.lambda_clauses(syn.find(K::Block).unwrap_or(syn));
+        let clauses = self.lambda_clauses(syn.find(K::Block).unwrap_or(syn), false);
         if clauses.is_empty() {
             self.malformed(syn.range(), "expected a clause");
         }
         self.make(syn.range(), ExprKind::PatternLambda(clauses))
     }
 
-    pub(super) fn lambda_clauses(&mut self, parent: Syn) -> Vec<Clause> {
+    pub(super) fn lambda_clauses(&mut self, parent: Syn, in_do: bool) -> Vec<Clause> {
         let lower = |this: &mut Self, syn: Syn| {
             let lhs_node = syn.find(K::Lhs).unwrap_or(syn);
             let node = this.node(lhs_node.range());
-            let lhs = this.lambda_lhs(lhs_node);
+            // After the `where` of a `do`, the whole left-hand side is one pattern.
+            let lhs = if in_do {
+                let value = this.bound_pattern(&lhs_node.children().collect::<Vec<_>>());
+                let has_absurd = super::patterns::may_be_absurd(&value);
+                Lhs {
+                    patterns: Some(vec![Arg::Value { hiding: Hiding::Explicit, label: None, value }]),
+                    has_absurd,
+                    ..Lhs::default()
+                }
+            } else {
+                this.lambda_lhs(lhs_node)
+            };
             if !syn.has(K::Arrow) && !lhs.has_absurd {
                 this.malformed(syn.range(), "this clause needs `→`, or an absurd pattern");
             }

@@ -15,6 +15,8 @@ use super::{
     operators::{Grammar, LONGEST_RUN, Operator, first_word, operands},
 };
 use crate::{
+    Scope,
+    env::Found,
     file::builtin,
     hir::{Arg, Binding, Expr, ExprKind, Hiding, Literal, Name, Scheme},
     mixfix::{Shape, Term},
@@ -143,8 +145,12 @@ impl Lowerer<'_> {
         };
         let bound = self.recorder.is_none().then(|| builtin(self.db, self.file, builtin_name))??;
         let own_name = bound.def.unit.name(self.db);
-        let found = [name, own_name].map(|name| self.env.lookup(name));
-        let found = found.iter().find(|it| it.entries.iter().any(|entry| entry.definition.id == bound.def))?;
+        let is_bound = |found: &Found| found.entries.iter().any(|entry| entry.definition.id == bound.def);
+        let renamed = || {
+            let spellings = Scope::new(self.env.clone()).spellings(bound.def);
+            spellings.iter().find(|(text, _)| !text.contains('.')).map(|(text, _)| self.env.lookup(text))
+        };
+        let found = [name, own_name].map(|name| self.env.lookup(name)).into_iter().find(is_bound).or_else(renamed)?;
         self.out.used.extend(found.origins.iter().copied());
         Some(bound)
     }

@@ -49,6 +49,11 @@ impl Lowerer<'_> {
             }
             [(word @ ("POLARITY" | "INJECTIVE" | "ETA"), range), name, ..] => {
                 self.check_safe_pragma(word, *range);
+                if *word == "ETA" {
+                    self.facts
+                        .eta_records
+                        .extend(self.env.lookup(name.0).entries.first().map(|entry| entry.definition.id));
+                }
                 std::slice::from_ref(name)
             }
             [("COMPILE", _), _, name, ..] => std::slice::from_ref(name),

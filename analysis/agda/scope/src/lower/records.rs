@@ -43,7 +43,7 @@ impl Lowerer<'_> {
         is_split: bool,
     ) -> Decl {
         let statements: Vec<_> = item.syn.find(K::Block).into_iter().flat_map(Syn::nodes).collect();
-        let (node, flags) = (self.node(name.range()), item.flags.inherited());
+        let (node, flags) = (self.node(name.range()), Flags { opaque: None, ..item.flags.inherited() });
         self.check_module_name(name);
         let (items, styles) = self.muted_if(true, |this| {
             let items = this.flatten(statements.iter().copied(), &flags);

@@ -67,7 +67,7 @@ impl Lowerer<'_> {
             return self.helper("_>>_", range, vec![value, next]);
         };
         let value = self.statement(statement, |this| this.application(value));
-        let others = statement.find(K::Block).map_or(Vec::new(), |block| self.lambda_clauses(block));
+        let others = statement.find(K::Block).map_or(Vec::new(), |block| self.lambda_clauses(block, true));
         let pattern = self.statement(statement, |this| this.bound_pattern(pattern));
         let (node, is_absurd) = (pattern.node, rest.is_empty() && may_be_absurd(&pattern));
         let rhs = if is_absurd { Rhs::Absurd } else { Rhs::Expr(continuation(self)) };

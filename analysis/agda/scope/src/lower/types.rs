@@ -98,7 +98,11 @@ impl Lowerer<'_> {
         self.declare_as(name, def, kind, &Flags { is_instance: false, ..item.flags.clone() });
         let (range, name) = (name.range(), SmolStr::from(name.text()));
         run.types.push(TypeHead { def, name: name.clone(), range, private: item.flags.private, place, body: None });
-        run.decls.push(Decl { node, modifiers, kind: DeclKind::TypeSignature { def, name, variables, params, ty } });
+        run.decls.push(Decl {
+            node,
+            modifiers,
+            kind: DeclKind::TypeSignature { def, is_record: kind == DefKind::Record, name, variables, params, ty },
+        });
     }
 
     fn data_body(
