@@ -33,7 +33,7 @@ function writeSettings(theme) {
   writeFileSync(`${HOME}/data/User/settings.json`, JSON.stringify(settings));
 }
 
-async function eventually(what, holds, seconds = 60) {
+async function eventually(what, holds, seconds = 45) {
   const deadline = Date.now() + 1000 * seconds;
   while (!(await Promise.resolve().then(holds).catch(() => false))) {
     assert.ok(Date.now() < deadline, `never saw ${what}`);
@@ -44,7 +44,7 @@ async function eventually(what, holds, seconds = 60) {
 async function startServer() {
   execFileSync("node", [entry, ...data, "--install-extension", `${REPOSITORY}/editors/vscode/lacuna.vsix`], { env });
   const flags = ["telemetry", "update-check", "proxy", "workspace-trust"].map((it) => `--disable-${it}`);
-  const options = { env, detached: true, stdio: ["ignore", "pipe", "inherit"] };
+  const options = { env, detached: true, stdio: ["ignore", "pipe", "ignore"] };
   const server = spawn("node", [entry, ...data, "--bind-addr", "127.0.0.1:0", "--auth", "none", ...flags], options);
   process.on("exit", () => process.kill(-server.pid, "SIGKILL"));
   let log = "";
@@ -54,6 +54,8 @@ async function startServer() {
 }
 
 writeSettings("Default Light Modern");
+// VS Code takes its PATH from a login shell.
+writeFileSync(`${HOME}/.profile`, `PATH=${PATH}\n`);
 copyFileSync(`${REPOSITORY}/examples/Lists.agda`, "Lists.agda");
 process.on("SIGTERM", () => process.exit(1));
 const address = await startServer();
@@ -122,9 +124,9 @@ const tests = {
     for (const key of ["Control+Home", "ArrowDown", "ArrowDown", ...Array(5).fill("ArrowRight"), "F2"]) {
       await page.keyboard.press(key);
     }
-    await page.locator(".rename-box input").fill("Bit");
+    await page.locator(".rename-box input").fill("𝔻");
     await page.keyboard.press("Enter");
-    await hasLine("Unicode.agda", "same : (𝕓 : Bit) → Bit");
+    await hasLine("Unicode.agda", "same : (𝕓 : 𝔻) → 𝔻");
 
     await page.keyboard.press("Control+End");
     await page.keyboard.type("postulate f\\_1 : \\bN \\to \\bN", { delay: 60 });

@@ -106,6 +106,16 @@ impl Snapshot {
             let version = self.documents.of_file(it.0).map(|document| document.version);
             json!({"textDocument": {"uri": self.uri(it.0), "version": version}, "edits": edits(it)})
         };
-        json!({"documentChanges": files.iter().map(change).collect::<Value>()})
+        let mut changes: Vec<Value> = files.iter().map(change).collect();
+        // VS Code trims a plain edit by comparing UTF-16 units, and so cuts a letter outside the basic plane in half.
+        // It leaves an annotated edit whole.
+        let is_at_risk = files.iter().flat_map(|it| &it.1).any(|edit| edit.text.chars().any(|c| c.len_utf16() > 1));
+        if !is_at_risk || !self.client.has("/workspace/workspaceEdit/changeAnnotationSupport") {
+            return json!({"documentChanges": changes});
+        }
+        for edit in changes.iter_mut().filter_map(|change| change["edits"].as_array_mut()).flatten() {
+            edit["annotationId"] = "whole".into();
+        }
+        json!({"documentChanges": changes, "changeAnnotations": {"whole": {"label": "Lacuna"}}})
     }
 }
