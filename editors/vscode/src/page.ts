@@ -25,7 +25,7 @@ function currentGoal(goal: CurrentGoal): HTMLElement[] {
       "row",
       element("span", "name", name),
       " : ",
-      element("span", "", type, element("span", "faint", note === undefined ? "" : `  ${note}`)),
+      element("span", "", type, element("span", "note", note === undefined ? "" : `  (${note})`)),
     ),
   );
   return [

@@ -12,9 +12,9 @@ const entry = `${LACUNA_TOOLS}/code-server-4.100.3/node_modules/code-server/out/
 const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
 const data = ["--user-data-dir", `${HOME}/data`];
 
-function writeSettings(theme) {
+function writeSettings() {
   const settings = {
-    "workbench.colorTheme": theme,
+    "workbench.colorTheme": "Default Light Modern",
     "workbench.startupEditor": "none",
     "workbench.activityBar.location": "hidden",
     "workbench.layoutControl.enabled": false,
@@ -53,7 +53,7 @@ async function startServer() {
   return /http:\/\/127\.0\.0\.1:\d+/.exec(log)[0];
 }
 
-writeSettings("Default Light Modern");
+writeSettings();
 // VS Code takes its PATH from a login shell.
 writeFileSync(`${HOME}/.profile`, `PATH=${PATH}\n`);
 copyFileSync(`${REPOSITORY}/examples/Lists.agda`, "Lists.agda");
@@ -141,15 +141,23 @@ const tests = {
   },
 };
 
+async function command(title) {
+  await page.keyboard.press("F1");
+  await page.locator(".quick-input-box input").fill(`>${title}`);
+  await page.locator(".quick-input-list .monaco-list-row", { hasText: title }).first().click();
+}
+
 async function takeScreenshots() {
   await page.keyboard.press("Control+b");
   await open("Lists.agda");
+  await command("View: Close Other Editors in Group");
+  for (let step = 0; step < 3; step += 1) await command("View: Increase Editor Width");
   await nextGoal();
-  for (const theme of ["Light", "Dark"]) {
-    writeSettings(`Default ${theme} Modern`);
-    await view().locator(`body.vscode-${theme.toLowerCase()}`).waitFor();
+  for (const theme of ["light", "dark"]) {
+    await view().locator(`body.vscode-${theme}`).waitFor();
     await sleep(3000);
-    await page.screenshot({ path: `${SCREENSHOTS}/vscode-${theme.toLowerCase()}.png` });
+    await page.screenshot({ path: `${SCREENSHOTS}/vscode-${theme}.png` });
+    await command("Toggle between Light/Dark Themes");
   }
 }
 
