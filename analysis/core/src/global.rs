@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use crate::{Primitive, Term, Tree};
+use crate::{Block, Machine, Primitive, Spine, Term, Tree, Val};
 
 /// The front end gives the two numbers their meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -61,6 +61,8 @@ pub enum Definition {
     Cases(Tree),
     /// Computes on literals, and otherwise by its clauses.
     Primitive(Primitive, Option<Tree>),
+    /// Reduces by [`Host::compute`].
+    Computed,
     Data {
         constructors: Vec<GlobalId>,
     },
@@ -100,4 +102,8 @@ pub trait Host {
     fn builtin(&self, builtin: Builtin) -> Option<GlobalId>;
     /// Called now and then during long computations. May unwind to cancel them.
     fn poll(&self);
+    /// One step of a [`Definition::Computed`].
+    fn compute<'a>(&self, _machine: &Machine<'a>, _id: GlobalId, _spine: Spine<'a>) -> Result<Val<'a>, Block<'a>> {
+        Err(Block::Unknown)
+    }
 }

@@ -127,6 +127,7 @@ impl<'a> Machine<'a> {
         let (tree, unmatched) = match self.definition(global) {
             Definition::Opaque | Definition::Data { .. } | Definition::Record(_) => return Err(Block::Rigid),
             Definition::Unknown => return Err(Block::Unknown),
+            Definition::Computed => return self.host.compute(self, global.id, spine),
             Definition::Pending(tree) => (tree, Block::Pending),
             Definition::Cases(tree) => (tree, Block::Rigid),
             Definition::Primitive(primitive, clauses) => {
