@@ -69,6 +69,15 @@ pub enum Definition {
     Record(RecordInfo),
 }
 
+impl Definition {
+    pub fn has_unknown(&self) -> bool {
+        match self {
+            Definition::Cases(tree) => tree.bodies().iter().any(|(_, body)| body.has_unknown()),
+            other => *other == Definition::Unknown,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RecordInfo {
     pub constructor: GlobalId,

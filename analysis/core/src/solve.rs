@@ -22,7 +22,7 @@ impl<'a> Machine<'a> {
         }
         let lambda = |body, (elim, var): (&Elim<'a>, &Option<Var<'a>>)| {
             let Elim::Apply(_, info) = elim else { return body };
-            Term::lam(Param::new(var.map_or("x".into(), |var| var.param.get().name.clone()), *info), body)
+            Term::lam(Param::new(var.map_or("_".into(), |var| var.param.get().name.clone()), *info), body)
         };
         let term = spine.iter().zip(&quoter.scope[meta.context.vars.len()..]).rfold(body, lambda);
         self.assign_as(meta, term, !quoter.met_transient);

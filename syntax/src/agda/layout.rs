@@ -35,9 +35,14 @@ struct Layout<'a> {
     after_lambda: bool,
 }
 
-pub(super) fn insert_blocks(text: &str, out: &mut Tokens<AgdaKind>) {
+///
+/// A lone expression is one statement, however far left its later lines start.
+pub(super) fn insert_blocks(text: &str, out: &mut Tokens<AgdaKind>, is_expression: bool) {
     let tokens = out.take();
     let mut layout = Layout { out, stack: Vec::new(), pending: Some(Content::Declarations), after_lambda: false };
+    if let Some(content) = layout.pending.take_if(|_| is_expression) {
+        layout.stack.push(Open::Block { column: 0, confirmed: true, content });
+    }
     let mut fresh_line = true;
     for (index, &token) in tokens.iter().enumerate() {
         let mut kind = token.kind::<K>();

@@ -87,7 +87,7 @@ impl Grammar for Agda {
             lexer::lex(&text[..code.end], self.angle_names, tokens);
         }
         tokens.push(AgdaKind::Prose, text.len() - tokens.offset());
-        layout::insert_blocks(text, tokens);
+        layout::insert_blocks(text, tokens, false);
     }
 
     fn file(&self, parser: &mut Parser<'_, AgdaKind>) {
@@ -103,7 +103,8 @@ pub fn parse_expression(text: &str) -> Parse {
         const ROOT: AgdaKind = AgdaKind::File;
 
         fn lex(&self, text: &str, tokens: &mut Tokens<AgdaKind>) {
-            Agda::default().lex(text, tokens);
+            lexer::lex(text, false, tokens);
+            layout::insert_blocks(text, tokens, true);
         }
 
         fn file(&self, parser: &mut Parser<'_, AgdaKind>) {

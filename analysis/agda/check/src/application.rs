@@ -1,4 +1,4 @@
-//! A head and its arguments: overloading, hidden arguments and projections.
+//! A head and its arguments, written or not.
 
 use lacuna_agda_scope::hir::{self, Arg, Expr, ExprKind, Name, NodeId};
 use lacuna_core::{
@@ -6,7 +6,7 @@ use lacuna_core::{
 };
 
 use crate::checker::{Checker, Purpose};
-use crate::entry::{Key, Shape, global_id};
+use crate::entry::{Key, Shape};
 use crate::expr::literal;
 use crate::frame::{Frame, hiding};
 use crate::postponed::Task;
@@ -51,11 +51,11 @@ impl<'a> Operand<'a> {
         }
     }
 
-    fn is_explicit_argument(&self) -> bool {
+    pub fn is_explicit_argument(&self) -> bool {
         matches!(self, Operand::Written { hiding: Hiding::Explicit, .. } | Operand::Given(..))
     }
 
-    fn fits(&self, param: &Param) -> bool {
+    pub fn fits(&self, param: &Param) -> bool {
         match self {
             Operand::Written { hiding, label, .. } => {
                 *hiding == param.info.hiding && label.is_none_or(|label| label == param.name)
@@ -66,7 +66,7 @@ impl<'a> Operand<'a> {
     }
 }
 
-type Typed<'a> = (Term, Val<'a>);
+pub(crate) type Typed<'a> = (Term, Val<'a>);
 
 impl<'a> Checker<'a> {
     /// `None`, with nothing done, where the head is overloaded and the expected type does not tell yet.
@@ -84,7 +84,10 @@ impl<'a> Checker<'a> {
         let mut operands = self.m.slice(&args.iter().map(Operand::of).chain(extra.iter().copied()).collect::<Vec<_>>());
         let (term, ty) = match &head.kind {
             ExprKind::Local(id) => self.local(frame, head.node, Key::Local(*id)),
-            ExprKind::Variable(name) => self.local(frame, head.node, Key::Variable(name.def)),
+            ExprKind::Variable(name, written) => {
+                self.note_mention(frame, head.node, name, written);
+                self.local(frame, head.node, Key::Variable(name.def))
+            }
             ExprKind::Global(name)
                 if matches!(args, [Arg::Value { hiding: hir::Hiding::Explicit, .. }]) && self.is_sharp(name) =>
             {
@@ -121,18 +124,15 @@ impl<'a> Checker<'a> {
         let Some(local) = frame.local(key) else { return self.missing() };
         if let Some(var) = local.variable().filter(|var| !var.is_refined()) {
             self.check_usable(frame, node, var.info(), local.name);
-            if var.ambient.get() {
-                self.first_mentions.entry(var.id).and_modify(|first| *first = node.min(*first)).or_insert(node);
-            }
         }
         (self.quote(frame, local.value), local.current_type())
     }
 
-    fn missing(&mut self) -> Typed<'a> {
+    pub fn missing(&mut self) -> Typed<'a> {
         (self.rest_on_unchecked(), self.m.unknown)
     }
 
-    fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
+    pub fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
         if info.relevance > frame.relevance {
             if info.relevance == Relevance::Shape || self.has_option("--prop") {
                 self.give_up(format!("Lacuna could not decide whether the irrelevant `{name}` may be used here"));
@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn use_reference(&mut self, frame: Frame<'a>, node: NodeId, reference: &Reference<'a>) -> Typed<'a> {
+    pub fn use_reference(&mut self, frame: Frame<'a>, node: NodeId, reference: &Reference<'a>) -> Typed<'a> {
         let entry = &reference.resolved.entry;
         if entry.shape == Shape::Macro {
             return (self.unsupported("reflection"), self.m.unknown);
@@ -185,168 +185,6 @@ impl<'a> Checker<'a> {
         let term = Term::sort(kind, level);
         let ty = self.m.sort_of(self.eval(frame, &term), false).unwrap_or(self.m.unknown);
         (term, ty)
-    }
-
-    /// Those of `names` that belong to the data or record type at the head of `ty`.
-    pub fn members_of(
-        &self,
-        names: &'a [Name],
-        ty: Val<'a>,
-    ) -> impl Iterator<Item = (&'a Name, &'a Global<'a>)> + use<'a> {
-        let (m, owner) = (self.m, if let Value::Global(head, ..) = ty { Some(head.id) } else { None });
-        names.iter().map(move |name| (name, m.global(global_id(name.def)))).filter(move |(_, member)| {
-            matches!(m.kind(member), Kind::Constructor { of, .. } | Kind::Projection { of, .. } if Some(of) == owner)
-        })
-    }
-
-    /// Whether each of `names` could be checked, so that none of them fitting is an error.
-    pub fn all_known(&self, names: &[Name]) -> bool {
-        names.iter().all(|name| self.library.entry(name.def).is_some())
-    }
-
-    fn constructor(
-        &mut self,
-        frame: Frame<'a>,
-        node: NodeId,
-        names: &'a [Name],
-        operands: &[Operand<'a>],
-        ending: Ending<'a>,
-    ) -> Option<Typed<'a>> {
-        let is_overloaded = names.iter().any(|name| name.def != names[0].def);
-        let is_projected = operands.iter().any(|operand| matches!(operand, Operand::Project(..)));
-        let (Ending::Against(expected), false) = (ending, is_projected) else {
-            return (!is_overloaded).then(|| self.global(frame, node, &names[0]));
-        };
-        let (expected, _) = if is_overloaded { self.inspect(expected) } else { self.m.reduce(expected) };
-        let (target, block) = self.m.final_codomain(expected);
-        let Some((name, constructor)) = self.members_of(names, target).next() else {
-            return match block {
-                _ if !is_overloaded => Some(self.global(frame, node, &names[0])),
-                Block::Meta(_) => None,
-                _ if !self.all_known(names) => Some(self.missing()),
-                _ => Some((
-                    self.wrong_shape(
-                        frame,
-                        node,
-                        target,
-                        "wrong-constructor",
-                        "No constructor of this name builds a value of",
-                    ),
-                    self.m.unknown,
-                )),
-            };
-        };
-        // The expected type gives the parameters, unless the user has written some.
-        let reference = self.reference(frame, name)?;
-        let own_type = self.m.constructor_type(constructor, expected).map(|(ty, _)| ty);
-        let writes_params = match operands.first() {
-            Some(first @ Operand::Written { hiding: Hiding::Implicit | Hiding::Instance, label, .. }) => {
-                reference.open_params() != Some(0)
-                    && !(label.is_some() && own_type.is_some_and(|ty| self.has_hidden_param(ty, first)))
-            }
-            _ => false,
-        };
-        match own_type.filter(|_| !writes_params) {
-            Some(ty) => {
-                self.check_usable(frame, node, reference.resolved.entry.info, &reference.resolved.entry.signature.name);
-                self.check_view_params(frame, node, names, expected);
-                Some((Term::con(constructor.id), ty))
-            }
-            None => Some(self.use_reference(frame, node, &reference)),
-        }
-    }
-
-    fn has_hidden_param(&self, ty: Val<'a>, operand: &Operand<'a>) -> bool {
-        matches!(self.m.whnf(ty), Value::Pi(param, domain, codomain) if !param.info.is_explicit()
-            && (operand.fits(param) || self.has_hidden_param(self.m.open(param, domain, *codomain).1, operand)))
-    }
-
-    /// An overloaded field is chosen by the type of its record.
-    fn field(
-        &mut self,
-        frame: Frame<'a>,
-        node: NodeId,
-        names: &'a [Name],
-        operands: &'a [Operand<'a>],
-        ending: Ending<'a>,
-    ) -> Option<Typed<'a>> {
-        let record = operands.iter().position(Operand::is_explicit_argument);
-        let name = match (record.map(|at| (at, operands[at])), ending) {
-            _ if names.len() == 1 => &names[0],
-            (Some((at, Operand::Written { expr, .. })), _) => {
-                let record = self.infer(frame, expr, Ending::Saturated);
-                let rest: Vec<_> =
-                    std::iter::once(Operand::Project(node, names)).chain(operands[at + 1..].iter().copied()).collect();
-                return Some(self.apply(frame, node, record, self.m.slice(&rest), ending));
-            }
-            // Of several views of one field, the one that still takes the record is meant.
-            _ if names.iter().all(|name| name.def == names[0].def) => names
-                .iter()
-                .find(|name| self.reference(frame, name).is_some_and(|it| it.open_params().is_some()))
-                .unwrap_or(&names[0]),
-            (_, Ending::Against(expected)) => {
-                let Value::Pi(_, domain, _) = self.inspect(expected).0 else { return None };
-                let domain = self.inspect(domain).0;
-                self.taking(frame, names, domain)?
-            }
-            _ => return None,
-        };
-        let head = self.global(frame, node, name);
-        Some(self.apply(frame, node, head, operands, ending))
-    }
-
-    /// The one of `names` whose first visible argument has the head of `ty`.
-    fn taking(&self, frame: Frame<'a>, names: &'a [Name], ty: Val<'a>) -> Option<&'a Name> {
-        let m = self.m;
-        let first_visible = |mut ty: Val<'a>| loop {
-            let Value::Pi(param, domain, codomain) = m.whnf(ty) else { return None };
-            if param.info.is_explicit() {
-                return Some(m.whnf(domain));
-            }
-            ty = m.open(param, domain, *codomain).1;
-        };
-        names.iter().find(|name| {
-            let domain = self.reference(frame, name).and_then(|reference| first_visible(reference.ty));
-            matches!((domain, ty), (Some(Value::Global(a, ..)), Value::Global(b, ..)) if a == b)
-        })
-    }
-
-    /// A constructor that comes through a module application builds its type only at the parameters given there.
-    pub fn check_view_params(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) {
-        let (m, mut clash) = (self.m, None);
-        for (name, constructor) in self.members_of(names, ty) {
-            let reference = self.reference(frame, name).filter(|_| !name.via.is_empty());
-            let (Some(reference), Kind::Constructor { params, .. }, Value::Global(_, wanted, _)) =
-                (reference, m.kind(constructor), ty)
-            else {
-                return;
-            };
-            let (checkpoint, mut own) = (self.checkpoint(), reference.ty);
-            for _ in 0..reference.open_params().unwrap_or(0) {
-                let Value::Pi(_, domain, codomain) = m.whnf(own) else { break };
-                own = m.instantiate(*codomain, m.meta_value(self.meta(frame, node, domain)));
-            }
-            let (own @ Value::Global(_, given, _), _) = m.final_codomain(own) else { return self.rollback(checkpoint) };
-            let mut pairs = given
-                .iter()
-                .zip(*wanted)
-                .take(params as usize)
-                .filter(|(it, _)| !matches!(it, Elim::Apply(_, info) if info.is_irrelevant()));
-            let outcome = pairs.try_for_each(|(given, wanted)| {
-                given.argument().zip(wanted.argument()).map_or(Ok(()), |(x, y)| m.unify(x, y))
-            });
-            let shown = outcome.err().filter(|mismatch| mismatch.certain).map(|_| self.show(frame, node, own));
-            self.rollback(checkpoint);
-            if shown.is_none() {
-                return;
-            }
-            clash = shown;
-        }
-        if let Some(own) = clash {
-            self.error(frame, node, "type-mismatch", |this| {
-                format!("This constructor builds `{own}`, not `{}`", this.show(frame, node, ty))
-            });
-        }
     }
 
     /// The metavariable for a hidden argument that is not written.

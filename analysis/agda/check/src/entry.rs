@@ -109,6 +109,8 @@ pub(crate) struct Bound {
 pub(crate) struct Tables {
     pub entries: FxHashMap<DefId, Arc<Entry>>,
     pub definitions: FxHashMap<DefId, Arc<Definition>>,
+    /// The definitions may hold a guess, so that no mismatch with their unfoldings is certain.
+    pub is_guessed: bool,
 }
 
 impl Entry {

@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
         use ExprKind::{App, Constructor, Field, Global, Literal, Local, Sort, Variable};
         if matches!(
             expr.kind,
-            App(..) | Local(_) | Global(_) | Constructor(_) | Field(_) | Variable(_) | Sort(..) | Literal { .. }
+            App(..) | Local(_) | Global(_) | Constructor(_) | Field(_) | Variable(..) | Sort(..) | Literal { .. }
         ) && let Some(inferred) = self.elaborate_application(frame, expr, &[], ending)
         {
             return inferred;

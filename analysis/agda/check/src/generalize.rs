@@ -52,6 +52,16 @@ impl<'a> Checker<'a> {
         (frame, Mentions { variables: mentioned, context: frame.context.vars.len(), metas })
     }
 
+    /// A variable takes its place, and its name, from its first mention.
+    pub fn note_mention(&mut self, frame: Frame<'a>, node: NodeId, name: &Name, written: &SmolStr) {
+        let var =
+            frame.local(Key::Variable(name.def)).and_then(|local| local.variable()).filter(|var| var.ambient.get());
+        if let Some(var) = var.filter(|var| self.first_mentions.get(&var.id).is_none_or(|first| node < *first)) {
+            self.first_mentions.insert(var.id, node);
+            var.param.set(self.m.param(Param::new(written.clone(), var.info())));
+        }
+    }
+
     /// The variables to put first: in the order of their first mention, as far as their types allow.
     pub fn generalize(&mut self, Mentions { variables: mut mentioned, context, metas }: Mentions<'a>) -> Vec<Var<'a>> {
         if mentioned.is_empty() {

@@ -16,6 +16,8 @@ use crate::postponed::{Postponed, Task};
 
 /// How deeply the searches for an instance's own instance arguments may nest.
 const DEEPEST_SEARCH: u32 = 100;
+/// The same where the choice is a guess.
+const DEEPEST_GUESS: u32 = 4;
 /// How deep to look into records for instance fields.
 const FIELD_DEPTH: u32 = 6;
 
@@ -250,8 +252,9 @@ impl<'a> Checker<'a> {
         waiting.into_iter().any(|item| m.under(item.meta.refinements, || self.guess_candidate(item)))
     }
 
-    fn guess_candidate(&mut self, Postponed { frame, node, meta, .. }: Postponed<'a>) -> bool {
-        let (search, Block::Rigid) = self.open_search(frame, node, meta, 0) else { return false };
+    fn guess_candidate(&mut self, Postponed { frame, node, meta, task, .. }: Postponed<'a>) -> bool {
+        let Task::Instance(depth @ ..DEEPEST_GUESS) = task else { return false };
+        let (search, Block::Rigid) = self.open_search(frame, node, meta, depth) else { return false };
         let (problems, metas) = (self.problems.len(), self.m.meta_count());
         self.fitting_candidates(search).0.into_iter().any(|candidate| {
             let checkpoint = self.checkpoint();

@@ -20,6 +20,7 @@ mod interact;
 mod lhs;
 mod library;
 mod module;
+mod overload;
 mod pattern;
 mod postponed;
 mod print;

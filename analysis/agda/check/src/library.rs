@@ -28,7 +28,7 @@ pub(crate) struct Library<'db> {
     pub previewed: RefCell<Vec<UnitId>>,
     /// The first definition that was asked for and is not all known.
     pub culprit: Cell<Option<DefId>>,
-    /// Whether a type that was asked for rests on a guess.
+    /// Whether a type or definition that was asked for rests on a guess.
     pub met_guess: Cell<bool>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
@@ -91,12 +91,17 @@ impl Host for Library<'_> {
             None => None,
             Some(entry) if self.is_hidden(def, &entry) => Some(Arc::new(Definition::Opaque)),
             Some(_) if self.is_own(def) => self.own.borrow().definitions.get(&def).cloned(),
-            Some(_) => query::definition(self.db, def).cloned(),
+            Some(_) => {
+                let tables = query::tables_defining(self.db, def);
+                self.met_guess.set(self.met_guess.get() || tables.is_guessed);
+                tables.definitions.get(&def).cloned()
+            }
         };
-        definition.filter(|definition| **definition != Definition::Unknown).unwrap_or_else(|| {
+        let definition = definition.unwrap_or_else(|| Arc::new(Definition::Unknown));
+        if definition.has_unknown() {
             self.blame(def);
-            Arc::new(Definition::Unknown)
-        })
+        }
+        definition
     }
 
     fn builtin(&self, builtin: Builtin) -> Option<GlobalId> {

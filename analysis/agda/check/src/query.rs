@@ -100,9 +100,8 @@ pub(crate) fn entry(db: &dyn Db, def: DefId) -> Option<&Arc<Entry>> {
     early.or_else(|| entries(db, def.unit).get(&def))
 }
 
-pub(crate) fn definition(db: &dyn Db, def: DefId) -> Option<&Arc<Definition>> {
-    let early = checked_signature(db, def.unit).as_ref().and_then(|tables| tables.definitions.get(&def));
-    early
-        .filter(|definition| ***definition != Definition::Unknown)
-        .or_else(|| checked(db, def.unit).tables.definitions.get(&def))
+/// The tables that hold the definition.
+pub(crate) fn tables_defining(db: &dyn Db, def: DefId) -> &Tables {
+    let defines = |tables: &&Tables| tables.definitions.get(&def).is_some_and(|it| **it != Definition::Unknown);
+    checked_signature(db, def.unit).as_ref().filter(defines).unwrap_or_else(|| &checked(db, def.unit).tables)
 }

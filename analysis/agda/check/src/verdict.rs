@@ -117,6 +117,7 @@ impl<'a> Checker<'a> {
 
     fn stored_tables(&mut self) -> Tables {
         let mut tables = self.library.own.take();
+        tables.is_guessed = self.m.has_guessed();
         tables.zonk(&mut self.m.zonker());
         tables
     }
@@ -162,6 +163,16 @@ impl<'a> Checker<'a> {
         metas
     }
 
+    /// Gives up where Agda may solve what Lacuna has not.
+    fn doubts_undetermined(&mut self) -> bool {
+        if let Some(feature) = self.foreign_feature() {
+            self.unsupported(feature);
+        } else if self.m.has_guessed() || self.instance_table.is_some() || self.has_option("--type-in-type") {
+            self.give_up("a hidden argument in it could not be determined");
+        }
+        self.unchecked.is_some()
+    }
+
     pub fn goal_of(&self, &Hole { node, frame, meta, .. }: &Hole<'a>) -> HoleGoal {
         self.m.refuel(PRINTING_FUEL);
         self.m.under(meta.refinements, || {
@@ -175,16 +186,15 @@ impl<'a> Checker<'a> {
         let mut reason = self.reason_for_doubt();
         let mut undetermined =
             if reason.is_none() && self.problems.is_empty() { self.undetermined() } else { Vec::new() };
-        if !undetermined.is_empty()
-            && let Some(feature) = self
-                .foreign_feature()
-                .or(self.has_option("--type-in-type").then_some("levels without universe checking"))
-        {
+        if !undetermined.is_empty() && self.doubts_undetermined() {
             undetermined.clear();
-            self.unsupported(feature);
             reason = self.unchecked.take();
         }
         let mut checked = Checked::new(unit, reason);
+        if !self.problems.is_empty() && checked.findings.len() == 1 {
+            // The error says enough, though what lies behind it still does not count as checked.
+            checked.findings.clear();
+        }
         for meta in undetermined {
             let site = self.site(meta.origin);
             let ty = self.m.under(meta.refinements, || self.show_indented(site.frame, site.node, meta.ty, 2));

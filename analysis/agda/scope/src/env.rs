@@ -66,7 +66,7 @@ pub(crate) struct Place {
     pub variables: Vec<Name>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Env {
     /// The skeleton's frames, of which only what came before `cutoff` is seen. They take the first indices.
     shared: Arc<[Frame]>,

@@ -70,6 +70,8 @@ pub(crate) struct OpaqueBlock {
 pub(crate) struct UnitSyntax {
     pub items: Vec<(GreenNode, TextSize, Flags)>,
     pub is_top: bool,
+    /// Where the first statement starts in its line, in characters.
+    pub column: usize,
 }
 
 #[derive(Debug, PartialEq, Eq)]

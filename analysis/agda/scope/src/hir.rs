@@ -234,8 +234,8 @@ pub enum ExprKind {
     /// All that the name may mean.
     Constructor(Vec<Name>),
     Field(Vec<Name>),
-    /// One of the `variables` of the enclosing scheme or telescope.
-    Variable(Name),
+    /// One of the `variables` of the enclosing scheme or telescope, and what it is called here.
+    Variable(Name, SmolStr),
     /// `Set₂` has level 2. Plain `Set` has none, and may be applied to one.
     Sort(SortKind, Option<u32>),
     /// `overload` is the `fromNat`, `fromNeg` or `fromString` that is in scope.

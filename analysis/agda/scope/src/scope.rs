@@ -33,9 +33,15 @@ pub struct Scope {
     modules: OnceCell<Vec<(SmolStr, View)>>,
 }
 
-/// The scope at a node. It lowers the unit again, so keep it for as long as it is of use.
+/// The scope at a node.
 pub fn scope_at(db: &dyn Db, unit: UnitId, node: NodeId) -> Scope {
-    Scope::new(lower::unit(db, unit, Task::ScopeAt(node)).1)
+    Scope::new(env_at(db, unit, node.0))
+}
+
+/// A query of its own, so that whoever prints in this scope is spared when only the unit's layout or comments change.
+#[salsa::tracked(returns(clone), lru = 256)]
+fn env_at(db: &dyn Db, unit: UnitId, node: u32) -> Env {
+    lower::unit(db, unit, Task::ScopeAt(NodeId(node))).1
 }
 
 /// The scope after the file's last declaration.

@@ -17,7 +17,6 @@ pub(super) fn file(p: &mut Parser) {
 }
 
 pub(super) fn lone_expression(p: &mut Parser) {
-    p.eat(K::BlockOpen);
     if expressions::expr(p).is_ok() {
         p.eat(K::BlockClose);
     }

@@ -72,12 +72,13 @@ impl<'a> Session<'_, 'a> {
         })
     }
 
-    /// Whether the draft can follow a `with`: it has a type, and nothing in it is left open.
+    /// Whether the draft is worth a `with`: it is no function or type, and nothing in it is left open.
     pub fn can_abstract(&mut self, hole: NodeId) -> bool {
         let outcome = self.with_draft(hole, |checker, hole, draft| {
             let (problems, metas) = (checker.problems.len(), checker.m.meta_count());
-            checker.infer(hole.frame, draft, Ending::AsWritten);
-            checker.objection(problems).map(|()| checker.m.unsolved_metas(metas).is_empty())
+            let (_, ty) = checker.infer(hole.frame, draft, Ending::AsWritten);
+            let is_value = !matches!(checker.m.whnf(ty), Value::Pi(..) | Value::Sort(..));
+            checker.objection(problems).map(|()| is_value && checker.m.unsolved_metas(metas).is_empty())
         });
         outcome == Ok(true)
     }

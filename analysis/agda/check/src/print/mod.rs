@@ -125,7 +125,7 @@ impl<'a> Printer<'_, 'a> {
             }
         }
         for var in self.frame.context.vars {
-            if !self.names.contains_key(&var.id) {
+            if !self.names.contains_key(&var.id) && !var.is_refined() {
                 let written =
                     hidden.iter().rev().find(|local| self.variable_of(local) == Some(var)).map(|local| local.name);
                 let name = fresh_name(written.unwrap_or(&var.param.get().name), |name| {

@@ -72,7 +72,7 @@ impl<'db> Site<'db> {
     /// The draft, with its later lines moved to fit where the hole starts.
     pub fn draft_snippet(&self) -> Option<Snippet> {
         let (start, draft) = self.draft()?;
-        let parsed = parse_expression(draft);
+        let parsed = parse_expression(&format!("{:margin$}{draft}", "", margin = self.column(start)));
         let root = Syn::root(parsed.green());
         let form = match root.first()? {
             run if run.is(K::App) => {

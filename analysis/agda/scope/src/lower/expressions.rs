@@ -23,6 +23,7 @@ use crate::{
     names::DefKind,
     notation::Part,
     tree::Syn,
+    unit_queries::unit_syntax,
 };
 
 pub(super) fn literal(token: Syn) -> Option<Literal> {
@@ -155,6 +156,14 @@ impl Lowerer<'_> {
         Some(bound)
     }
 
+    fn column(&self, offset: TextSize) -> usize {
+        let Some(syntax) = self.recorder.is_none().then(|| unit_syntax(self.db, self.counters.unit)) else { return 0 };
+        let Some((green, start, _)) = syntax.items.iter().rfind(|(_, start, _)| *start <= offset) else { return 0 };
+        let text = format!("{:margin$}{green}", "", margin = syntax.column);
+        let before = text.get(..syntax.column + usize::from(offset - start)).unwrap_or_default();
+        before.chars().rev().take_while(|c| *c != '\n').count()
+    }
+
     pub(super) fn hole(&mut self, token: Syn) -> Expr {
         let node = self.node(token.range());
         if !self.in_draft {
@@ -163,8 +172,11 @@ impl Lowerer<'_> {
         let text = token.text();
         let draft = hole::draft(text, "{!", "!}").or_else(|| hole::draft(text, hole::OPEN, hole::CLOSE));
         let draft = draft.filter(|_| !self.in_draft).and_then(|(offset, draft)| {
-            let parse = agda::parse_expression(draft);
-            let root = Syn::new(parse.green(), token.range().start() + TextSize::new(offset as u32));
+            // The later lines of a draft line up with its first, so that must be read in its own column.
+            let start = token.range().start() + TextSize::new(offset as u32);
+            let margin = if draft.contains('\n') { self.column(start) } else { 0 };
+            let parse = agda::parse_expression(&format!("{:margin$}{draft}", ""));
+            let root = Syn::new(parse.green(), start.checked_sub(TextSize::new(margin as u32)).unwrap_or_default());
             let expr = root.first().filter(|_| parse.errors().is_empty())?;
             let (was_broken, variables) = (std::mem::replace(&mut self.is_broken, false), self.variables.take());
             self.in_draft = true;

@@ -147,14 +147,14 @@ impl Lowerer<'_> {
             _ if self.env.place.variables.contains(&name) => {}
             Some(met) if met.iter().any(|it| it.1 == name) => {}
             Some(met) => met.push((rank, name.clone())),
-            None if self.in_draft => return ExprKind::Variable(name),
+            None if self.in_draft => return ExprKind::Variable(name, text.rsplit('.').next().unwrap_or(text).into()),
             None => {
                 let message = format!("the `variable` `{text}` can only be generalised in a signature or a telescope");
                 self.error("misplaced-variable", range, message);
                 return ExprKind::Error(Vec::new());
             }
         }
-        ExprKind::Variable(name)
+        ExprKind::Variable(name, text.rsplit('.').next().unwrap_or(text).into())
     }
 
     /// Runs `work`, and gives the `variable`s that it met in the order of their declarations.
