@@ -125,6 +125,12 @@ impl<'a, K: Kind> Parser<'a, K> {
         index.checked_sub(1).and_then(|before| self.tokens.get(before)).is_some_and(|it| !it.kind::<K>().is_trivia())
     }
 
+    /// The text of its line before the `n`th token. A declaration that asks must begin a line.
+    pub fn line_before(&self, n: usize) -> &'a str {
+        let before = &self.text[..self.look(self.nth_index(n)).map_or(self.text.len(), |token| token.span().start)];
+        &before[before.rfind('\n').map_or(0, |newline| newline + 1)..]
+    }
+
     /// The range of the current token.
     pub fn range(&self) -> TextRange {
         self.look(self.position).map_or(TextRange::empty(TextSize::of(self.text)), Token::range)

@@ -8,6 +8,7 @@ use lacuna_base::Language;
 #[rustfmt::skip]
 pub static LANGUAGES: &[&dyn Language] = &[
     &lacuna_agda::Agda,
+    &lacuna_cogent::Cogent,
 ];
 
 pub fn language_of(path: &Path) -> Option<&'static dyn Language> {

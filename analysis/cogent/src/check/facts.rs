@@ -1,0 +1,80 @@
+//! What a definition demands of its types.
+//!
+//! A subtype differs from its supertype only in its marks. So the facts are read twice: [`super::shapes`] unifies
+//! the types without their marks, and [`super::marks`] then finds the least marks that satisfy them.
+
+use lacuna_base::TextRange;
+use smol_str::SmolStr;
+
+use crate::types::{Mark, Type};
+
+#[derive(Clone, Debug)]
+pub enum Fact {
+    /// What was found, and what is expected.
+    Subtype(Type, Type),
+    /// A field or payload is read into the value.
+    Get(Part),
+    /// The value is stored in a field or payload.
+    Set(Part),
+    /// `to` is `from` with `mark` on `names`.
+    Update {
+        from: Type,
+        to: Type,
+        names: Vec<SmolStr>,
+        mark: Mark,
+    },
+    /// An unboxed record with these very fields.
+    Fields {
+        ty: Type,
+        names: Vec<SmolStr>,
+    },
+    /// No other alternative can occur.
+    Covered {
+        ty: Type,
+        tags: Vec<SmolStr>,
+    },
+    /// The first is an integer type that is no wider than the second.
+    Widens(Type, Type),
+    Integer {
+        ty: Type,
+        value: u64,
+    },
+    Comparable(Type),
+    Element {
+        array: Type,
+        element: Type,
+        index: Option<u64>,
+    },
+    Permits {
+        ty: Type,
+        permission: u8,
+        why: Why,
+    },
+    Fits {
+        layout: Type,
+        ty: Type,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub of: Type,
+    pub name: SmolStr,
+    pub is_tag: bool,
+    pub value: Type,
+}
+
+/// Numbers are indices of locals.
+#[derive(Clone, Debug)]
+pub enum Why {
+    Unused(usize),
+    UnusedInBranch(usize, TextRange),
+    UsedAgain(usize),
+    Escapes(Vec<usize>),
+    Ignored,
+    Member,
+    Constant,
+    Argument(SmolStr),
+}
+
+pub type Located = (Fact, TextRange);

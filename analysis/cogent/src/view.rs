@@ -1,0 +1,207 @@
+//! A file's checked declarations, at their places in the user's text.
+
+use lacuna_base::{Binding, Counts, Db, Diagnostic, File, Goal, Location, Report, Severity, TextRange, TextSize};
+use lacuna_syntax::cogent::CogentKind as K;
+
+use crate::check::{Definition, check_definition};
+use crate::outcome::{Hole, Outcome, Visible};
+use crate::print::{expanded, show};
+use crate::program::{Program, program};
+use crate::project::{Item, Source, root, source};
+use crate::types::{DISCARD, HIGH, Type, bang, permissions};
+
+#[derive(Clone, Copy)]
+pub struct View<'db> {
+    pub db: &'db dyn Db,
+    pub file: File,
+    pub root: File,
+    pub source: &'db Source,
+    pub program: &'db Program,
+}
+
+#[derive(Clone, Copy)]
+pub struct Declaration<'db> {
+    pub view: View<'db>,
+    pub index: usize,
+    pub item: &'db Item,
+    start: TextSize,
+}
+
+impl<'db> View<'db> {
+    pub fn new(db: &'db dyn Db, file: File) -> Self {
+        let view = Self::within(db, root(db, file), file);
+        // The include that led to this root may lie in a comment or an inactive branch.
+        if view.root == file || view.program.included.values().any(|it| *it == file) {
+            view
+        } else {
+            Self::within(db, file, file)
+        }
+    }
+
+    pub fn within(db: &'db dyn Db, root: File, file: File) -> Self {
+        Self { db, file, root, source: source(db, file), program: program(db, root) }
+    }
+
+    pub fn declaration(self, index: usize) -> Declaration<'db> {
+        let (range, item) = &self.source.items[index];
+        Declaration { view: self, index, item, start: range.start() }
+    }
+
+    pub fn declarations(self) -> impl DoubleEndedIterator<Item = Declaration<'db>> {
+        (0..self.source.items.len()).map(move |index| self.declaration(index))
+    }
+
+    /// The last declaration that starts at or before `offset`.
+    pub fn declaration_at(self, offset: TextSize) -> Option<Declaration<'db>> {
+        self.declarations().rfind(|it| it.place(TextRange::default()).start() <= offset)
+    }
+
+    pub fn report(self) -> Report {
+        let expansion = &self.source.expansion;
+        let mut report = Report { diagnostics: expansion.diagnostics.clone(), ..Report::default() };
+        for error in self.source.parse.errors() {
+            let range = expansion.origin(error.range);
+            report.diagnostics.push(if expansion.incomplete || error.message.contains("too deeply") {
+                Diagnostic::unchecked(range, error.message.clone())
+            } else {
+                Diagnostic::error("syntax-error", range, error.message.clone())
+            });
+        }
+        self.declarations().for_each(|it| it.report(&mut report));
+        report
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Summary {
+    errors: usize,
+    first_error: Option<(Location, String)>,
+    unchecked: bool,
+}
+
+/// What a file and those that it brings in amount to, for the line that includes it.
+#[salsa::tracked(returns(ref))]
+fn summary(db: &dyn Db, root: File, file: File) -> Summary {
+    let diagnostics = View::within(db, root, file).report().diagnostics;
+    let errors = || diagnostics.iter().filter(|it| it.severity == Severity::Error);
+    Summary {
+        errors: errors().count(),
+        first_error: errors().next().map(|it| (Location { file, range: it.range }, it.message.clone())),
+        unchecked: diagnostics.iter().any(|it| it.code == lacuna_base::codes::UNCHECKED),
+    }
+}
+
+impl<'db> Declaration<'db> {
+    pub fn outcome(self) -> Option<&'db Outcome> {
+        let View { db, root, file, program, .. } = self.view;
+        match self.item.kind {
+            K::Definition => Some(check_definition(db, Definition::new(db, root, self.item.clone()))),
+            _ => program.outcomes.get(&(file, self.index)),
+        }
+    }
+
+    pub fn place(self, range: TextRange) -> TextRange {
+        self.view.source.expansion.origin(range + self.start)
+    }
+
+    /// `None` inside a macro.
+    pub fn written(self, range: TextRange) -> Option<TextRange> {
+        self.view.source.expansion.written(range + self.start)
+    }
+
+    pub fn location(self, range: TextRange) -> Location {
+        Location { file: self.view.file, range: self.place(range) }
+    }
+
+    pub fn range(self) -> TextRange {
+        self.place(TextRange::up_to(self.item.green.text_len()))
+    }
+
+    pub fn name_range(self) -> TextRange {
+        crate::tree::name_of(&self.item.node()).map_or(self.range(), |it| self.place(it.text_range()))
+    }
+
+    /// The signature of this definition, which stands directly before it.
+    pub fn signature(self) -> Option<Self> {
+        let before = self.view.declaration(self.index.checked_sub(1)?);
+        (self.item.kind == K::Definition && before.item.kind == K::Signature && before.item.name == self.item.name)
+            .then_some(before)
+    }
+
+    pub fn definition(self) -> Option<Self> {
+        let next = (self.index + 1 < self.view.source.items.len()).then(|| self.view.declaration(self.index + 1));
+        next.filter(|it| it.signature().is_some())
+    }
+
+    fn report(self, report: &mut Report) {
+        let View { db, root, file, program, .. } = self.view;
+        if let Some(&included) = program.included.get(&(file, self.index)) {
+            let Summary { errors, first_error, unchecked } = summary(db, root, included);
+            if let Some((location, first)) = first_error {
+                let error = Diagnostic::error(
+                    "error-in-include",
+                    self.range(),
+                    format!("This file has errors ({errors}). The first: {first}"),
+                );
+                report.diagnostics.push(error.with_related(*location, first));
+            } else if *unchecked {
+                report.diagnostics.push(Diagnostic::unchecked(self.range(), "Part of this file is unchecked"));
+            }
+        }
+        let Some(outcome) = self.outcome() else { return };
+        report.goals.extend(outcome.holes.iter().map(|hole| self.goal(outcome, hole)));
+        let has_signature = self.signature().is_some();
+        if self.item.kind == K::Definition
+            && !has_signature
+            && !self.item.broken
+            && !self.view.source.expansion.incomplete
+        {
+            let message = format!("The signature of `{}` must stand directly before its definition", self.item.name);
+            report.diagnostics.push(Diagnostic::error("missing-signature", self.name_range(), message));
+        }
+        for problem in outcome.problems.iter().filter(|_| !self.item.broken || self.item.kind == K::Include) {
+            let mut diagnostic =
+                Diagnostic::new(problem.severity, problem.code, self.place(problem.range), &problem.message);
+            diagnostic.related =
+                problem.related.iter().map(|(range, note)| (self.location(*range), (*note).into())).collect();
+            report.diagnostics.push(diagnostic);
+        }
+        if self.item.kind == K::Include || self.definition().is_some() {
+            return;
+        }
+        let reason = outcome.unchecked.as_deref().or(self.item.broken.then_some("it has a syntax error"));
+        report
+            .diagnostics
+            .extend(reason.map(|it| Diagnostic::unchecked(self.name_range(), format!("Not checked: {it}"))));
+        report.declarations += Counts { checked: reason.is_none().into(), unchecked: reason.is_some().into() };
+    }
+
+    pub fn goal(self, outcome: &Outcome, hole: &Hole) -> Goal {
+        let binding = |visible: &Visible| {
+            let ty = visible_type(outcome, visible);
+            let note = if visible.unused { "linear, still to be consumed" } else { "linear, already consumed" };
+            Binding {
+                note: is_linear(&ty).then(|| note.into()),
+                ..Binding::new(outcome.locals[visible.local].name.as_str(), show(&ty))
+            }
+        };
+        let ty = Some(if hole.in_type { "Type".into() } else { show(&hole.ty) }).filter(|it| it != "_");
+        let normal_form = Some(show(&expanded(&hole.ty))).filter(|it| it != "_" && Some(it) != ty.as_ref());
+        Goal {
+            range: self.place(hole.range),
+            ty,
+            normal_form,
+            draft_type: None,
+            context: hole.context.iter().map(binding).collect(),
+        }
+    }
+}
+
+pub fn visible_type(outcome: &Outcome, visible: &Visible) -> Type {
+    let ty = &outcome.locals[visible.local].ty;
+    if visible.observed { bang(ty) } else { ty.clone() }
+}
+
+pub fn is_linear(ty: &Type) -> bool {
+    permissions(ty, &|mark| mark == HIGH) & DISCARD == 0
+}
