@@ -43,7 +43,12 @@ fn escape(text: &str) -> Option<(Option<u32>, usize)> {
         'x' => digits(1, 16),
         'o' => digits(1, 8),
         '0'..='9' => digits(0, 10),
-        '^' => text.bytes().nth(1).filter(|c| (b'@'..=b'_').contains(c)).map(|c| (Some(u32::from(c - b'@')), 2)),
+        '^' => text
+            .as_bytes()
+            .get(1)
+            .copied()
+            .filter(|c| (b'@'..=b'_').contains(c))
+            .map(|c| (Some(u32::from(c - b'@')), 2)),
         c if c.is_whitespace() => {
             let rest = text.trim_start().strip_prefix('\\')?;
             Some((None, text.len() - rest.len()))
