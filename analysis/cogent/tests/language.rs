@@ -101,6 +101,8 @@ fn linearity() {
     linear("f : A -> ()\nf a = if size a == 0 !a then free a else ()", "linear-dropped a");
     linear("f : A -> ()\nf a = let b = a !a in free a", "read-only-escapes a !a");
     linear("f : A -> U8\nf a = let n = size a !a in free a; n", "");
+    linear("f : #R -> A\nf #{a} = a", "");
+    linear("f : #R -> U8\nf #{n} = n", "linear-dropped #{n}");
     linear("f : R -> U8\nf r = r.n", "linear-dropped r.n");
     linear("f : (R, A) -> R\nf (r, a) = r {a}", "linear-dropped r {a}");
     linear("f : R -> R take (..)\nf r = r", "linear-dropped r");

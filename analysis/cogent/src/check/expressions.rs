@@ -245,7 +245,7 @@ impl Checker<'_> {
         if has(node, K::DotDot) {
             self.wildcard();
         } else if node.kind() == K::Record {
-            self.require(Fact::Fields { ty: ty.clone(), names }, node.text_range());
+            self.require(Fact::Fields { ty: ty.clone(), names, whole: true }, node.text_range());
         } else {
             let from = self.infer(node.first_child());
             ty = self.shapes.fresh();

@@ -23,10 +23,11 @@ pub enum Fact {
         names: Vec<SmolStr>,
         mark: Mark,
     },
-    /// An unboxed record with these very fields.
+    /// An unboxed record with these fields, and if `whole` no others.
     Fields {
         ty: Type,
         names: Vec<SmolStr>,
+        whole: bool,
     },
     /// No other alternative can occur.
     Covered {

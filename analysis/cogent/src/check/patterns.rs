@@ -95,12 +95,15 @@ impl Checker<'_> {
         let (fields, names) = self.fields(node);
         if has(node, K::DotDot) {
             self.wildcard();
-        } else if node.kind() == K::RecordPattern {
-            self.require(Fact::Fields { ty: ty.clone(), names }, node.text_range());
         } else {
-            let rest = self.shapes.fresh();
-            self.require(Fact::Update { from: ty.clone(), to: rest.clone(), names, mark: HIGH }, node.text_range());
-            self.pattern(node.first_child(), &rest);
+            let (rest, range) = (self.shapes.fresh(), node.text_range());
+            if node.kind() == K::RecordPattern {
+                self.require(Fact::Fields { ty: ty.clone(), names: names.clone(), whole: false }, range);
+                self.permit(&rest, DISCARD, Why::Ignored, range);
+            } else {
+                self.pattern(node.first_child(), &rest);
+            }
+            self.require(Fact::Update { from: ty.clone(), to: rest, names, mark: HIGH }, range);
         }
         for field in fields {
             let value = self.part(&field, ty, Fact::Get);

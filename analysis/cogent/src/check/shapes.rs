@@ -163,8 +163,8 @@ impl Shapes {
                     None => is_not(&format!("a {} with `{name}`", if *is_tag { "variant" } else { "record" })),
                 }
             }
-            (Fact::Fields { names, .. }, Head::Record { row, sigil: Sigil::Unboxed, .. }) => {
-                match row.names.iter().find(|it| !names.contains(it)) {
+            (Fact::Fields { names, whole, .. }, Head::Record { row, sigil: Sigil::Unboxed, .. }) => {
+                match row.names.iter().find(|it| *whole && !names.contains(it)) {
                     Some(name) => {
                         Err(("missing-field", format!("The field `{name}` of `{}` is missing", self.shown(subject))))
                     }
