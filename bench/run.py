@@ -78,7 +78,7 @@ def against_agda(options: argparse.Namespace, scratch: Path) -> None:
     root = scratch / "library"
     shutil.copytree(options.library, root, ignore=shutil.ignore_patterns("*.agdai", "_build"))
     path = root / "Data/Nat/Properties.agda"
-    text = path.read_text() + "\nswap : ∀ a b → a * b ≡ b * a\nswap a b = ?\n"
+    text = path.read_text() + "\nprobe : ∀ a b → a * b ≡ b * a\nprobe a b = ?\n"
     first, hole = text.index("= refl\n") + 2, text.rindex("?")
     edits = {
         "edit near the top": wrapped(text, first, first + len("refl"), "sym (", 3),
@@ -150,7 +150,8 @@ def growth(options: argparse.Namespace, scratch: Path) -> None:
             server.request("lacuna/queryCounts")
             time = seconds(accept, server, path, edits[0])
             counts = server.request("lacuna/queryCounts")
-            row(f"edit in {lines:,} lines", duration(time), f"{sum(counts.values())} queries run again")
+            reruns = f"{counts['checked']} checking queries run again, of {sum(counts.values())} in all"
+            row(f"edit in {lines:,} lines", duration(time), reruns)
 
 
 def languages(options: argparse.Namespace, scratch: Path) -> None:

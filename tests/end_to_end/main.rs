@@ -6,6 +6,7 @@ mod command_line;
 mod compiler;
 mod features;
 mod files;
+mod limits;
 mod project;
 mod protocol;
 mod soak;

@@ -25,6 +25,13 @@ pub struct Run {
 }
 
 impl Run {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_no_panic(&stderr);
+        Self { status: output.status.code().unwrap_or_else(|| panic!("{}: {stderr}", output.status)), stdout, stderr }
+    }
+
     pub fn reports(&self) -> Vec<Value> {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
@@ -73,15 +80,25 @@ impl Project {
 
     /// The binary, with a home of its own and nothing on `PATH`.
     pub fn command(&self) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lacuna"));
+        self.isolated(env!("CARGO_BIN_EXE_lacuna"))
+    }
+
+    fn isolated(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
         command.current_dir(&self.root).env_clear().env("HOME", self.folder.path());
         command
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
-        let output = self.command().args(arguments).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_no_panic(&stderr);
-        Run { status: output.status.code().unwrap(), stdout, stderr }
+        Run::of(self.command().args(arguments))
+    }
+
+    /// On Linux, with 2 GiB of address space.
+    pub fn run_capped(&self, arguments: &[&str]) -> Run {
+        if !cfg!(target_os = "linux") {
+            return self.run(arguments);
+        }
+        let script = ["-c", r#"ulimit -v 2097152 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_lacuna")];
+        Run::of(self.isolated("/bin/sh").args(script).args(arguments))
     }
 }

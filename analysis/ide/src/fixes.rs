@@ -48,7 +48,7 @@ impl Source<'_> {
     /// Imports of `word`, or of an operator that has it as a part, from the files that declare one.
     fn imports(self, word: &str) -> Vec<Action> {
         let mut files = self.project_files();
-        files.retain(|&file| file != self.file && file.text(self.db).contains(word));
+        files.retain(|&file| file != self.file && Source { file, ..self }.spells(word));
         let (language, from) = (self.language, self.file);
         let by_file = parallel_map(self.db, &files, |db, &other: &File| {
             let mut offers = Vec::new();

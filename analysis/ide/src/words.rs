@@ -11,6 +11,18 @@ impl<'db> Source<'db> {
         TextRange::new(TextSize::of(before), offset)
     }
 
+    /// Whether the text has `part` as a name of its own or as a piece of an operator. A cheap way to rule a file out.
+    pub(crate) fn spells(self, part: &str) -> bool {
+        // Hole brackets and lambdas may touch a name.
+        let joins = |c: char| self.language.is_name_char(c) && !"_!\\".contains(c);
+        let text = self.text();
+        text.match_indices(part).any(|(at, _)| {
+            let runs_in = part.starts_with(joins) && text[..at].ends_with(joins);
+            let runs_on = part.ends_with(joins) && text[at + part.len()..].starts_with(joins);
+            !runs_in && !runs_on
+        })
+    }
+
     /// The `A.B` of `A.B.c`, where `c` starts at `offset`.
     pub(crate) fn qualifier_before(self, offset: TextSize) -> Option<&'db str> {
         let before = self.text()[..offset.into()].strip_suffix('.')?;

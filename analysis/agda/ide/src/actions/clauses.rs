@@ -85,7 +85,7 @@ pub(super) fn add_with(
         .filter(|clause| clause.syn.is(K::Clause) && !clause.syn.has(K::Where) && request.wants(ActionKind::AddWith))?;
     let draft = site.draft_snippet().filter(|draft| !draft.text.contains('\n') && session.can_abstract(hole))?;
     let name = ["w", "w₁", "w₂", "w₃", "w₄"].into_iter().find(|name| site.scope().resolve(name).is_none())?;
-    let is_closed = !["λ", "\\", "let ", "do "].iter().any(|opening| draft.text.contains(opening));
+    let is_closed = !["λ", "\\", "let ", "do ", "→", "->"].iter().any(|opening| draft.text.contains(opening));
     let subject = if is_closed { draft.text } else { format!("({})", draft.text) };
     let range = TextRange::new(clause.syn.find(K::Equals)?.range().start(), site.range.end());
     let text = format!("with {subject}{}... | {name} = ?", site.new_line_under(clause.syn.range().start()));
