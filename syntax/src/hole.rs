@@ -2,20 +2,26 @@
 
 pub const OPEN: &str = "<!";
 pub const CLOSE: &str = "!>";
+/// Deeper holes count as never closed. Otherwise each of many `<!` would be searched to the end of the text.
+const MAX_DEPTH: usize = 64;
 
 /// The length of the `<! … !>` that `text` starts with. `None` if it starts otherwise or is never closed.
 pub fn len(text: &str) -> Option<usize> {
-    nested_len(text, OPEN, CLOSE)
+    bounded_len(text, OPEN, CLOSE, MAX_DEPTH)
 }
 
 /// The length of the bracketed text that `text` starts with, where the brackets nest.
 pub fn nested_len(text: &str, open: &str, close: &str) -> Option<usize> {
+    bounded_len(text, open, close, usize::MAX)
+}
+
+fn bounded_len(text: &str, open: &str, close: &str, max_depth: usize) -> Option<usize> {
     let (bytes, open, close) = (text.as_bytes(), open.as_bytes(), close.as_bytes());
     if !bytes.starts_with(open) {
         return None;
     }
     let (mut at, mut depth) = (open.len(), 1);
-    while at < bytes.len() {
+    while at < bytes.len() && depth <= max_depth {
         if bytes[at] == close[0] && bytes[at..].starts_with(close) {
             at += close.len();
             depth -= 1;

@@ -4,6 +4,9 @@ use serde_json::Value;
 
 use crate::project::Project;
 
+/// Past the limit of every language.
+const DEPTH: usize = 6_500;
+
 /// For each language: a file's name, what precedes an expression, a valid leaf, and an infix operator.
 const FRAMES: &[(&str, &str, &str, &str)] = &[
     ("Deep.agda", "open import Agda.Builtin.Nat\nx : Nat\nx = ", "1", "+"),
@@ -40,9 +43,9 @@ fn ordinary_nesting_is_checked() {
 
 #[test]
 fn very_deep_nesting_gets_a_message() {
-    check_everywhere(|leaf, _| format!("{}{leaf}{}", "(".repeat(100_000), ")".repeat(100_000)), has_a_message);
+    check_everywhere(|leaf, _| format!("{}{leaf}{}", "(".repeat(DEPTH), ")".repeat(DEPTH)), has_a_message);
     for opening in ["(", "{", "[", "<! "] {
-        check_everywhere(|_, _| opening.repeat(50_000), has_a_message);
+        check_everywhere(|_, _| opening.repeat(DEPTH), has_a_message);
     }
 }
 
