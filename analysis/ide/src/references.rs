@@ -43,7 +43,8 @@ impl Source<'_> {
                     found.push((file, occurrence));
                 }
             }
-            let spells = |file: &mut File| spellings[known..].iter().any(|it| Source { file: *file, ..self }.spells(it));
+            let spells =
+                |file: &mut File| spellings[known..].iter().any(|it| Source { file: *file, ..self }.spells(it));
             batch = unsearched.extract_if(.., spells).collect();
         }
         found.sort_by_key(|(file, occurrence)| (file.path(self.db), occurrence.range.start()));

@@ -94,7 +94,9 @@ impl Source<'_> {
         }
         // A file that we leave alone suffers only if it spells the new name, which may become ambiguous there.
         let mut files = if self.is_local(old) { vec![self.file] } else { self.project_files() };
-        files.retain(|file| edits.contains_key(file) || parts(new).all(|part| Source { file: *file, ..self }.spells(part)));
+        files.retain(|file| {
+            edits.contains_key(file) || parts(new).all(|part| Source { file: *file, ..self }.spells(part))
+        });
         let language = self.language;
         let paths: Vec<_> = files.iter().map(|file| file.path(self.db)).collect();
         let before = parallel_map(self.db, &files, |db, &file| Source { db, file, language }.meanings());

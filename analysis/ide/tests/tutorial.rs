@@ -18,7 +18,8 @@ fn the_tutorial_works_as_written() {
     let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/tutorial.md")).unwrap();
     let mut blocks = page.split("```agda\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let mut fixture = Fixture::new("Plus.agda", blocks.next().unwrap());
-    let mut ends_as_shown = |fixture: &Fixture| assert!(fixture.text().ends_with(blocks.next().unwrap()), "{}", fixture.text());
+    let mut ends_as_shown =
+        |fixture: &Fixture| assert!(fixture.text().ends_with(blocks.next().unwrap()), "{}", fixture.text());
 
     step(&mut fixture, "n + 0 ≡ n", ActionKind::Split);
     ends_as_shown(&fixture);

@@ -16,9 +16,13 @@ const SYMBOLS: &[(&str, CogentKind)] = &[
 
 pub(super) fn lex(text: &str, tokens: &mut Tokens<CogentKind>) {
     let (mut previous, mut taken, mut in_definition) = (Boundary, 0, false);
+    let start = text.len() - text.trim_start_matches('\u{feff}').len();
+    if start > 0 {
+        tokens.push(Space, start);
+    }
     while tokens.offset() < text.len() {
         let at = tokens.offset();
-        let starts_line = at == 0 || text.as_bytes()[at - 1] == b'\n';
+        let starts_line = at == start || text.as_bytes()[at - 1] == b'\n';
         let rest = &text[at..];
         let line = || rest.find('\n').unwrap_or(rest.len());
         let is_array_operator =

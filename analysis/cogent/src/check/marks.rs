@@ -10,6 +10,9 @@ use crate::outcome::{Outcome, Target};
 use crate::print::{show, take_suffix};
 use crate::types::*;
 
+/// Each metavariable copies its solution, so nested tuples take quadratic room.
+const MAX_COPIED_NODES: usize = 200_000;
+
 /// `below` is high only if `above` is.
 struct Edge {
     below: Mark,
@@ -25,21 +28,26 @@ pub struct Marks<'a> {
     high: Vec<bool>,
     edges: Vec<Edge>,
     fact: usize,
+    copied: usize,
 }
 
 impl<'a> Marks<'a> {
-    pub fn solve(shapes: &'a Shapes, facts: &[Located], out: &mut Outcome) -> Self {
+    /// `None` where the types are too large.
+    pub fn solve(shapes: &'a Shapes, facts: &[Located], out: &mut Outcome) -> Option<Self> {
         let metas = vec![None; shapes.solutions.len()];
-        let mut marks = Self { shapes, metas, high: vec![false, true], edges: Vec::new(), fact: 0 };
+        let mut marks = Self { shapes, metas, high: vec![false, true], edges: Vec::new(), fact: 0, copied: 0 };
         for (index, (fact, _)) in facts.iter().enumerate() {
             marks.fact = index;
             marks.order(fact);
+            if marks.copied > MAX_COPIED_NODES {
+                return None;
+            }
         }
         marks.propagate(facts, out);
         for (fact, range) in facts {
             marks.verify(fact, *range, out);
         }
-        marks
+        Some(marks)
     }
 
     fn is_high(&self, mark: Mark) -> bool {
@@ -68,6 +76,7 @@ impl<'a> Marks<'a> {
         if ty.args.is_empty() {
             return ty;
         }
+        self.copied += 1;
         let head = ty.head.with_marks(|_, _| {
             self.high.push(false);
             self.high.len() as Mark - 1

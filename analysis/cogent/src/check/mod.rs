@@ -133,12 +133,13 @@ impl Checker<'_> {
     fn finish(mut self) -> Outcome {
         let decided = self.shapes.finish(&mut self.out);
         let mut out = self.out;
-        if self.shapes.exhausted() || self.uncertain {
+        let is_tractable = !self.shapes.exhausted() && !self.uncertain;
+        let Some(mut marks) = is_tractable.then(|| marks::Marks::solve(&self.shapes, &self.facts, &mut out)).flatten()
+        else {
             out.problems.clear();
             out.give_up("its types are too large");
             return out;
-        }
-        let mut marks = marks::Marks::solve(&self.shapes, &self.facts, &mut out);
+        };
         let local_types = out.locals.iter_mut().map(|it| &mut it.ty);
         for ty in local_types.chain(out.instances.iter_mut().flat_map(|it| &mut it.arguments)) {
             *ty = marks.finished(ty);
