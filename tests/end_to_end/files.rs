@@ -25,7 +25,8 @@ fn marks_and_line_endings_change_nothing() {
     for (name, text) in examples() {
         let clean = project.run(&["check", "--json", &name]).stdout;
         let mixed = text.split_inclusive('\n').enumerate().map(|(n, it)| it.replace('\n', ["\r\n", "\n"][n % 2]));
-        for saved in [format!("\u{feff}{text}"), text.replace('\n', "\r\n"), mixed.collect(), text.trim_end().into()] {
+        let [windows, old_mac] = ["\r\n", "\r"].map(|ending| text.replace('\n', ending));
+        for saved in [format!("\u{feff}{text}"), windows, old_mac, mixed.collect(), text.trim_end().into()] {
             project.write(&name, &saved);
             assert_eq!(project.run(&["check", "--json", &name]).stdout, clean, "{name}: {saved:?}");
         }

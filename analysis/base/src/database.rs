@@ -293,6 +293,8 @@ impl Database {
 
 fn split(contents: Contents) -> (Arc<str>, Option<ReadError>) {
     match contents {
+        // Lines that end in carriage returns alone would be one line to the parsers. Every offset stays as it is.
+        Ok(text) if !text.contains('\n') => (text.replace('\r', "\n").into(), None),
         Ok(text) => (text, None),
         Err(error) => ("".into(), Some(error)),
     }

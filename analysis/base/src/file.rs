@@ -20,7 +20,7 @@ pub const UNSAVED_ROOT: &str = "/lacuna-unsaved";
 pub struct File {
     #[returns(deref)]
     pub path: PathBuf,
-    /// Empty where there is an [`error`](Self::error). Line endings are as the user wrote them.
+    /// Empty where there is an [`error`](Self::error). `\r\n` stays as the user wrote it.
     #[returns(deref)]
     pub text: Arc<str>,
     /// Why there is no text. Editing a file does not change this field.
