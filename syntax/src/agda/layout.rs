@@ -35,7 +35,6 @@ struct Layout<'a> {
     after_lambda: bool,
 }
 
-///
 /// A lone expression is one statement, however far left its later lines start.
 pub(super) fn insert_blocks(text: &str, out: &mut Tokens<AgdaKind>, is_expression: bool) {
     let tokens = out.take();

@@ -24,11 +24,10 @@ pub(crate) struct Reason {
 }
 
 /// Options that change which terms are equal.
-const FOREIGN_OPTIONS: [(&str, &str); 13] = [
+const FOREIGN_OPTIONS: [(&str, &str); 12] = [
     ("--rewriting", "rewrite rules"),
     ("--experimental-irrelevance", "experimental irrelevance"),
     ("--irrelevant-projections", "irrelevant projections"),
-    ("--level-universe", "a universe of levels"),
     ("--cubical", "cubical type theory"),
     ("--erased-cubical", "cubical type theory"),
     ("--guarded", "guarded type theory"),
@@ -126,8 +125,8 @@ impl<'a> Checker<'a> {
 
     pub fn report_mismatch(&mut self, Site { node, frame, purpose }: Site<'a>, mismatch: Mismatch<'a>) {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
-        if self.has_option("--type-in-type") || (of_sorts && self.has_option("--omega-in-omega")) {
-            self.tolerate("it turns off universe checking");
+        if self.has_option("--type-in-type") || (of_sorts && ["--omega-in-omega", "--level-universe"].iter().any(|option| self.has_option(option))) {
+            self.tolerate("an option changes the rules for universes");
         }
         let message = |this: &Self| {
             let show = |value| this.show_indented(frame, node, value, 12);
