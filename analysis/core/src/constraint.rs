@@ -135,7 +135,9 @@ impl<'a> Machine<'a> {
         let is_about_levels = |at: &usize| matches!(goals[*at], Goal::Equal(left, right) if [left, right].iter().any(|side| matches!(self.whnf(side), Value::Level(..))));
         let mut order: Vec<_> = (0..count).collect();
         order.sort_by_cached_key(is_about_levels);
-        order.into_iter().any(|at| {
+        let high = order.iter().filter(|at| is_about_levels(at)).map(|at| (*at, true));
+        order.iter().map(|at| (*at, false)).chain(high).any(|(at, high)| {
+            self.guessing_high.set(high);
             let snapshot = self.snapshot();
             let constraint = self.constraints.borrow_mut().remove(at);
             self.guessing.set(true);

@@ -142,14 +142,14 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    /// Gives one metavariable whatever its side lacks.
+    /// Gives one metavariable whatever its side lacks, or else all of the other side.
     fn guess_level(&self, left: &Level<'a>, right: &Level<'a>) -> Result<bool, crate::Mismatch<'a>> {
         for (one, other) in [(left, right), (right, left)] {
-            let Some((offset, flexible)) = one.atoms.iter().find(|atom| matches!(atom.1, Value::Meta(..))) else {
-                continue;
-            };
-            let atoms = other.atoms.iter().copied().filter(|atom| !self.covers(one, *atom)).collect();
-            let numeral = if other.numeral > one.least() { other.numeral } else { 0 };
+            let is_open = |atom: &&(u32, Val<'a>)| matches!(atom.1, Value::Meta(..)) && !self.covers(other, **atom);
+            let Some((offset, flexible)) = one.atoms.iter().find(is_open) else { continue };
+            let high = self.guessing_high.get();
+            let atoms = other.atoms.iter().copied().filter(|atom| high || !self.covers(one, *atom)).collect();
+            let numeral = if high || other.numeral > one.least() { other.numeral } else { 0 };
             let lacking = Level { numeral, atoms }.lowered(*offset).unwrap_or_default();
             if self.try_solve(flexible, self.level_value(&lacking))? {
                 return Ok(true);

@@ -18,6 +18,7 @@ mod machine;
 mod meta;
 mod primitive;
 mod quote;
+mod recheck;
 mod reduce;
 mod solve;
 mod split;

@@ -102,6 +102,8 @@ pub struct Machine<'a> {
     pub(crate) origin: Cell<Origin>,
     /// Whether unification may take a solution that is not the only one.
     pub(crate) guessing: Cell<bool>,
+    /// Whether a guessed level is as large as it can be, and not as small.
+    pub(crate) guessing_high: Cell<bool>,
     pub(crate) guessed: Cell<bool>,
     pub(crate) inversions: Cell<u32>,
     /// While arguments are compared on the off chance: the steps left for that. Nothing may be solved meanwhile.
@@ -137,6 +139,7 @@ impl<'a> Machine<'a> {
             failures: RefCell::default(),
             origin: Cell::default(),
             guessing: Cell::new(false),
+            guessing_high: Cell::new(false),
             guessed: Cell::new(false),
             inversions: Cell::new(0),
             speculation: Cell::new(None),

@@ -2,7 +2,7 @@
 
 use lacuna_agda_scope::hir::{self, Arg, Expr, ExprKind, Name, NodeId};
 use lacuna_core::{
-    Block, Builtin, Definition, Elim, Global, Hiding, Info, Kind, Param, Relevance, SortKind, Step, Term, Val, Value,
+    Block, Builtin, Definition, Elim, Global, Hiding, Info, Kind, Param, SortKind, Step, Term, Val, Value,
 };
 
 use crate::checker::{Checker, Purpose};
@@ -132,20 +132,6 @@ impl<'a> Checker<'a> {
         (self.rest_on_unchecked(), self.m.unknown)
     }
 
-    pub fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
-        if info.relevance > frame.relevance {
-            if info.relevance == Relevance::Shape || self.has_option("--prop") {
-                self.give_up(format!("Lacuna could not decide whether the irrelevant `{name}` may be used here"));
-            } else {
-                self.error(frame, node, "irrelevant-use", |_| {
-                    format!("`{name}` is irrelevant, so it cannot be used here")
-                });
-            }
-        } else if info.erased && !frame.erased {
-            self.give_up(format!("Lacuna could not decide whether the erased `{name}` may be used here"));
-        }
-    }
-
     pub fn global(&mut self, frame: Frame<'a>, node: NodeId, name: &Name) -> Typed<'a> {
         match self.reference(frame, name) {
             Some(reference) => self.use_reference(frame, node, &reference),
@@ -192,7 +178,7 @@ impl<'a> Checker<'a> {
         let meta = if param.info.hiding == Hiding::Instance {
             self.instance_meta(frame.inside(param.info), node, ty)
         } else {
-            self.meta(frame, node, ty)
+            self.meta(frame.inside(param.info), node, ty)
         };
         (meta.term(), self.m.meta_value(meta))
     }

@@ -176,7 +176,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn type_meta(&mut self, frame: Frame<'a>, node: NodeId) -> Val<'a> {
-        let meta = self.meta(frame, node, self.m.any_sort);
+        let meta = self.meta(frame.for_type(), node, self.m.any_sort);
         self.m.meta_value(meta)
     }
 

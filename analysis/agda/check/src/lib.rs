@@ -19,6 +19,7 @@ mod instance;
 mod interact;
 mod lhs;
 mod library;
+mod modality;
 mod module;
 mod overload;
 mod pattern;

@@ -30,6 +30,8 @@ pub(crate) struct Library<'db> {
     pub culprit: Cell<Option<DefId>>,
     /// Whether a type or definition that was asked for rests on a guess.
     pub met_guess: Cell<bool>,
+    /// Whether a definition that was asked for is irrelevant or erased.
+    pub met_restricted: Cell<bool>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
     others: RefCell<FxHashMap<DefId, Option<&'db Arc<Entry>>>>,
@@ -38,8 +40,8 @@ pub(crate) struct Library<'db> {
 
 impl<'db> Library<'db> {
     pub fn new(db: &'db dyn Db, unit: UnitId) -> Self {
-        let (previewed, culprit, met_guess, own, clearance, others, builtins) = Default::default();
-        Library { db, unit, previewed, culprit, met_guess, own, clearance, others, builtins }
+        let (previewed, culprit, met_guess, met_restricted, own, clearance, others, builtins) = Default::default();
+        Library { db, unit, previewed, culprit, met_guess, met_restricted, own, clearance, others, builtins }
     }
 
     /// Starts from a signature that has been checked already.
@@ -60,6 +62,10 @@ impl<'db> Library<'db> {
         }
         let entry = self.others.borrow_mut().entry(def).or_insert_with(|| query::entry(self.db, def)).cloned();
         self.met_guess.set(self.met_guess.get() || entry.as_ref().is_some_and(|entry| entry.is_guessed));
+        self.met_restricted.set(
+            self.met_restricted.get()
+                || entry.as_ref().is_some_and(|entry| entry.info.erased || entry.info.is_irrelevant()),
+        );
         if entry.as_ref().is_none_or(|entry| entry.signature.ty.has_unknown()) {
             self.blame(def);
         }

@@ -96,6 +96,7 @@ impl<'a> Checker<'a> {
             m.under(item.meta.refinements, || self.abandon_postponed(item));
         }
         self.run_deferred();
+        self.check_inferred_uses();
     }
 
     /// Settles one stuck problem by a choice that fits, but need not be Agda's.

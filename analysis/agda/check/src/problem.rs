@@ -125,7 +125,9 @@ impl<'a> Checker<'a> {
 
     pub fn report_mismatch(&mut self, Site { node, frame, purpose }: Site<'a>, mismatch: Mismatch<'a>) {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
-        if self.has_option("--type-in-type") || (of_sorts && ["--omega-in-omega", "--level-universe"].iter().any(|option| self.has_option(option))) {
+        if self.has_option("--type-in-type")
+            || (of_sorts && ["--omega-in-omega", "--level-universe"].iter().any(|option| self.has_option(option)))
+        {
             self.tolerate("an option changes the rules for universes");
         }
         let message = |this: &Self| {

@@ -4,7 +4,7 @@ use lacuna_agda_scope::hir::{self, Binder, Clause, Expr, NodeId, Pattern, Scruti
 use lacuna_core::{Block, Elim, Info, Param, Split, Term, Val, Value, Var};
 
 use crate::application::Ending;
-use crate::checker::Checker;
+use crate::checker::{Checker, Purpose};
 use crate::clause::{CheckedLhs, Function};
 use crate::entry::{Key, Shape};
 use crate::frame::{Frame, Local, hiding};
@@ -169,6 +169,7 @@ impl<'a> Checker<'a> {
             vars.push(var);
         }
 
+        self.recheck_abstraction(frame, subjects[0].node, &vars[before.len()..], frame.context.vars, target);
         let mut inner = Frame { context: m.context(frame.context, &vars), ..frame };
         let mut matched = Vec::new();
         for (subject, var) in new {
@@ -185,6 +186,22 @@ impl<'a> Checker<'a> {
             ..self.auxiliary_function(inner, subjects[0].node, target, shape)
         };
         Abstracted { function, call: Term::global(crate::entry::global_id(function.def)).app(arguments), matched }
+    }
+
+    /// `later` are the subjects and the variables after them, of which those that are not `old` have new types.
+    fn recheck_abstraction(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        later: &[Var<'a>],
+        old: &[Var<'a>],
+        target: Val<'a>,
+    ) {
+        let changed: Vec<_> = later.iter().copied().filter(|var| !old.contains(var)).collect();
+        self.at(frame, node, Purpose::Other);
+        if changed.iter().map(|var| var.ty).chain([target]).any(|ty| self.m.recheck(ty, &changed).is_err()) {
+            self.give_up("generalising over this `with` or `rewrite` seems to leave an ill-typed goal");
+        }
     }
 
     pub fn check_with(

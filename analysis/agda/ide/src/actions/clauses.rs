@@ -83,6 +83,8 @@ pub(super) fn add_with(
 ) -> Option<Action> {
     let clause = Clause::around(site)
         .filter(|clause| clause.syn.is(K::Clause) && !clause.syn.has(K::Where) && request.wants(ActionKind::AddWith))?;
+    // A name alone may have no signature, and `with` needs one.
+    clause.lhs.first().filter(|lhs| lhs.is_node())?;
     let draft = site.draft_snippet().filter(|draft| !draft.text.contains('\n') && session.can_abstract(hole))?;
     let name = ["w", "w₁", "w₂", "w₃", "w₄"].into_iter().find(|name| site.scope().resolve(name).is_none())?;
     let is_closed = !["λ", "\\", "let ", "do ", "→", "->"].iter().any(|opening| draft.text.contains(opening));

@@ -420,3 +420,8 @@ point : ∀ {A B} → A →∗ B → Carrier B
 point {A} (f , refl) = f (snd A)",
     );
 }
+
+#[test]
+fn a_definition_with_no_signature_may_stand_inside_forward_declarations() {
+    accepts("a b : Nat\na = 1\nc = 2\nb = 3\nd = c");
+}

@@ -292,3 +292,19 @@ k refl = refl",
     "#]]
     .assert_eq(&found);
 }
+
+#[test]
+fn an_ill_typed_with_is_not_checked() {
+    let found = verdict(
+        "postulate P : (n : Nat) → Vec Nat n → Set\nf : (p : Σ Nat (Vec Nat)) → P (fst p) (snd p) → Nat\nf p h with fst p\n... | n = n",
+    );
+    expect![[""]].assert_eq(&found);
+}
+
+#[test]
+fn erased_values_stay_out_of_what_runs() {
+    let found = verdict(
+        "{-# OPTIONS --erasure #-}\nhead : {@0 n : Nat} → Vec Nat (suc n) → Nat\nhead (x ∷ _) = x\nsize : {n : Nat} → Vec Nat n → Nat\nsize {n} _ = n\nwritten : @0 Nat → Nat\nwritten n = n\ninferred : {@0 n : Nat} → Vec Nat n → Nat\ninferred xs = size xs",
+    );
+    expect![[""]].assert_eq(&found);
+}

@@ -74,11 +74,13 @@ impl Lowerer<'_> {
         // Most units are one function, of which the skeleton needs only the name.
         let is_plain =
             |it: &Item| it.syn.is(K::Clause) && it.syn.children().last().is_none_or(|last| !last.has(K::ModuleKw));
+        // A definition with no signature may stand between a signature and its clauses.
+        let is_declared = |name: Syn| items[0].syn.declared_names().iter().any(|(it, _)| it.text() == name.text());
         let is_function = self.skips_bodies()
             && items.len() > 1
             && items.iter().all(|it| !it.flags.is_mutual)
             && items[0].is_function_signature()
-            && items[1..].iter().all(is_plain);
+            && items[1..].iter().all(|it| is_plain(it) && items::sole_name(it.syn).is_none_or(is_declared));
         let mut run = Run { is_split: items.len() == 1 && !items[0].flags.is_mutual, ..Run::default() };
         match items {
             [signature, ..] if self.task == Task::Signature || is_function => self.signatures(signature, &mut run),
