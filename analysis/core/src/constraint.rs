@@ -32,13 +32,26 @@ pub struct Failure<'a> {
     pub refinements: Refinements<'a>,
 }
 
+/// Ways to settle what has no single solution, from the most cautious. No mismatch is certain after any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Guess {
+    #[default]
+    None,
+    /// What the language's own checker chooses too, such as `?x = y` for `f ?x = f y` where `f y` is stuck.
+    Customary,
+    /// Any solution that fits, with levels as low as they can be.
+    Free,
+    /// The same, with levels as high as they can be.
+    FreeAndHigh,
+}
+
 pub struct Snapshot<'a> {
     progress: usize,
     metas: usize,
     constraints: Vec<Constraint<'a>>,
     failures: usize,
     doubt: Option<Doubt>,
-    guessed: bool,
+    guessed: Guess,
 }
 
 impl<'a> Machine<'a> {
@@ -126,28 +139,27 @@ impl<'a> Machine<'a> {
         Some((constraint.origin, left, right, constraint.refinements))
     }
 
-    /// The last resort: settles one stuck constraint by a solution that fits but need not be the only one. What checks
-    /// after that is well typed, but no later mismatch is certain.
-    pub fn guess(&self) -> bool {
-        let count = self.constraints.borrow().len();
+    /// The last resort: settles one stuck constraint by a solution that fits but need not be the only one.
+    pub fn guess(&self, how: Guess) -> bool {
         let goals: Vec<_> = self.constraints.borrow().iter().map(|constraint| constraint.goal).collect();
+        let count = goals.len();
         // A level is the least likely to be guessed right, and often follows from the rest.
-        let is_about_levels = |at: &usize| matches!(goals[*at], Goal::Equal(left, right) if [left, right].iter().any(|side| matches!(self.whnf(side), Value::Level(..))));
+        let is_level = |side: Val<'a>| matches!(self.whnf(side), Value::Level(..));
         let mut order: Vec<_> = (0..count).collect();
-        order.sort_by_cached_key(is_about_levels);
-        let high = order.iter().filter(|at| is_about_levels(at)).map(|at| (*at, true));
-        order.iter().map(|at| (*at, false)).chain(high).any(|(at, high)| {
-            self.guessing_high.set(high);
+        order.sort_by_cached_key(
+            |at| matches!(goals[*at], Goal::Equal(left, right) if is_level(left) || is_level(right)),
+        );
+        order.into_iter().any(|at| {
             let snapshot = self.snapshot();
             let constraint = self.constraints.borrow_mut().remove(at);
-            self.guessing.set(true);
+            self.guessing.set(how);
             let fits = self.retry(&constraint).is_ok();
-            self.guessing.set(false);
+            self.guessing.set(Guess::None);
             let advanced = self.progress() > snapshot.progress || self.constraints.borrow().len() < count;
             if fits && advanced {
                 self.wake();
                 if self.failures.borrow().len() == snapshot.failures {
-                    self.note_guess();
+                    self.note_guess(how);
                     return true;
                 }
             }
@@ -157,12 +169,20 @@ impl<'a> Machine<'a> {
     }
 
     /// The front end has made a choice that may be the wrong one.
-    pub fn note_guess(&self) {
-        self.guessed.set(true);
+    pub fn note_guess(&self, how: Guess) {
+        self.guessed.set(self.guessed.get().max(how));
     }
 
     pub fn has_guessed(&self) -> bool {
-        self.guessed.get()
+        self.guessed.get() > Guess::None
+    }
+
+    pub fn has_guessed_freely(&self) -> bool {
+        self.guessed.get() >= Guess::Free
+    }
+
+    pub(crate) fn is_guessing_freely(&self) -> bool {
+        self.guessing.get() >= Guess::Free
     }
 
     pub fn snapshot(&self) -> Snapshot<'a> {

@@ -2,7 +2,8 @@
 
 use crate::tree::Slots;
 use crate::{
-    Case, Definition, Elim, Global, GlobalId, Kind, Machine, MetaKind, Mismatch, Numeral, Spine, Tree, Val, Value,
+    Case, Definition, Elim, Env, Global, GlobalId, Guess, Info, Kind, Machine, MetaKind, Mismatch, Numeral, Param,
+    Spine, Tree, Val, Value,
 };
 
 /// Bounds the inversions in one declaration, since `?n + 1 = suc (?n + 1)` would go on for ever.
@@ -122,15 +123,26 @@ impl<'a> Machine<'a> {
         slots.truncate(filled);
     }
 
-    /// Whether each clause gives a value with a fixed head. Then `f ?x = f y`, with `f y` stuck, is taken to mean `?x = y`.
+    /// Whether each clause gives a value with a fixed head, or for a customary guess all but one. Then `f ?x = f y`,
+    /// with `f y` stuck, is taken to mean `?x = y`.
     pub(crate) fn is_invertible(&self, function: &'a Global<'a>) -> bool {
         let (Definition::Cases(tree) | Definition::Primitive(_, Some(tree))) = self.definition(function) else {
             return false;
         };
-        tree.bodies().into_iter().all(|(slots, body)| {
-            let (result, block) = self.reduce(self.run_leaf(slots, body, &[]));
-            block.is_final() && !self.is_stuck_function(result)
-        })
+        let is_guess = self.guessing.get() == Guess::Customary;
+        let argument = if is_guess {
+            self.variable(self.param(Param::new("_", Info::EXPLICIT)), self.unknown).value()
+        } else {
+            self.unknown
+        };
+        let mut open = tree.bodies();
+        open.retain(|(slots, body)| {
+            let (result, block) =
+                self.reduce(self.run(slots.iter().fold(Env::default(), |env, _| self.push(env, argument)), body));
+            !block.is_final() || self.is_stuck_function(result)
+        });
+        open.dedup_by_key(|(_, body)| std::ptr::from_ref(body.kind()));
+        open.len() <= usize::from(is_guess)
     }
 
     fn is_stuck_function(&self, value: Val<'a>) -> bool {

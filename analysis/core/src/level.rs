@@ -126,7 +126,7 @@ impl<'a> Machine<'a> {
             let equal = left.least() == right.least() && included(&left, &right) && included(&right, &left);
             return if equal { Ok(()) } else { mismatch() };
         }
-        if self.guessing.get() && self.guess_level(&left, &right)? {
+        if self.is_guessing_freely() && self.guess_level(&left, &right)? {
             return self.unify_levels(left_value, right_value);
         }
         let blocker = |atom| match self.reduce(atom) {
@@ -147,7 +147,7 @@ impl<'a> Machine<'a> {
         for (one, other) in [(left, right), (right, left)] {
             let is_open = |atom: &&(u32, Val<'a>)| matches!(atom.1, Value::Meta(..)) && !self.covers(other, **atom);
             let Some((offset, flexible)) = one.atoms.iter().find(is_open) else { continue };
-            let high = self.guessing_high.get();
+            let high = self.guessing.get() == crate::Guess::FreeAndHigh;
             let atoms = other.atoms.iter().copied().filter(|atom| high || !self.covers(one, *atom)).collect();
             let numeral = if high || other.numeral > one.least() { other.numeral } else { 0 };
             let lacking = Level { numeral, atoms }.lowered(*offset).unwrap_or_default();

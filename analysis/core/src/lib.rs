@@ -31,7 +31,7 @@ mod value;
 mod walk;
 mod zonk;
 
-pub use constraint::{Failure, Origin, Snapshot};
+pub use constraint::{Failure, Guess, Origin, Snapshot};
 pub use coverage::{Coverage, MissingCase};
 pub use global::{Builtin, Definition, GlobalId, Host, Kind, Numeral, RecordInfo, Signature};
 pub use level::Level;

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::constraint::Constraint;
 use crate::value::Memo;
 use crate::{
-    Builtin, Context, Definition, Env, Failure, Global, GlobalId, Host, Kind, Literal, Meta, Origin, Param, RecordInfo,
-    Signature, SortKind, Term, TermKind, Val, Value, Var, Variable,
+    Builtin, Context, Definition, Env, Failure, Global, GlobalId, Guess, Host, Kind, Literal, Meta, Origin, Param,
+    RecordInfo, Signature, SortKind, Term, TermKind, Val, Value, Var, Variable,
 };
 
 /// Steps of evaluation and comparison that one machine may take.
@@ -100,11 +100,10 @@ pub struct Machine<'a> {
     pub(crate) constraints: RefCell<Vec<Constraint<'a>>>,
     pub(crate) failures: RefCell<Vec<Failure<'a>>>,
     pub(crate) origin: Cell<Origin>,
-    /// Whether unification may take a solution that is not the only one.
-    pub(crate) guessing: Cell<bool>,
-    /// Whether a guessed level is as large as it can be, and not as small.
-    pub(crate) guessing_high: Cell<bool>,
-    pub(crate) guessed: Cell<bool>,
+    /// How far unification may go now in taking a solution that is not the only one.
+    pub(crate) guessing: Cell<Guess>,
+    /// The farthest that it has gone.
+    pub(crate) guessed: Cell<Guess>,
     pub(crate) inversions: Cell<u32>,
     /// While arguments are compared on the off chance: the steps left for that. Nothing may be solved meanwhile.
     pub(crate) speculation: Cell<Option<u32>>,
@@ -138,9 +137,8 @@ impl<'a> Machine<'a> {
             constraints: RefCell::default(),
             failures: RefCell::default(),
             origin: Cell::default(),
-            guessing: Cell::new(false),
-            guessing_high: Cell::new(false),
-            guessed: Cell::new(false),
+            guessing: Cell::default(),
+            guessed: Cell::default(),
             inversions: Cell::new(0),
             speculation: Cell::new(None),
             unknown: arena.bump.0.alloc(Value::Unknown),

@@ -41,12 +41,12 @@ impl<'a> Machine<'a> {
             let Elim::Apply(argument, info) = elim else { return None };
             quoter.scope.push(None);
             let inverted = self.invert_argument(argument, &mut Vec::new(), &mut quoter, &mut repeated);
-            if !inverted && !info.is_irrelevant() && !self.guessing.get() {
+            if !inverted && !info.is_irrelevant() && !self.is_guessing_freely() {
                 return None;
             }
         }
         // Either occurrence would do, so the solution is the only one just if it needs neither.
-        if !repeated.is_empty() && !self.guessing.get() {
+        if !repeated.is_empty() && !self.is_guessing_freely() {
             quoter.prunes = false;
             quoter.scope.iter_mut().for_each(|entry| *entry = entry.filter(|var| !repeated.contains(var)));
             quoter.aliases.retain(|alias| !repeated.contains(&alias.var));
@@ -146,6 +146,23 @@ impl<'a> Machine<'a> {
         variables(left).zip(variables(right)).is_some_and(|((meta, left), (_, right))| {
             self.prune(meta, &left.iter().zip(&right).map(|(x, y)| x != y).collect::<Vec<_>>())
         })
+    }
+
+    /// `?m x (f y) x = t`, which is no pattern: neutral arguments cannot make a variable vanish, so `?m` ignores those
+    /// that `t` lacks.
+    pub(crate) fn prune_absent(&self, flexible: Val<'a>, other: Val<'a>) -> bool {
+        let Value::Meta(meta, env, spine, _) = flexible else { return false };
+        let arguments = env.outermost_first().into_iter().map(Some).chain(spine.iter().map(Elim::argument));
+        let mut present = Vec::new();
+        self.free_variables(other, &mut present);
+        let is_absent = |argument: Option<Val<'a>>| match self.reduce(argument?) {
+            (Value::Var(var, _), _) => Some(!present.contains(var)),
+            (Value::Global(..), Block::Rigid) => Some(false),
+            _ => None,
+        };
+        let is_opaque = self.any_part(other, |part| matches!(part, Value::Unknown));
+        !is_opaque
+            && arguments.map(is_absent).collect::<Option<Vec<_>>>().is_some_and(|absent| self.prune(meta, &absent))
     }
 
     pub(crate) fn is_pattern(&self, flexible: Val<'a>) -> bool {

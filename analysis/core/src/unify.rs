@@ -21,7 +21,7 @@ pub(crate) type Unified<'a> = Result<(), Mismatch<'a>>;
 
 impl<'a> Machine<'a> {
     pub(crate) fn mismatch(&self, left: Val<'a>, right: Val<'a>) -> Mismatch<'a> {
-        Mismatch { left, right, certain: !self.guessed.get() && !self.is_exhausted() }
+        Mismatch { left, right, certain: !self.has_guessed() && !self.is_exhausted() }
     }
 
     /// Equality as written: unfolds nothing and solves nothing.
@@ -253,7 +253,7 @@ impl<'a> Machine<'a> {
                     return Ok(());
                 } else if self.intersect(left, right) {
                     return self.unify(left, right);
-                } else if self.guessing.get() {
+                } else if self.is_guessing_freely() {
                     return self.unify_spines(a, b);
                 }
             }
@@ -261,7 +261,7 @@ impl<'a> Machine<'a> {
                 let progress = self.progress();
                 if self.try_solve(first, second)? || self.try_solve(second, first)? {
                     return Ok(());
-                } else if self.progress() != progress {
+                } else if self.progress() != progress || self.prune_absent(first, second) {
                     return self.unify(left, right);
                 } else if let (Value::Meta(meta, ..), Value::Con(..)) = (first, second)
                     && meta.kind == crate::MetaKind::Plain
@@ -302,7 +302,7 @@ impl<'a> Machine<'a> {
         }
         if let Some((function, a, b)) = spines {
             let is_neutral = |block: Block<'a>| block.is_final() || matches!(block, Block::Pending);
-            let decomposes = self.guessing.get()
+            let decomposes = self.is_guessing_freely()
                 || (is_neutral(left_block) && is_neutral(right_block))
                 || ((left_block.is_final() || right_block.is_final())
                     && function.is_some_and(|it| self.is_invertible(it)));

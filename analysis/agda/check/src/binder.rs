@@ -1,7 +1,7 @@
 //! Whatever binds a variable in an expression: telescopes, lambdas and `let`.
 
 use lacuna_agda_scope::hir::{Binder, Binding, Expr, Let, Name, NodeId, Pattern, PatternKind};
-use lacuna_core::{Block, Elim, Info, Kind, Param, Relevance, Term, Val, Value, Var};
+use lacuna_core::{Block, Elim, Guess, Info, Kind, Param, Relevance, Term, Val, Value, Var};
 
 use crate::application::Ending;
 use crate::checker::{Checker, Purpose};
@@ -192,7 +192,7 @@ impl<'a> Checker<'a> {
         records.dedup();
         if let [Kind::Constructor { of, .. }, others @ ..] = &records[..] {
             if !others.is_empty() {
-                self.m.note_guess();
+                self.m.note_guess(Guess::Customary);
             }
             let found = self.fresh_instance_of(frame, node, self.m.global(*of));
             self.require(frame, node, Purpose::Types { found, expected: ty });

@@ -50,6 +50,26 @@ impl<'a> Checker<'a> {
         self.conclude_lhs(state, clause.node)
     }
 
+    /// Whether a pattern needs a type that is not known yet.
+    pub fn must_wait(&mut self, function: Function<'a>, clauses: &'a [Clause]) -> bool {
+        // A clause after a copattern may need the ones before it, so only the first of those is tried.
+        let is_copattern =
+            |clause: &Clause| clause.patterns.iter().flatten().any(|arg| matches!(arg, hir::Arg::Project { .. }));
+        let tried = clauses.iter().position(is_copattern).map_or(clauses, |at| &clauses[..=at]);
+        let is_blocked = |this: &mut Self| {
+            tried.iter().any(|clause| {
+                let checkpoint = this.checkpoint();
+                let outcome = this.check_lhs(function, function.frame, clause);
+                this.rollback(checkpoint);
+                matches!(outcome, Err(Failure::Blocked))
+            })
+        };
+        self.m.meta_count() > self.m.progress()
+            && self.m.has_metas(function.ty)
+            && is_blocked(self)
+            && (!self.settle() || is_blocked(self))
+    }
+
     pub fn check_clauses(&mut self, function: Function<'a>, clauses: &'a [Clause]) {
         self.check_each(function, clauses, |this, frame, clause| this.check_lhs(function, frame, clause));
     }
@@ -217,26 +237,12 @@ impl<'a> Checker<'a> {
         clauses: &'a [Clause],
         ty: Val<'a>,
     ) -> Option<Term> {
-        let m = self.m;
         if matches!(self.inspect(ty).1, Block::Meta(_)) {
             return None;
         }
         let function =
             self.auxiliary_function(frame, node, ty, Shape::Lambda { captured: frame.context.vars.len() as u32 });
-        // A clause after a copattern may need the ones before it, so only the first of those is tried.
-        let is_copattern =
-            |clause: &Clause| clause.patterns.iter().flatten().any(|arg| matches!(arg, hir::Arg::Project { .. }));
-        let tried = clauses.iter().position(is_copattern).map_or(clauses, |at| &clauses[..=at]);
-        let is_blocked = |this: &mut Self| {
-            m.has_metas(ty)
-                && tried.iter().any(|clause| {
-                    let checkpoint = this.checkpoint();
-                    let outcome = this.check_lhs(function, frame, clause);
-                    this.rollback(checkpoint);
-                    matches!(outcome, Err(Failure::Blocked))
-                })
-        };
-        if is_blocked(self) && (!self.settle() || is_blocked(self)) {
+        if self.must_wait(function, clauses) {
             return None;
         }
         self.check_clauses(function, clauses);

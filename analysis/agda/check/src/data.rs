@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
 
         let term = self.quantify(inner, &as_indices, indices);
         let ty_value = self.eval(inner, &term);
-        self.defer(inner, ty.node, Deferred::EndsInSort(ty_value));
+        self.defer(inner, ty.node, if is_record { Deferred::IsSort(ty_value) } else { Deferred::EndsInSort(ty_value) });
         // Its name never unfolds, so only its definition can be hidden.
         let entry =
             self.entry(inner, &decl.modifiers, name, term, Kind::Type { params: inner.context.vars.len() as u32 });

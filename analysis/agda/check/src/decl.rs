@@ -10,6 +10,7 @@ use crate::clause::Function;
 use crate::entry::{Entry, Secrecy, Shape, surroundings};
 use crate::frame::{Frame, Instance, info};
 use crate::library::Clearance;
+use crate::postponed::Task;
 
 impl<'a> Checker<'a> {
     pub fn check_decls(&mut self, frame: Frame<'a>, decls: &'a [Decl]) -> Frame<'a> {
@@ -156,7 +157,14 @@ impl<'a> Checker<'a> {
             is_named: true,
             must_cover: !has_pragma("NON_COVERING"),
         };
-        self.cleared(frame, &decl.modifiers, |this| this.check_clauses(function, clauses));
+        self.cleared(frame, &decl.modifiers, |this| {
+            if this.must_wait(function, clauses) {
+                // A later use may tell the type.
+                this.postpone(frame, decl.node, this.m.unknown, Task::Clauses(this.m.alloc(function), clauses));
+            } else {
+                this.check_clauses(function, clauses);
+            }
+        });
         if has_pragma("NON_TERMINATING") {
             self.define(def, Definition::Opaque);
         }

@@ -1,7 +1,7 @@
 //! Checks that solve nothing, and so wait until the end of the unit: coverage, emptiness and universe sizes.
 
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_core::{Block, Builtin, Clause, Definition, Emptiness, SortKind, Splitter, Val, Value, Var};
+use lacuna_core::{Block, Builtin, Clause, Definition, Emptiness, Guess, SortKind, Splitter, Val, Value, Var};
 
 use crate::checker::{Checker, Purpose, Site};
 use crate::clause::Function;
@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
             let is_settled = m.unify(sort, m.sort(SortKind::Type, level)).is_ok()
                 && matches!(m.whnf(sort), Value::Sort(_, found) if m.convertible(found, level));
             if is_settled {
-                m.note_guess()
+                m.note_guess(Guess::Free)
             } else {
                 self.rollback(checkpoint)
             }
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
             self.at(frame, node, Purpose::Other);
             m.under(refinements, || match check {
                 Deferred::IsSort(ty) if !matches!(m.whnf(ty), Value::Sort(..)) => {
-                    self.wrong_shape(frame, node, ty, "not-a-type", "A type is expected here, but this is a value of");
+                    self.wrong_shape(frame, node, ty, "not-a-sort", "A sort is expected here, such as `Set`, and not");
                 }
                 Deferred::EndsInSort(ty) if !matches!(m.final_codomain(ty).0, Value::Sort(..)) => {
                     self.wrong_shape(
@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
                         node,
                         m.final_codomain(ty).0,
                         "not-a-sort",
-                        "The type of a data or record type must end in a sort, not in",
+                        "The type of a data type must end in a sort, and not in",
                     );
                 }
                 Deferred::IsSort(_) | Deferred::EndsInSort(_) => {}

@@ -1,7 +1,7 @@
 //! Generalising a signature or telescope over the `variable`s that it mentions.
 
 use lacuna_agda_scope::hir::{Name, NodeId, Scheme};
-use lacuna_core::{Hiding, Info, Meta, Param, Term, Val, Value, Var};
+use lacuna_core::{Guess, Hiding, Info, Meta, Param, Term, Val, Value, Var};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::checker::Checker;
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
             }
             if self.m.undecided() > 0 || !self.postponed.is_empty() {
                 // What is still undecided might have solved it.
-                self.m.note_guess();
+                self.m.note_guess(Guess::Customary);
             }
             let var = self.m.variable(self.m.param(Param::new(name.clone(), Info::IMPLICIT)), meta.ty);
             var.ambient.set(true);

@@ -7,7 +7,8 @@ use crate::entry::{def_id, global_id};
 use lacuna_agda_scope::hir::{Name, NodeId};
 use lacuna_agda_scope::instances;
 use lacuna_core::{
-    Block, Clause, Copattern, Elim, GlobalId, Hiding, Kind, Meta, MetaKind, MissingCase, Relevance, Term, Val, Value,
+    Block, Clause, Copattern, Elim, GlobalId, Guess, Hiding, Kind, Meta, MetaKind, MissingCase, Relevance, Term, Val,
+    Value,
 };
 
 use crate::checker::{Checker, Purpose};
@@ -243,7 +244,7 @@ impl<'a> Checker<'a> {
         self.instance_table.insert(table).clone()
     }
 
-    /// Where several instances fit, takes the first with which all else can be solved that was waiting for it.
+    /// Where several instances fit, takes the one with which all else can be solved that was waiting for it.
     pub fn guess_instance(&mut self) -> bool {
         let m = self.m;
         let mut waiting: Vec<_> =
@@ -256,19 +257,25 @@ impl<'a> Checker<'a> {
         let Task::Instance(depth @ ..DEEPEST_GUESS) = task else { return false };
         let (search, Block::Rigid) = self.open_search(frame, node, meta, depth) else { return false };
         let (problems, metas) = (self.problems.len(), self.m.meta_count());
-        self.fitting_candidates(search).0.into_iter().any(|candidate| {
+        let mut viable = self.fitting_candidates(search).0;
+        viable.retain(|candidate| {
             let checkpoint = self.checkpoint();
-            self.use_candidate(search, candidate);
+            self.use_candidate(search, *candidate);
             self.settle();
             let is_own = |item: &Postponed<'a>| item.meta.id as usize >= metas && self.m.has_metas(item.meta.ty);
             let is_viable =
                 self.problems.len() == problems && self.unchecked.is_none() && !self.postponed.iter().any(is_own);
-            if is_viable {
-                self.m.note_guess()
-            } else {
-                self.rollback(checkpoint)
-            }
+            self.rollback(checkpoint);
             is_viable
+        });
+        // Superclass fields are meant to overlap. Between other instances, Agda refuses to choose.
+        let is_field = |candidate: &&Candidate<'a>| {
+            matches!(self.m.split_last(self.m.force(candidate.value)), Some((_, Elim::Project(_))))
+        };
+        let is_chosen = viable.len() == 1 || viable.iter().filter(|candidate| !is_field(candidate)).count() <= 1;
+        viable.first().filter(|_| is_chosen).is_some_and(|candidate| {
+            self.m.note_guess(Guess::Customary);
+            self.use_candidate(search, *candidate).is_some()
         })
     }
 

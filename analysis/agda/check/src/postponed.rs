@@ -1,7 +1,8 @@
 //! Checks that wait for a type, and the last steps of a unit.
 
-use lacuna_agda_scope::hir::{Expr, NodeId};
-use lacuna_core::{Block, Meta, MetaKind, Term, Val, Value};
+use crate::clause::Function;
+use lacuna_agda_scope::hir::{Clause, Expr, NodeId};
+use lacuna_core::{Block, Guess, Meta, MetaKind, Term, Val, Value};
 
 use crate::application::{Ending, Operand};
 use crate::checker::{Checker, Purpose};
@@ -15,6 +16,7 @@ pub(crate) enum Task<'a> {
         ty: Val<'a>,
         operands: &'a [Operand<'a>],
     },
+    Clauses(&'a Function<'a>, &'a [Clause]),
     /// With the number of searches that this one is nested in.
     Instance(u32),
 }
@@ -56,9 +58,14 @@ impl<'a> Checker<'a> {
 
     /// False if it must wait longer.
     fn resume(&mut self, Postponed { frame, node, meta, task, .. }: Postponed<'a>) -> bool {
-        let is_blocked = |ty: Val<'a>| matches!(self.m.reduce(ty).1, Block::Meta(_));
+        let m = self.m;
+        let is_blocked = |ty: Val<'a>| matches!(m.reduce(ty).1, Block::Meta(_));
         let term = match task {
             Task::Instance(depth) => return self.search_instance(frame, node, meta, depth),
+            Task::Clauses(function, clauses) => (!self.must_wait(*function, clauses)).then(|| {
+                self.check_clauses(*function, clauses);
+                Term::unknown()
+            }),
             Task::Check(_) if is_blocked(meta.ty) => None,
             Task::Check(expr) if matches!(self.m.whnf(meta.ty), Value::Pi(param, ..) if !param.info.is_explicit()) => {
                 Some(self.check(frame, expr, meta.ty))
@@ -116,7 +123,12 @@ impl<'a> Checker<'a> {
             .collect();
         let open: Vec<_> =
             entries.into_iter().filter(|(_, it)| it.ty.is_transient() && m.has_metas(m.eval_closed(&it.ty))).collect();
-        let has_guessed = self.guess_instance() || m.guess() || self.guess_record_type() || self.guess_sort();
+        let has_guessed = m.guess(Guess::Customary)
+            || self.guess_instance()
+            || self.guess_record_type()
+            || m.guess(Guess::Free)
+            || m.guess(Guess::FreeAndHigh)
+            || self.guess_sort();
         let mut own = self.library.own.borrow_mut();
         for (def, _) in open.iter().filter(|_| has_guessed) {
             own.entries.entry(*def).and_modify(|entry| std::sync::Arc::make_mut(entry).is_guessed = true);
@@ -136,6 +148,7 @@ impl<'a> Checker<'a> {
             Task::Apply { operands, .. } => {
                 self.apply(frame, node, (Term::unknown(), self.m.unknown), operands, Ending::AsWritten);
             }
+            Task::Clauses(function, clauses) => self.check_clauses(*function, clauses),
             Task::Instance(_) => {}
         }
     }

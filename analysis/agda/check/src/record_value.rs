@@ -1,7 +1,7 @@
 //! `record { x = e }` and `record r { x = e }`.
 
 use lacuna_agda_scope::hir::{Expr, ExprKind, FieldValue, NodeId, RecordModule};
-use lacuna_core::{Block, RecordInfo, Step, Term, Val, Value};
+use lacuna_core::{Block, Guess, RecordInfo, Step, Term, Val, Value};
 
 use crate::checker::{Checker, Purpose};
 use crate::entry::global_id;
@@ -93,7 +93,7 @@ impl<'a> Checker<'a> {
             if let ([only], true) = (&fitting[..], is_open) { Some((*item, *only)) } else { None }
         });
         guess.is_some_and(|(item, record)| {
-            m.note_guess();
+            m.note_guess(Guess::Customary);
             m.under(item.meta.refinements, || {
                 let found = self.fresh_instance_of(item.frame, item.node, record);
                 self.require(item.frame, item.node, Purpose::Types { found, expected: item.meta.ty })

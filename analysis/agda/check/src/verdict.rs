@@ -94,6 +94,9 @@ impl<'a> Checker<'a> {
                 self.give_up("it takes more steps, memory or depth than Lacuna allows one declaration")
             }
             (Some(Doubt::Unknown), _) => self.rest_on_unchecked(),
+            (None, None) if m.has_guessed_freely() => {
+                self.give_up("a hidden argument in it has more than one solution, and Agda may find none")
+            }
             (None, None) => return self.unchecked.take(),
             (None, Some((origin, left, right, refinements))) => {
                 m.set_origin(origin);

@@ -1,7 +1,7 @@
 //! `with` and `rewrite`: a new function that takes the scrutinees, and whose type is generalised over them.
 
 use lacuna_agda_scope::hir::{self, Binder, Clause, Expr, NodeId, Pattern, Scrutinee, Step};
-use lacuna_core::{Block, Elim, Info, Param, Split, Term, Val, Value, Var};
+use lacuna_core::{Block, Elim, Guess, Info, Param, Split, Term, Val, Value, Var};
 
 use crate::application::Ending;
 use crate::checker::{Checker, Purpose};
@@ -132,7 +132,7 @@ impl<'a> Checker<'a> {
             .any(|subject| m.any_part(subject.value, |part| matches!(part, Value::Meta(..) | Value::Unknown)))
         {
             // Its occurrences cannot be told.
-            m.note_guess();
+            m.note_guess(Guess::Customary);
         }
         let (before, after) = self.split_context(frame, &subjects);
         let arguments = before.iter().map(|var| var.elim());
@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
     ) {
         let changed: Vec<_> = later.iter().copied().filter(|var| !old.contains(var)).collect();
         self.at(frame, node, Purpose::Other);
-        if changed.iter().map(|var| var.ty).chain([target]).any(|ty| self.m.recheck(ty, &changed).is_err()) {
+        if later.iter().map(|var| var.ty).chain([target]).any(|ty| self.m.recheck(ty, &changed).is_err()) {
             self.give_up("generalising over this `with` or `rewrite` seems to leave an ill-typed goal");
         }
     }

@@ -425,3 +425,13 @@ point {A} (f , refl) = f (snd A)",
 fn a_definition_with_no_signature_may_stand_inside_forward_declarations() {
     accepts("a b : Nat\na = 1\nc = 2\nb = 3\nd = c");
 }
+
+#[test]
+fn clauses_wait_for_a_use_that_tells_their_type() {
+    accepts("one : Nat\none = pick true where\n  pick : _ → Nat\n  pick true = 1\n  pick false = 0");
+}
+
+#[test]
+fn a_function_is_inferred_from_two_of_its_calls() {
+    accepts("both : ∀ (f : Nat → Nat) {x y} → x ≡ y → f x ≡ f y\nboth f = cong _");
+}

@@ -298,7 +298,10 @@ fn an_ill_typed_with_is_not_checked() {
     let found = verdict(
         "postulate P : (n : Nat) → Vec Nat n → Set\nf : (p : Σ Nat (Vec Nat)) → P (fst p) (snd p) → Nat\nf p h with fst p\n... | n = n",
     );
-    expect![[""]].assert_eq(&found);
+    expect![[r#"
+        Hint unchecked at `f`: Not checked, because generalising over this `with` or `rewrite` seems to leave an ill-typed goal
+        1 checked, 1 unchecked
+    "#]].assert_eq(&found);
 }
 
 #[test]
@@ -306,5 +309,9 @@ fn erased_values_stay_out_of_what_runs() {
     let found = verdict(
         "{-# OPTIONS --erasure #-}\nhead : {@0 n : Nat} → Vec Nat (suc n) → Nat\nhead (x ∷ _) = x\nsize : {n : Nat} → Vec Nat n → Nat\nsize {n} _ = n\nwritten : @0 Nat → Nat\nwritten n = n\ninferred : {@0 n : Nat} → Vec Nat n → Nat\ninferred xs = size xs",
     );
-    expect![[""]].assert_eq(&found);
+    expect![[r#"
+        Hint unchecked at `written`: Not checked, because Lacuna could not decide whether the erased `n` may be used here
+        Hint unchecked at `inferred`: Not checked, because an argument that is inferred in it may use something irrelevant or erased
+        2 checked, 2 unchecked
+    "#]].assert_eq(&found);
 }
