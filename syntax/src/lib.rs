@@ -7,6 +7,7 @@ pub mod agda;
 pub mod cogent;
 pub mod hole;
 mod kind;
+pub mod narya;
 mod parser;
 mod reuse;
 pub mod testing;

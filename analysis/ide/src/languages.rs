@@ -9,6 +9,7 @@ use lacuna_base::Language;
 pub static LANGUAGES: &[&dyn Language] = &[
     &lacuna_agda::Agda,
     &lacuna_cogent::Cogent,
+    &lacuna_narya::Narya,
 ];
 
 pub fn language_of(path: &Path) -> Option<&'static dyn Language> {

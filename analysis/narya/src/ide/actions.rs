@@ -1,0 +1,205 @@
+//! The five actions on a hole. Each writes a term, which is checked against the goal before it is offered.
+
+use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextEdit};
+use lacuna_core::{GlobalId, Info, Val, Value};
+use lacuna_syntax::narya::NaryaKind as K;
+
+use super::typed::Hole;
+use crate::ast::ExprKind as E;
+use crate::check::{Checker, Site};
+use crate::source::{lex, tokens};
+
+const MOST_ARGUMENTS: usize = 16;
+
+type Written = Result<String, String>;
+
+pub(crate) fn actions(db: &dyn Db, file: File, request: &ActionRequest) -> Option<Vec<Action>> {
+    let hole = Hole::touching(db, file, request.range.start())?;
+    let before = &file.text(db)[..hole.range.start().into()];
+    let line = before.rsplit('\n').next().unwrap_or("");
+    let depth = line.len() - line.trim_start().len() + if line.trim_start().starts_with('|') { 2 } else { 0 };
+    let proposals = hole.visit(db, |checker, site| checker.proposals(site, hole.draft, request, &" ".repeat(depth)))?;
+    let action = |(kind, title, written): (ActionKind, String, Written)| match written {
+        Ok(text) => Some(Action::new(kind, title, vec![TextEdit::replace(hole.range, fitted(db, &hole, text))])),
+        Err(reason) => request.insists_on(kind).then(|| Action::refused(kind, title, reason)),
+    };
+    Some(proposals.into_iter().filter_map(action).collect())
+}
+
+/// Adds parentheses, unless the text is one piece or the hole has a place to itself.
+fn fitted(db: &dyn Db, hole: &Hole, text: String) -> String {
+    let (around, own) = (&tokens(db, hole.command).tokens, lex(&text));
+    let neighbour = |at: u32| around.get(at as usize).map_or("", |token| &token.text);
+    let (left, right) = (neighbour(hole.at.wrapping_sub(1)), neighbour(hole.at + 1));
+    let mut depth = 0;
+    let mut outermost = own.iter().filter(|token| {
+        let was = depth;
+        depth +=
+            i32::from(matches!(&*token.text, "(" | "[" | "{")) - i32::from(matches!(&*token.text, ")" | "]" | "}"));
+        was == 0
+    });
+    let outermost: Vec<_> = outermost.by_ref().collect();
+    let has = |texts: &[&str]| outermost.iter().any(|token| texts.contains(&&*token.text));
+    let is_alone = matches!(left, "(" | "," | "≔" | "↦" | "⤇" | "in" | ":" | "echo" | "synth")
+        && matches!(right, "" | ")" | "]" | "," | "|" | "in" | "and" | "≔")
+        && !has(&[":", ",", "|"]);
+    let is_piece = outermost.len() == 1 && !(left == "match" || left == "," && has(&["["]));
+    let ends_in_comment =
+        text.lines().last().is_some_and(|line| line.contains('`') && !line.trim_end().ends_with("`}"));
+    let text = if ends_in_comment { text + "\n" } else { text };
+    let touches = |at: u32| around.get(at as usize).is_some_and(|it| !matches!(it.kind, K::Symbol));
+    let source = hole.command.file(db).text(db);
+    let space = |needed: bool| if needed { " " } else { "" };
+    let before =
+        space(touches(hole.at.wrapping_sub(1)) && !source[..hole.range.start().into()].ends_with(char::is_whitespace));
+    let after = space(touches(hole.at + 1) && !source[hole.range.end().into()..].starts_with(char::is_whitespace));
+    if is_alone || is_piece { format!("{before}{text}{after}") } else { format!("({text})") }
+}
+
+impl<'a> Checker<'a> {
+    fn proposals(
+        &mut self,
+        site: Site<'a>,
+        draft: Option<&str>,
+        request: &ActionRequest,
+        indent: &str,
+    ) -> Vec<(ActionKind, String, Written)> {
+        let mut found = Vec::new();
+        let no_draft = || Err("the hole has no draft".to_owned());
+        let mut propose = |kind: ActionKind, title: &str, write: &mut dyn FnMut() -> Written| {
+            if request.wants(kind) {
+                found.push((kind, title.to_owned(), write()));
+            }
+        };
+        propose(ActionKind::Give, "Give", &mut || draft.map_or_else(no_draft, |draft| self.fits(site, draft.into())));
+        propose(ActionKind::Refine, "Refine", &mut || draft.map_or_else(no_draft, |draft| self.refine(site, draft)));
+        propose(ActionKind::Intro, "Introduce", &mut || self.introduction(site, indent));
+        let variables =
+            || self.visible(site).into_iter().rev().filter(|it| self.datatype(it.1).is_some()).map(|it| it.0);
+        for subjects in draft.map_or_else(|| variables().collect(), |draft| vec![draft.to_owned()]) {
+            propose(ActionKind::Split, &format!("Split on {subjects}"), &mut || {
+                self.case_split(site, &subjects, indent)
+            });
+        }
+        propose(ActionKind::Solve, "Solve", &mut || self.search(site, request.insists_on(ActionKind::Solve)));
+        found
+    }
+
+    /// The variables that can be named, innermost first.
+    pub(super) fn visible(&self, site: Site<'a>) -> Vec<(String, Val<'a>)> {
+        let mut found = Vec::<(String, Val)>::new();
+        for local in site.frame.locals().filter(|local| local.name.name != "_") {
+            if !found.iter().any(|it| it.0 == local.name.name) {
+                found.push((local.name.name.to_string(), local.ty));
+            }
+        }
+        found
+    }
+
+    pub(super) fn fits(&mut self, site: Site<'a>, text: String) -> Written {
+        let expr = self.read(site.frame, &text)?;
+        self.attempt(|checker| checker.check(site.frame, &expr, site.ty)).map(|_| text)
+    }
+
+    /// Like `fits`, for a term whose new holes leave some comparisons open.
+    fn may_fit(&mut self, site: Site<'a>, text: String) -> Written {
+        match self.fits(site, text.clone()) {
+            Err(_)
+                if self.problems.is_empty()
+                    && self.read(site.frame, &text).is_ok()
+                    && self.shape(site.ty).is_some() =>
+            {
+                Ok(text)
+            }
+            verdict => verdict,
+        }
+    }
+
+    fn refine(&mut self, site: Site<'a>, draft: &str) -> Written {
+        let is_spine = matches!(
+            self.read(site.frame, draft)?.kind,
+            E::Local(_) | E::Global(_) | E::Constructor(_) | E::Refl | E::Parenthesized(_)
+        ) || lex(draft).iter().all(|token| matches!(token.kind, K::Name | K::Constructor | K::Field))
+            && self.read(site.frame, &format!("{draft} ?")).is_ok_and(|it| it.spine().0.span.start == 0);
+        let head = if is_spine { draft.to_owned() } else { format!("({draft})") };
+        let reason = match self.fits(site, draft.into()) {
+            Ok(text) => return Ok(text),
+            Err(reason) => reason,
+        };
+        (1..=MOST_ARGUMENTS)
+            .find_map(|count| self.may_fit(site, format!("{head}{}", " ?".repeat(count))).ok())
+            .ok_or(reason)
+    }
+
+    pub(super) fn constructor_with_holes(&self, ty: Val<'a>, id: GlobalId) -> String {
+        let arity = self.datatype(ty).map_or(0, |data| self.constructor_at(data, id).1);
+        format!("{}.{}", self.name_of(id), " ?".repeat(arity))
+    }
+
+    fn introduction(&mut self, site: Site<'a>, indent: &str) -> Written {
+        if let Some(data) = self.datatype(site.ty) {
+            let all: Vec<_> = data.constructors.iter().map(|id| self.constructor_with_holes(site.ty, *id)).collect();
+            let possible: Vec<_> = all.into_iter().filter_map(|text| self.may_fit(site, text).ok()).collect();
+            return match &possible[..] {
+                [only] => Ok(only.clone()),
+                [] => Err("no constructor fits the goal".into()),
+                _ => Err(format!("several constructors fit the goal: {}", possible.join(", "))),
+            };
+        } else if let Some(record) = self.record_of(site.ty) {
+            let names = record.fields.iter().map(|field| self.name_of(*field));
+            return Ok(match record.eta {
+                true => format!("({})", names.map(|name| format!("{name} ≔ ?")).collect::<Vec<_>>().join(", ")),
+                false => format!("[{} ]", names.map(|name| format!("\n{indent}| .{name} ↦ ?")).collect::<String>()),
+            });
+        }
+        let (mut printer, mut ty, mut names) = (self.printer(site.frame), site.ty, Vec::new());
+        while let Some(Value::Pi(param, domain, codomain)) = self.shape(ty).filter(|_| names.len() < MOST_ARGUMENTS)
+            && matches!(param.info, Info::EXPLICIT | Info::IMPLICIT)
+        {
+            let name = printer.unused_name(&param.name.replace(".0", "₀").replace(".1", "₁"));
+            names.push(if param.info == Info::IMPLICIT { format!("{{{name}}}") } else { name.into() });
+            ty = self.m.open(param, domain, *codomain).1;
+        }
+        if names.is_empty() {
+            Err("the goal is no function type, record or datatype".into())
+        } else {
+            Ok(names.join(" ") + " ↦ ?")
+        }
+    }
+
+    /// A match on the terms that commas separate, or on each of some variables.
+    fn case_split(&mut self, site: Site<'a>, draft: &str, indent: &str) -> Written {
+        let visible = self.visible(site);
+        let words: Vec<_> = draft.split([' ', ',']).filter(|word| !word.is_empty()).collect();
+        let is_splittable = |word: &&str| visible.iter().any(|it| it.0 == *word && self.datatype(it.1).is_some());
+        let subjects = if words.iter().all(is_splittable) { words } else { vec![draft] };
+        let (mut rows, mut arrow) = (vec![Vec::new()], "↦");
+        for subject in &subjects {
+            let ty = self.infer_text(site.frame, subject)?.1;
+            let data = self.datatype(ty).ok_or_else(|| format!("the type of `{subject}` is no datatype"))?;
+            arrow = if data.is_higher { "⤇" } else { arrow };
+            let longer = |row: &Vec<_>| {
+                data.constructors.iter().map(|id| [&row[..], &[(data, *id)]].concat()).collect::<Vec<_>>()
+            };
+            rows = rows.iter().flat_map(longer).collect();
+            if rows.len() > 256 {
+                return Err("that makes too many cases".into());
+            }
+        }
+        let mut text = format!("match {} [", subjects.join(", "));
+        for row in rows {
+            let mut printer = self.printer(site.frame);
+            let pattern = |(data, id): (_, GlobalId)| {
+                let ((mut ty, arity), mut names) =
+                    (self.constructor_at(data, id), vec![format!("{}.", self.name_of(id))]);
+                while let Some(Value::Pi(param, domain, codomain)) = self.shape(ty).filter(|_| names.len() <= arity) {
+                    names.extend(param.info.is_explicit().then(|| printer.unused_name(&param.name).into()));
+                    ty = self.m.open(param, domain, *codomain).1;
+                }
+                names.join(" ")
+            };
+            text += &format!("\n{indent}| {} {arrow} ?", row.into_iter().map(pattern).collect::<Vec<_>>().join(", "));
+        }
+        self.may_fit(site, text + " ]")
+    }
+}

@@ -1,0 +1,191 @@
+//! Answers that need the inside of a check: goals, drafts, and the types of names.
+
+use lacuna_base::{Binding, Db, Description, Evaluation, File, Goal, Location, Occurrence, TextRange, TextSize};
+use lacuna_core::{Term, Val, Value};
+use lacuna_syntax::hole;
+
+use crate::ast::{Expr, Label};
+use crate::check::query::{PRINTING_FUEL, with_checker};
+use crate::check::{Checker, Frame, Site};
+use crate::read::header::defined_names;
+use crate::read::{draft, lowered};
+use crate::scope::{Scope, executed};
+use crate::source::{CommandId, SourceMap, command_at, tokens};
+
+/// A hole in the newest text.
+pub(crate) struct Hole<'db> {
+    pub command: CommandId,
+    pub at: u32,
+    pub range: TextRange,
+    pub draft: Option<&'db str>,
+}
+
+impl<'db> Hole<'db> {
+    pub fn touching(db: &'db dyn Db, file: File, offset: TextSize) -> Option<Self> {
+        let command = command_at(db, file, offset).filter(|id| executed(db, file).contains(id))?;
+        let map = SourceMap::new(db, command);
+        let at = *lowered(db, command).holes.iter().rfind(|at| map.token(**at).contains_inclusive(offset))?;
+        let text = file.text(db)[map.token(at)].trim_start_matches(|c: char| c == '⁇' || c.is_ascii_digit());
+        let draft = hole::draft(text, "¿", "ʔ").or(hole::draft(text, hole::OPEN, hole::CLOSE)).map(|(_, draft)| draft);
+        Some(Hole { command, at, range: map.token(at), draft })
+    }
+
+    /// Checks the hole's command, and then runs `work` at the hole.
+    pub fn visit<T>(&self, db: &dyn Db, work: impl for<'a> FnOnce(&mut Checker<'a>, Site<'a>) -> T) -> Option<T> {
+        let visit = with_checker(db, self.command, |checker| {
+            checker.command(lowered(db, self.command));
+            let site = *checker.holes.iter().find(|site| site.at == self.at)?;
+            checker.m.restore(site.refinements);
+            checker.m.refuel(PRINTING_FUEL);
+            checker.tolerance = 0;
+            Some(work(checker, site))
+        });
+        visit.ok()?
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn goal(&self, site: Site<'a>, with_normal_form: bool) -> Goal {
+        self.m.refuel(PRINTING_FUEL);
+        self.m.under(site.refinements, || {
+            let mut printer = self.printer(site.frame);
+            let ty = (!matches!(self.m.force(site.ty), Value::Unknown)).then(|| printer.show(site.ty));
+            let normal_form = ty.as_ref().filter(|_| with_normal_form).map(|_| printer.normal_form(site.ty));
+            let (mut context, mut seen) = (Vec::new(), Vec::new());
+            for local in site.frame.locals() {
+                let is_visible = local.name.name != "_" && !seen.contains(&&local.name.name);
+                seen.push(&local.name.name);
+                let (name, note) = match self.m.force(local.value) {
+                    Value::Var(var, []) if !is_visible && !local.is_defined => {
+                        (printer.variable(var), Some("not in scope".into()))
+                    }
+                    _ if !is_visible => continue,
+                    Value::Var(_, []) if std::ptr::eq(self.m.force(local.value), local.value) && !local.is_defined => {
+                        (local.name.name.clone(), None)
+                    }
+                    Value::Unknown => (local.name.name.clone(), None),
+                    value => (local.name.name.clone(), Some(format!("≔ {}", printer.show(value)))),
+                };
+                context.push(Binding { name: name.into(), ty: printer.show(local.ty), note });
+                for end in local.ends.into_iter().flatten().rev() {
+                    context.push(Binding::new(printer.variable(end), printer.show(end.ty)));
+                }
+            }
+            context.reverse();
+            Goal { normal_form: normal_form.filter(|it| Some(it) != ty.as_ref()), ty, context, ..Goal::default() }
+        })
+    }
+
+    pub(crate) fn read(&self, frame: Frame<'a>, text: &str) -> Result<Expr, String> {
+        let mut locals: Vec<_> = frame.locals().map(|it| Label { at: it.at, name: it.name.name.clone() }).collect();
+        locals.reverse();
+        draft(text, Scope::of(self.library.db, self.library.command).after(), self.flags, locals)
+    }
+
+    /// The result of `work`, if all of it could be checked and is right.
+    pub(crate) fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, String> {
+        self.problems.clear();
+        self.excuse = None;
+        let result = work(self);
+        match (self.problems.first(), self.excuse) {
+            (Some(problem), _) => Err(problem.message.clone()),
+            _ if self.m.is_exhausted() => Err("checking it takes too long".into()),
+            (None, Some((_, reason))) => Err(format!("it cannot be checked: {reason}")),
+            (None, None) => Ok(result),
+        }
+    }
+
+    pub(crate) fn infer_text(&mut self, frame: Frame<'a>, text: &str) -> Result<(Term, Val<'a>), String> {
+        let expr = self.read(frame, text)?;
+        self.attempt(|checker| checker.infer(frame, &expr))
+    }
+
+    fn answer(&mut self, frame: Frame<'a>, text: &str, wanted: Evaluation) -> Result<String, String> {
+        let (term, ty) = self.infer_text(frame, text)?;
+        let shown = match wanted {
+            Evaluation::Infer => self.printer(frame).show(ty),
+            Evaluation::Normalize => self.printer(frame).normal_form(self.eval(frame, &term)),
+        };
+        if self.m.is_exhausted() { Err("evaluating it takes too long".into()) } else { Ok(shown) }
+    }
+}
+
+pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
+    let hole = Hole::touching(db, file, offset)?;
+    let goal = hole.visit(db, |checker, site| {
+        let draft_type = hole.draft.and_then(|draft| checker.answer(site.frame, draft, Evaluation::Infer).ok());
+        Goal { draft_type, ..checker.goal(site, true) }
+    });
+    Some(Goal { range: hole.range, ..goal.unwrap_or_default() })
+}
+
+pub(crate) fn evaluate(
+    db: &dyn Db,
+    file: File,
+    offset: TextSize,
+    text: &str,
+    wanted: Evaluation,
+) -> Result<String, String> {
+    let in_hole = Hole::touching(db, file, offset)
+        .and_then(|hole| hole.visit(db, |it, site| it.answer(site.frame, text, wanted)));
+    in_hole.unwrap_or_else(|| {
+        let last = *executed(db, file).last().ok_or("the file has no command yet")?;
+        with_checker(db, last, |checker| {
+            checker.command(lowered(db, last));
+            checker.m.refuel(10 * PRINTING_FUEL);
+            checker.tolerance = 0;
+            checker.answer(Frame::default(), text, wanted)
+        })?
+    })
+}
+
+/// The type of the name that is defined here, and its normal form.
+pub(crate) fn type_of_definition(db: &dyn Db, target: Location) -> Option<(String, String)> {
+    let command = command_at(db, target.file, target.range.start())?;
+    let at = SourceMap::new(db, command).token_at(target.range.start());
+    let types = with_checker(db, command, |checker| {
+        checker.command(lowered(db, command));
+        let m = checker.m;
+        m.refuel(PRINTING_FUEL);
+        let constant = defined_names(tokens(db, command)).position(|label| label.at == at);
+        let site = match (constant, checker.binders.iter().find(|site| site.at == at)) {
+            (None, site) => *site?,
+            (Some(index), _) => {
+                let ty = m.global_type(m.global(command.global(index as u32)));
+                Site { at, frame: Frame::default(), refinements: m.refinements(), ty }
+            }
+        };
+        m.restore(site.refinements);
+        let mut printer = checker.printer(site.frame);
+        (!matches!(m.force(site.ty), Value::Unknown)).then(|| (printer.show(site.ty), printer.normal_form(site.ty)))
+    });
+    types.ok()?
+}
+
+/// The comment that ends on the line above a definition.
+fn comment(db: &dyn Db, target: Location) -> Option<String> {
+    let text = target.file.text(db);
+    let (above, line) = text[..target.range.start().into()].rsplit_once('\n')?;
+    matches!(line.trim(), "def" | "and" | "axiom").then_some(())?;
+    if let Some(block) = above.trim_end_matches([' ', '\r']).strip_suffix("`}") {
+        return Some(block.rsplit_once("{`")?.1.trim().to_owned()).filter(|text| !text.contains("-*-"));
+    }
+    let mut lines: Vec<_> = above.rsplit('\n').map_while(|line| line.trim().strip_prefix('`')).map(str::trim).collect();
+    lines.reverse();
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
+pub(crate) fn describe(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
+    let describe = |target: &Location| {
+        let types = type_of_definition(db, *target);
+        let stem = target.file.path(db).file_stem().filter(|_| target.file != file);
+        Description {
+            name: target.file.text(db)[target.range].to_owned(),
+            normal_form: types.as_ref().filter(|(ty, normal)| ty != normal).map(|it| it.1.clone()),
+            ty: types.map(|it| it.0),
+            container: stem.map(|stem| stem.to_string_lossy().into_owned()),
+            comment: comment(db, *target),
+        }
+    };
+    occurrence.targets.iter().map(describe).collect()
+}
