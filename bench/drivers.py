@@ -3,6 +3,7 @@
 import json
 import subprocess
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Self
@@ -33,6 +34,15 @@ def apply_edits(text: str, edits: Iterable[Json]) -> str:
     for start, end, new in sorted(spans, key=lambda span: span[:2])[::-1]:
         text = text[:start] + new + text[end:]
     return text
+
+
+def difference(old: str, new: str) -> Json:
+    """The one change that an editor would send. Bisection keeps its cost out of the timings."""
+    lengths = range(1, min(len(old), len(new)) + 1)
+    head = bisect_left(lengths, True, key=lambda n: old[:n] != new[:n])
+    tail = bisect_left(lengths[: len(lengths) - head], True, key=lambda n: old[-n:] != new[-n:])
+    span = {"start": position(old, head), "end": position(old, len(old) - tail)}
+    return {"range": span, "text": new[head : len(new) - tail]}
 
 
 class Process:
@@ -70,7 +80,7 @@ class Refused(Exception):
 class Lacuna(Process):
     def __init__(self, binary: str, root: Path, settings: Json = None, count_queries: bool = False) -> None:
         super().__init__([binary, "lsp", *["--count-queries"] * count_queries], root)
-        self.opened: set[Path] = set()
+        self.texts: dict[Path, str] = {}
         self.serial = 0
         document: Json = {"diagnostic": {}, "codeAction": {"codeActionLiteralSupport": {}}}
         capabilities = {"general": {"positionEncodings": ["utf-32"]}, "textDocument": document}
@@ -96,11 +106,12 @@ class Lacuna(Process):
 
     def set_text(self, path: Path, text: str) -> None:
         document = {"uri": path.as_uri(), "version": self.serial}
-        if path in self.opened:
-            self.send("textDocument/didChange", {"textDocument": document, "contentChanges": [{"text": text}]})
+        if path in self.texts:
+            changes = [difference(self.texts[path], text)]
+            self.send("textDocument/didChange", {"textDocument": document, "contentChanges": changes})
         else:
             self.send("textDocument/didOpen", {"textDocument": document | {"text": text}})
-        self.opened.add(path)
+        self.texts[path] = text
 
     def ask(self, method: str, path: Path, **params: Json) -> Json:
         return self.request(method, textDocument={"uri": path.as_uri()}, **params)
