@@ -102,6 +102,25 @@ fn a_verdict_on_an_older_text_is_dropped() {
 }
 
 #[test]
+fn agda_fills_in_a_goal_that_lacuna_does_not_know() {
+    let project = Project::sample();
+    project.write("Main.agda", MAIN.replace("open import Bits", "open import Absent"));
+    let range = json!([{"start": {"line": 6, "col": 10}, "end": {"line": 6, "col": 11}}]);
+    let goals = json!([{"constraintObj": {"range": range}, "type": "Theirs"}]);
+    let reply = json!({"info": {"kind": "AllGoalsWarnings", "visibleGoals": goals}});
+    let mut client = start(&project, json!({"compiler": stand_in(&project, &format!("echo '{reply}'"))}));
+    assert_eq!(client.goals("Main.agda")[0]["type"], Value::Null);
+    save(&mut client);
+    eventually("Agda's goal", || client.goals("Main.agda")[0]["type"] == "Theirs");
+    let hover = client.ask("textDocument/hover", "Main.agda", json!({"position": span(5, 9, 9)["start"]}));
+    assert!(hover["contents"]["value"].as_str().unwrap().starts_with("Goal: Theirs"));
+    let diagnostics = client.diagnostics("Main.agda");
+    let sources: Vec<_> =
+        diagnostics.as_array().unwrap().iter().filter(|it| it["code"] == "goal").map(|it| &it["source"]).collect();
+    assert_eq!(sources, ["agda"]);
+}
+
+#[test]
 fn a_locked_compiler_ignores_later_settings() {
     let project = Project::sample();
     let mut client = start(&project, json!({"compiler": "/no/such/agda", "lockCompiler": true}));

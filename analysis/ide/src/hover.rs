@@ -1,6 +1,6 @@
 //! Hover: a name's type and comment, a hole's goal, and how to type a symbol.
 
-use lacuna_base::{Description, TextRange, TextSize};
+use lacuna_base::{Description, Goal, TextRange, TextSize};
 
 use crate::type_text::labelled;
 use crate::{Source, goal_text, unicode};
@@ -20,8 +20,13 @@ pub struct HoverText {
 
 impl Source<'_> {
     pub fn hover(self, offset: TextSize) -> Option<HoverText> {
+        self.hover_in(self.goal_at(offset), offset)
+    }
+
+    /// For a caller that knows more of the `goal` at `offset` than the language does.
+    pub fn hover_in(self, goal: Option<Goal>, offset: TextSize) -> Option<HoverText> {
         let mut found: Vec<(TextRange, Block)> = Vec::new();
-        if let Some(goal) = self.goal_at(offset) {
+        if let Some(goal) = goal {
             found.push((goal.range, Block::Code(goal_text(&goal))));
         }
         let occurrence = self.language.occurrence_at(self.db, self.file, offset);

@@ -87,11 +87,20 @@ impl Snapshot {
         self.with_wire(|wire| report.diagnostics.iter().map(|it| wire.diagnostic(source.file, it)).collect())
     }
 
+    pub fn goals(&self, source: Source) -> Vec<Goal> {
+        self.completed(source, source.goals())
+    }
+
+    pub fn goal_at(&self, source: Source, offset: TextSize) -> Option<Goal> {
+        self.completed(source, Vec::from_iter(source.goal_at(offset))).pop()
+    }
+
     /// Fills in the types that only Agda knows.
-    pub fn complete_goals(&self, source: Source, goals: &mut [Goal]) {
+    fn completed(&self, source: Source, mut goals: Vec<Goal>) -> Vec<Goal> {
         if let Some(verdict) = self.verdict(source) {
-            verdict.complete_goals(goals);
+            verdict.complete_goals(&mut goals);
         }
+        goals
     }
 
     /// With versions where the client takes them, so that it refuses the edit if a buffer has changed since.

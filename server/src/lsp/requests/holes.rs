@@ -35,13 +35,7 @@ pub fn execute_command(snapshot: &Snapshot, params: &Value) -> Result<Value> {
 
 pub fn goals(snapshot: &Snapshot, params: &Value) -> Result<Value> {
     let Some(source) = snapshot.source(params)?.filter(|source| source.is_readable()) else { return Ok(json!([])) };
-    Ok(goal_list(snapshot, source, &all_goals(snapshot, source)))
-}
-
-fn all_goals(snapshot: &Snapshot, source: Source) -> Vec<Goal> {
-    let mut goals = source.goals();
-    snapshot.complete_goals(source, &mut goals);
-    goals
+    Ok(goal_list(snapshot, source, &snapshot.goals(source)))
 }
 
 fn goal_list(snapshot: &Snapshot, source: Source, goals: &[Goal]) -> Value {
@@ -50,9 +44,8 @@ fn goal_list(snapshot: &Snapshot, source: Source, goals: &[Goal]) -> Value {
 
 /// All that an editor's goal view shows, so that the clients need no logic of their own.
 pub fn goal_view(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
-    let mut current = source.goal_at(snapshot.cursor(source, params)?);
-    snapshot.complete_goals(source, current.as_mut_slice());
-    let all = all_goals(snapshot, source);
+    let current = snapshot.goal_at(source, snapshot.cursor(source, params)?);
+    let all = snapshot.goals(source);
     let text = source.goal_view_text(current.as_ref(), &all);
     let current = current.map(|goal| {
         let mut value = snapshot.with_wire(|wire| wire.goal(source.file, &goal));

@@ -10,7 +10,8 @@ use crate::lsp::markup;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn hover(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {
-    let Some(hover) = source.hover(snapshot.cursor(source, params)?) else { return Ok(Value::Null) };
+    let offset = snapshot.cursor(source, params)?;
+    let Some(hover) = source.hover_in(snapshot.goal_at(source, offset), offset) else { return Ok(Value::Null) };
     let formats = snapshot.client.list("/textDocument/hover/contentFormat");
     let contents = markup::content(&hover.blocks, source.language.name(), formats);
     Ok(json!({"contents": contents, "range": snapshot.range(source.file, hover.range)}))
