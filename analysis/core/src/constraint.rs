@@ -99,6 +99,7 @@ impl<'a> Machine<'a> {
     }
 
     fn retry_where(&self, mut is_ready: impl FnMut(&Constraint<'a>) -> bool) -> bool {
+        self.spend(self.undecided());
         let ready: Vec<_> = self.constraints.borrow_mut().extract_if(.., |constraint| is_ready(constraint)).collect();
         for constraint in &ready {
             if let Err(mismatch) = self.retry(constraint) {
@@ -186,6 +187,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn snapshot(&self) -> Snapshot<'a> {
+        self.spend(self.undecided());
         Snapshot {
             progress: self.progress(),
             metas: self.meta_count(),

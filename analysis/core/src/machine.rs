@@ -168,6 +168,11 @@ impl<'a> Machine<'a> {
         within_limits
     }
 
+    /// Accounts for work that is linear in `items`, such as copying a list.
+    pub fn spend(&self, items: usize) {
+        (0..items / 8).all(|_| self.tick());
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.fuel.get() == 0
     }

@@ -80,6 +80,7 @@ impl<'a> Machine<'a> {
 
     /// Those that were made after the first `skip`.
     pub fn unsolved_metas(&self, skip: usize) -> Vec<&'a Meta<'a>> {
+        self.spend(self.meta_count().saturating_sub(skip));
         self.metas.borrow().iter().skip(skip).copied().filter(|meta| !meta.is_solved()).collect()
     }
 

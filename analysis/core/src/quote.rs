@@ -44,6 +44,7 @@ pub(crate) struct Quoter<'m, 'a> {
 
 impl<'m, 'a> Quoter<'m, 'a> {
     pub fn new(m: &'m Machine<'a>, vars: &[Var<'a>]) -> Self {
+        m.spend(vars.len());
         Quoter {
             m,
             scope: vars.iter().copied().map(Some).collect(),

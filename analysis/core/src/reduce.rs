@@ -53,6 +53,9 @@ impl<'a> Machine<'a> {
             }
             Value::Meta(meta, env, spine, memo) => {
                 let solution = meta.solution.get()?;
+                if !self.tick() {
+                    return Some(self.unknown);
+                }
                 let head = env.is(meta.context.env).then_some(solution.value);
                 if let (Some(head), []) = (head, spine) {
                     return Some(head);

@@ -132,6 +132,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn checkpoint(&self) -> Checkpoint<'a> {
+        self.m.spend(self.postponed.len());
         Checkpoint {
             machine: self.m.snapshot(),
             refinements: self.m.refinements(),

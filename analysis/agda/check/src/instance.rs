@@ -269,10 +269,15 @@ impl<'a> Checker<'a> {
             is_viable
         });
         // Superclass fields are meant to overlap. Between other instances, Agda refuses to choose.
-        let is_field = |candidate: &&Candidate<'a>| {
-            matches!(self.m.split_last(self.m.force(candidate.value)), Some((_, Elim::Project(_))))
+        let is_field = |candidate: &Candidate<'a>| {
+            let mut value = self.m.force(candidate.value);
+            while let Value::Lam(param, body) = value {
+                value = self.m.force(self.m.open(param, self.m.unknown, *body).1);
+            }
+            matches!(self.m.split_last(value), Some((_, Elim::Project(_))))
         };
-        let is_chosen = viable.len() == 1 || viable.iter().filter(|candidate| !is_field(candidate)).count() <= 1;
+        viable.sort_by_key(is_field);
+        let is_chosen = viable.get(1).is_none_or(is_field);
         viable.first().filter(|_| is_chosen).is_some_and(|candidate| {
             self.m.note_guess(Guess::Customary);
             self.use_candidate(search, *candidate).is_some()

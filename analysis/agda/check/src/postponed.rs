@@ -47,6 +47,7 @@ impl<'a> Checker<'a> {
         while let Some(at) = self.postponed.iter().position(|it| it.tried_at != Some(self.m.progress()))
             && self.m.tick()
         {
+            self.m.spend(self.postponed.len());
             let (m, item) = (self.m, self.postponed.remove(at));
             if !m.under(item.meta.refinements, || self.resume(item)) {
                 self.postponed.insert(at.min(self.postponed.len()), Postponed { tried_at: Some(m.progress()), ..item });

@@ -97,13 +97,22 @@ impl<'a> Checker<'a> {
             return self.unsupported(feature);
         }
         if self.tolerant || self.m.has_guessed() || self.library.met_guess.get() || self.m.is_exhausted() {
-            return self.give_up(format!("Lacuna could not decide this: {}", message(self)));
+            return self.undecided(message);
         }
         if !self.problems.iter().any(|problem| problem.region == frame.region) {
             let message = message(self);
             self.problems.push(Problem { node, region: frame.region, code, message });
         }
         Term::unknown()
+    }
+
+    /// Printing is dear, so only the first reason is put into words.
+    fn undecided(&mut self, message: impl FnOnce(&Self) -> String) -> Term {
+        if self.unchecked.is_some() {
+            Term::unknown()
+        } else {
+            self.give_up(format!("Lacuna could not decide this: {}", message(self)))
+        }
     }
 
     /// An error that holds only if the type, which has the wrong shape, will keep that shape.
@@ -155,8 +164,8 @@ impl<'a> Checker<'a> {
             self.error(frame, node, if of_sorts { "universe-mismatch" } else { "type-mismatch" }, message);
         } else if let Some(feature) = self.foreign_feature() {
             self.unsupported(feature);
-        } else if self.unchecked.is_none() {
-            self.give_up(format!("Lacuna could not decide this: {}", message(self)));
+        } else {
+            self.undecided(message);
         }
     }
 }
