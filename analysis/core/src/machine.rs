@@ -15,7 +15,7 @@ use crate::{
 
 /// Steps of evaluation and comparison that one machine may take.
 const FUEL: u32 = 30_000_000;
-const MEMORY_BYTES: usize = 600 << 20;
+const MEMORY_BYTES: usize = 500 << 20;
 const STACK_BYTES: usize = 24 << 20;
 const MOST_SPARES: usize = 4;
 const LARGEST_SPARE_BYTES: usize = 8 << 20;
@@ -170,7 +170,11 @@ impl<'a> Machine<'a> {
 
     /// Accounts for work that is linear in `items`, such as copying a list.
     pub fn spend(&self, items: usize) {
-        (0..items / 8).all(|_| self.tick());
+        let (fuel, steps) = (self.fuel.get(), u32::try_from(items / 8).unwrap_or(u32::MAX));
+        self.fuel.set(fuel.saturating_sub(steps));
+        if fuel >> 16 != self.fuel.get() >> 16 {
+            self.slow_tick();
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {

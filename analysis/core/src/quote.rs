@@ -5,6 +5,8 @@ use crate::{
     Value, Var,
 };
 
+const BYTES_PER_TERM: usize = 64;
+
 /// The value mentions something that the term may not.
 pub(crate) struct Escape;
 
@@ -61,6 +63,8 @@ impl<'m, 'a> Quoter<'m, 'a> {
 
     pub fn quote(&mut self, mut value: Val<'a>) -> Result<Term, Escape> {
         let m = self.m;
+        // Terms are not in the arena, so it is fuel that bounds their memory.
+        m.spend(BYTES_PER_TERM);
         if !m.tick() {
             return Err(Escape);
         }

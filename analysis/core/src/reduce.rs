@@ -78,13 +78,15 @@ impl<'a> Machine<'a> {
         let mut value = self.force(start);
         let block = loop {
             value = match value {
+                // Remembered unfoldings can go round in a circle, so each costs fuel too.
+                Value::Global(..) if !self.tick() => self.unknown,
                 Value::Global(global, spine, memo) => match self.recall(memo) {
                     Some(reduct) if !std::ptr::eq(reduct.value, value) => reduct.value,
                     Some(reduct) if !matches!(reduct.block, Block::Meta(meta) if meta.is_solved()) => {
                         break reduct.block;
                     }
-                    _ if !self.tick() => self.unknown,
                     _ => match self.unfold(global, spine) {
+                        Ok(next) if std::ptr::eq(next, value) => self.unknown,
                         Ok(next) => {
                             self.remember(memo, next, Block::Rigid);
                             next

@@ -23,6 +23,9 @@ pub(crate) struct Reason {
     pub place: Option<NodeId>,
 }
 
+/// In one unit.
+const MOST_ERRORS: usize = 100;
+
 /// Options that change which terms are equal.
 const FOREIGN_OPTIONS: [(&str, &str); 12] = [
     ("--rewriting", "rewrite rules"),
@@ -98,6 +101,9 @@ impl<'a> Checker<'a> {
         }
         if self.tolerant || self.m.has_guessed() || self.library.met_guess.get() || self.m.is_exhausted() {
             return self.undecided(message);
+        }
+        if self.problems.len() >= MOST_ERRORS {
+            return self.give_up("it has too many errors");
         }
         if !self.problems.iter().any(|problem| problem.region == frame.region) {
             let message = message(self);

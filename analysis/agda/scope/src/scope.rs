@@ -41,7 +41,18 @@ pub fn scope_at(db: &dyn Db, unit: UnitId, node: NodeId) -> Scope {
 /// A query of its own, so that whoever prints in this scope is spared when only the unit's layout or comments change.
 #[salsa::tracked(returns(clone), lru = 256)]
 fn env_at(db: &dyn Db, unit: UnitId, node: u32) -> Env {
-    lower::unit(db, unit, Task::ScopeAt(NodeId(node))).1
+    let at_hole = hole_scopes(db, unit).get(&NodeId(node)).cloned();
+    at_hole.unwrap_or_else(|| lower::unit(db, unit, Task::ScopeAt(NodeId(node))).1)
+}
+
+/// Found in one pass, since a unit may have thousands of holes.
+#[salsa::tracked(returns(ref), lru = 64)]
+fn hole_scopes(db: &dyn Db, unit: UnitId) -> FxHashMap<NodeId, Env> {
+    if source_map(db, unit).holes().next().is_none() {
+        return FxHashMap::default();
+    }
+    let lowered = lower::unit(db, unit, Task::HoleScopes).0;
+    lowered.holes.into_iter().zip(lowered.hole_scopes).collect()
 }
 
 /// The scope after the file's last declaration.

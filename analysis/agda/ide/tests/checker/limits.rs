@@ -27,3 +27,8 @@ fn a_long_chain_of_definitions_unfolds() {
     let source = format!("n0 : Nat\nn0 = 0\n{links}last : n1499 ≡ 1499\nlast = refl");
     assert_eq!(with_big_stack(|| verdict(&source)), "1501 checked, 0 unchecked\n");
 }
+
+#[test]
+fn definitions_that_unfold_to_each_other() {
+    gives_up_on_one("a b : Nat\na = b\nb = a\nclaim : a ≡ 0\nclaim = refl");
+}

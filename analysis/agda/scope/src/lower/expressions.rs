@@ -10,6 +10,7 @@ use lacuna_syntax::{
 use num_bigint::BigInt;
 use smol_str::SmolStr;
 
+use super::Task;
 use super::{
     Lowerer,
     operators::{Grammar, LONGEST_RUN, Operator, first_word, operands},
@@ -168,6 +169,7 @@ impl Lowerer<'_> {
         let node = self.node(token.range());
         if !self.in_draft {
             self.out.holes.push(node);
+            self.out.hole_scopes.extend((self.task == Task::HoleScopes).then(|| self.env.clone()));
         }
         let text = token.text();
         let draft = hole::draft(text, "{!", "!}").or_else(|| hole::draft(text, hole::OPEN, hole::CLOSE));

@@ -55,6 +55,7 @@ pub(crate) enum Task {
     Signature,
     References,
     ScopeAt(NodeId),
+    HoleScopes,
 }
 
 /// Ranges count from the start of the unit.
@@ -63,6 +64,8 @@ pub(crate) struct Lowered {
     pub unit: Arc<hir::Unit>,
     pub nodes: Vec<TextRange>,
     pub holes: Vec<NodeId>,
+    /// One for each hole, if that is the task.
+    pub hole_scopes: Vec<Env>,
     pub sites: Vec<(u32, TextRange)>,
     pub paths: Vec<(u32, SmolStr)>,
     pub errors: Vec<Diagnostic>,
