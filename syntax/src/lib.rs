@@ -4,6 +4,7 @@
 //! tokens of layout, and rules over a [`Parser`]. [`parse`] and [`reparse`] do the rest.
 
 pub mod agda;
+pub mod andromeda;
 pub mod cogent;
 pub mod hole;
 mod kind;

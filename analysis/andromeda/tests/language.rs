@@ -1,0 +1,218 @@
+//! Source text in; output, diagnostics, goals and edits out.
+
+use lacuna_andromeda::Andromeda;
+use lacuna_base::*;
+use lacuna_syntax::testing::Editor;
+
+const THEORY: &str = "constant A, B : Type\nconstant a, b : A\nconstant f : A → A\nconstant P : A → Type\n\
+                      constant e : a ≡ b\nconstant t : A ≡ B\n";
+
+fn fixture(source: &str) -> Fixture {
+    Fixture::new("main.m31", &if source.starts_with("//-") { source.to_owned() } else { format!("{THEORY}{source}") })
+}
+
+/// The output on one line, then each diagnostic as its code and the text that it covers.
+fn found(it: &Fixture) -> String {
+    let report = Andromeda.report(&it.db, it.file);
+    let diagnostics = report.diagnostics.iter().map(|d| format!("[{} {}]", d.code, &it.text()[d.range]));
+    report.output.lines().map(str::to_owned).chain(diagnostics).collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+fn check(source: &str, expected: &str) {
+    assert_eq!(found(&fixture(source)), expected, "{source}");
+}
+
+#[track_caller]
+fn act(kind: ActionKind, source: &str, expected: &str) {
+    let it = fixture(source);
+    let actions = Andromeda.actions(&it.db, it.file, &ActionRequest::at(it.offset()));
+    let edits = actions.into_iter().find(|action| action.kind == kind).unwrap().edits;
+    assert_eq!(edits.map_or_else(|reason| reason, |edits| edits[0].text.clone()), expected);
+}
+
+#[test]
+fn ml_types() {
+    check("mltype two α = α * α\nlet p : two mlstring = (\"l\", \"r\")\ndo p", "(\"l\", \"r\")");
+    check(
+        "mltype hue = Dark | Pale end\nmltype flag = | Cross of hue and hue * hue end\ndo Cross Dark (Pale, Dark)",
+        "Cross Dark (Pale, Dark)",
+    );
+    check("type never = end\nmltype rec rose α = | Tip | Fork of α and α rose\ndo Fork () Tip", "Fork () Tip");
+    check("do Some", "[wrong-arity Some]");
+    check("mltype loop = | Again of loop end", "[not-in-scope loop]");
+    check("do [a, \"a\"]", "[ml-type-mismatch \"a\"]");
+    check("let same x = x\ndo (same (), same \"s\")", "((), \"s\")");
+    check("let r = ref []\nlet _ = r := [()]\ndo r := [a]", "[ml-type-mismatch a]");
+    check("let g : ∀ α, α → α = fun x => a", "[ml-type-mismatch a]");
+    check("let on g x = g x\ndo (on f a, on (fun s => [s]) ())", "(⊢ f a : A, [()])");
+}
+
+#[test]
+fn general_programming() {
+    check("let x = \"1\"\nlet y = \"2\"\ndo let x = y and y = x in (x, y)", "(\"2\", \"1\")");
+    check("do fun x y => x\nlet g x : A = f x\ndo g a", "<function> ⊢ f a : A");
+    check("do a ; ()", "() [discarded-value a]");
+    check(
+        "let rec ev l = match l with [] => \"even\" | _ :: ?l => od l end\nand od l = match l with [] => \"odd\" | _ :: ?l => ev l end\ndo ev [a, a, a]",
+        "\"odd\"",
+    );
+    check("do match (a, b) with (?x, ?x) => \"same\" | (a, _ as ?y) => \"other\" end", "\"other\"");
+    check("do match [None] with [Some _] => () end", "[no-match match [None] with [Some _] => () end]");
+    check("let r = ref None\nfail r := Some () ; a a\ndo !r\nfail a", "None [did-not-fail fail a]");
+    check("dynamic d = a\nlet get _ = d\ndo now d = b in get ()\ndo d\nnow d = b\ndo d", "⊢ b : A ⊢ a : A ⊢ b : A");
+}
+
+#[test]
+fn judgment_patterns() {
+    check("do match f a with ⊢ ?g ?x : A => (g, x) end", "(⊢ f : A → A, ⊢ a : A)");
+    check("do match Π (x : A), P x with ⊢ Π (?y : A), ?body => body end", "x₀ : A ⊢ P x₀ : Type");
+    check("do match λ (x : A), x with ⊢ λ y, f y => \"f\" | ⊢ λ (y : _), y => \"id\" end", "\"id\"");
+    check("do match refl a with ⊢ refl (_constant ?c) : _ ≡ _ => c end", "⊢ a : A");
+    check("do match a with ⊢ _atom _ => \"atom\" | ⊢ Type => \"universe\" | _ => \"other\" end", "\"other\"");
+}
+
+#[test]
+fn operations_and_handlers() {
+    let pick = "operation pick : judgment\n";
+    check(&format!("{pick}do handle f pick with pick => (yield a) ≡ (yield b) end"), "⊢ f a ≡ f b : Type");
+    check(
+        &format!("{pick}do handle pick with pick => yield a | val ?x => [x] | finally ?l => Some l end"),
+        "Some [(⊢ a : A)]",
+    );
+    check(&format!("{pick}let h = handler pick : Some ?ty => ty end\ndo with h handle f pick"), "⊢ A : Type");
+    check(&format!("{pick}handle pick => b end\ndo handle pick with pick : Some _ => yield a end"), "⊢ b : A");
+    check(&format!("{pick}dynamic d = a\ndo handle now d = b in pick with pick => yield d end"), "⊢ b : A");
+    check(&format!("{pick}do f pick"), "[unhandled-operation pick]");
+    check(&format!("{pick}handle pick => yield a end"), "[syntax-error yield a]");
+    check(
+        "operation Gap 0\ndata Box 1\ndo handle Π (x : A), Gap with Gap => Box hypotheses end",
+        "Box [(x₀ : A ⊢ x₀ : A)]",
+    );
+}
+
+#[test]
+fn judgments() {
+    check("do Type\ndo forall (x y : A), P x -> x == y", "⊢ Type : Type ⊢ Π (x : A) (y : A), P x → x ≡ y : Type");
+    check("do assume x : A in assume y : A in f y", "y₀ : A ⊢ f y₀ : A");
+    check(
+        "let x = assume x : A in x\ndo f x where x = a\ndo (occurs x (f x), occurs x f)",
+        "⊢ f a : A (Some (⊢ A : Type), None)",
+    );
+    check("do context (assume x : A in assume y : A in x ≡ y)", "[(y₀ : A ⊢ y₀ : A), (x₁ : A ⊢ x₁ : A)]");
+    check("do (lambda x (y : A), f y) : A → A → A", "⊢ λ (_ : A) (y : A), f y : A → A → A");
+    check("do λ x, x", "[missing-type λ x, x]");
+    check("do f A", "[type-mismatch A]");
+    check("do λ (x : A), assume p : P x in p", "[cannot-abstract λ (x : A), assume p : P x in p]");
+    check("constant c : assume X : Type in X", "[type-mismatch assume X : Type in X]");
+}
+
+#[test]
+fn the_nucleus_asks_the_program() {
+    check("do handle refl a : a ≡ b with equal _ _ => yield (Some e) end", "⊢ refl a : a ≡ b");
+    check("do handle refl b : a ≡ b with equal _ _ => yield (Some e) end", "[wrong-evidence refl b]");
+    check("do handle a : B with coerce _ _ => yield (Convertible t) end", "⊢ a : B");
+    check("do handle f A with coerce _ _ => yield (Coercible b) end", "⊢ f b : A");
+    check("do handle a b with coerce_fun _ => yield (Coercible f) end", "⊢ f b : A");
+    check(
+        "constant u : B ≡ (A → A)\ndo handle (λ x, x) : B with as_prod _ => yield (Some u) end",
+        "⊢ λ (x : A), x : B",
+    );
+    check("constant u : B ≡ (a ≡ a)\ndo handle refl a : B with as_eq _ => yield (Some u) end", "⊢ refl a : B");
+    check("do assume u : A ≡ B in handle a : B with coerce _ _ => yield (Convertible u) end", "u₀ : A ≡ B ⊢ a : B");
+}
+
+#[test]
+fn equality_rules() {
+    let rule = |call: &str, equation: &str| {
+        check(&format!("do match assume x : A in {call} with ⊢ _ : ?ty => ty end"), &format!("⊢ {equation} : Type"));
+    };
+    rule("beta_step x A A (f x) a", "(λ (x : A), f x) a ≡ f a");
+    rule("congr_prod x (refl A) t", "(A → A) ≡ (A → B)");
+    rule("congr_apply x (refl f) e (refl A) (refl A)", "f a ≡ f b");
+    rule("congr_lambda x (refl A) (refl A) e", "(λ (_ : A), a) ≡ (λ (_ : A), b)");
+    rule("congr_eq (refl A) e (refl a)", "(a ≡ a) ≡ (b ≡ a)");
+    rule("congr_refl (refl A) e", "refl a ≡ refl b");
+    check("do congr_eq (refl B) e e", "[type-mismatch congr_eq (refl B) e e]");
+}
+
+#[test]
+fn externals_and_directives() {
+    check("let _ = external \"config\" \"ascii\"\ndo external \"print\" f", "|- f : A -> A ()");
+    check("do external \"time\" () a\ndo external \"Print\"", "⊢ a : A [unknown-external external \"Print\"]");
+    check("do external \"exit\" ()\ndo a", "[unchecked do]");
+    check("verbosity 2\n#verbosity 1\n#quit\ndo nothing", "[unchecked do]");
+    check("//- /m.m31\nconstant T : Type\n#environment", "constant T : Type");
+    check("//- /l.m31\ndo ()\n//- /m.m31\n#include \"l.m31\"\n#include_once \"l.m31\"\n#include \"l.m31\"", "() ()");
+    check("#include \"none.m31\"\ndo other", "[missing-include \"none.m31\"] [unchecked do]");
+    check("//- /prelude.m31\noperation ? : mlstring\nhandle ? => \"own\" end\n//- /p/m.m31\ndo ?", "\"own\"");
+}
+
+#[test]
+fn what_runs_out_or_rests_on_an_error_is_unchecked() {
+    check("let rec spin x = spin x\ndo spin ()\ndo a", "⊢ a : A [unchecked do]");
+    check("let x = f A\ndo x", "[type-mismatch A] [unchecked do]");
+    check("do (refl ? : a ≡ b)", "⊢ refl ? : a ≡ b [unchecked do]");
+}
+
+#[test]
+fn goals_and_hover() {
+    let it = fixture("do (λ x, f $0<! f x !>) : A → A\ndo [(), ?]");
+    let goal = Andromeda.goal_at(&it.db, it.file, it.offset()).unwrap();
+    assert_eq!(
+        (goal.ty.as_deref(), goal.draft_type.as_deref(), goal.context),
+        (Some("A"), Some("A"), vec![Binding::new("x", "A")])
+    );
+    assert_eq!(Andromeda.goals(&it.db, it.file)[1].ty.as_deref(), Some("mlunit"));
+    let hover = Andromeda.hover(&it.db, it.file, it.offset() - TextSize::new(2)).unwrap();
+    assert_eq!(hover.code, "(* ML type: judgment *)\n⊢ f : A → A");
+}
+
+#[test]
+fn the_five_actions() {
+    use ActionKind::*;
+    act(Give, "do f $0<! f a !>", "(f a)");
+    act(Give, "do f $0<! A !>", "Expected the type `A`, but got\n⊢ A : Type");
+    act(Give, "let g _ = f $0<! A !>\ndo g ()", "Expected the type `A`, but got\n⊢ A : Type");
+    act(Refine, "do ($0<! f !> : A)", "f ?");
+    act(Intro, "do $0? : Π (y : A), y ≡ y", "(λ y, ?)");
+    act(Split, "let g o : option mlunit → mlunit =\n $0?", "match o with\n | None => ?\n | Some ?o' => ?\n end");
+    act(Solve, "do (λ p, $0?) : P a → P a", "p");
+}
+
+#[test]
+fn an_edit_reruns_from_its_command_on() {
+    let mut it = fixture("//- /prelude.m31\nconstant A : Type\n//- /m.m31\ndo A\ndo A → A\ndo Type");
+    let mut reruns = |old, new| {
+        it.count_executions("run_command", |it| {
+            it.replace(old, new);
+            found(it);
+        })
+    };
+    assert_eq!([reruns("", ""), reruns("A → A", "A ≡ A"), reruns("do A\n", "\ndo A\n")], [4, 2, 0]);
+}
+
+#[test]
+fn no_edit_panics() {
+    let fragments = [
+        "|", "(", ")", "λ", ",", " x", "?x", "let", "rec", "match", "end", "=>", ":", "⊢", "handle", "mltype", "=",
+        "now", "refl", "*",
+    ];
+    let more =
+        "operation o : judgment\nmltype m a = K of a end\ndo handle o with o => yield zero | val (⊢ λ ?x, _) => x end";
+    for seed in 0..200 {
+        let (mut editor, mut it) = (
+            Editor::new(seed, &fragments),
+            fixture(&format!("{}{more}", include_str!("../../../examples/judgments.m31"))),
+        );
+        for _ in 0..6 {
+            let (mut text, (range, new)) = (it.text().to_owned(), editor.edit(it.text()));
+            text.replace_range(range, &new);
+            it.set_text(text);
+            assert!(Andromeda.occurrences(&it.db, it.file).iter().all(|name| it.text()[name.range] == name.name));
+            if let Some(goal) = Andromeda.goals(&it.db, it.file).last() {
+                Andromeda.actions(&it.db, it.file, &ActionRequest::at(goal.range.start()));
+            }
+        }
+    }
+}
