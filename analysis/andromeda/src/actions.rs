@@ -143,7 +143,11 @@ impl<'a> Place<'a> {
         for text in candidates.iter().take(MAX_CANDIDATES).map(|it| self.fitted(it)) {
             match self.admits(&text) {
                 Ok(()) => {
-                    return Action::new(kind, title, vec![TextEdit::replace(self.command.place(self.hole.range), text)]);
+                    return Action::new(
+                        kind,
+                        title,
+                        vec![TextEdit::replace(self.command.place(self.hole.range), text)],
+                    );
                 }
                 Err(error) => _ = reason.get_or_insert(error),
             }

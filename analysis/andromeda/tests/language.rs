@@ -101,10 +101,11 @@ fn judgments() {
     );
     check("do context (assume x : A in assume y : A in x ≡ y)", "[(y₀ : A ⊢ y₀ : A), (x₁ : A ⊢ x₁ : A)]");
     check("do (lambda x (y : A), f y) : A → A → A", "⊢ λ (_ : A) (y : A), f y : A → A → A");
+    check("do (λ x, refl x) : Π (y : A), y ≡ y", "⊢ λ (x : A), refl x : Π (y : A), y ≡ y");
     check("do λ x, x", "[missing-type λ x, x]");
     check("do f A", "[type-mismatch A]");
     check("do λ (x : A), assume p : P x in p", "[cannot-abstract λ (x : A), assume p : P x in p]");
-    check("constant c : assume X : Type in X", "[type-mismatch assume X : Type in X]");
+    check("constant c : assume X : Type in X", "[type-mismatch X]");
 }
 
 #[test]

@@ -38,16 +38,20 @@ impl Machine<'_> {
 
     pub(super) fn resume(&mut self, continuation: &Continuation, value: Value) -> Step {
         self.steps += continuation.0.len() as u64;
-        continuation.0.iter().fold(Ok(value), |result, frame| match (result, frame) {
-            (Ok(value), Frame::Then(next)) => next(self, value),
-            (result, Frame::Handle(handler, env)) => self.handle(result, handler, env),
-            (Err(mut signal), _) => {
-                if let Signal::Operation(request) = &mut *signal {
-                    request.continuation.0.push(frame.clone());
+        let mut result = Ok(value);
+        for frame in &continuation.0 {
+            result = match (result, frame) {
+                (Ok(value), Frame::Then(next)) => next(self, value),
+                (result, Frame::Handle(handler, env)) => self.handle(result, handler, env),
+                (Err(mut signal), _) => {
+                    if let Signal::Operation(request) = &mut *signal {
+                        request.continuation.0.push(frame.clone());
+                    }
+                    Err(signal)
                 }
-                Err(signal)
-            }
-        })
+            };
+        }
+        result
     }
 
     pub(super) fn with_handler(&mut self, handler: &Value, code: &Code, env: &Env) -> Step {

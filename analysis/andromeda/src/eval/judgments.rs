@@ -139,7 +139,7 @@ impl Machine<'_> {
         }
         let (subject, ty, site) = (self.judgment(value)?, ty.clone(), self.site);
         if subject.ty() == ty.term() {
-            return Ok(value.clone());
+            return self.conclude(subject.respelled(&ty));
         }
         let answer = self.ask("coerce", &[&subject, &ty], env);
         self.then(answer, move |it, answer| {
@@ -353,7 +353,11 @@ impl Machine<'_> {
 /// Converts only where the types differ, so that a term rests on no more than it must.
 fn convert(subject: &Judgment, equation: &Judgment) -> Ruled {
     let [_, from, to] = equation.equation()?;
-    if from == to && from == subject.ty() { Ok(subject.clone()) } else { subject.convert(equation) }
+    if from == to && from == subject.ty() {
+        subject.respelled(&right_side(equation))
+    } else {
+        subject.convert(equation)
+    }
 }
 
 /// `evidence` must be of an equality type.

@@ -188,6 +188,12 @@ impl Judgment {
         conclude(&[self, equation], self.term.resting_on(&equation.term).resting_on(&equation.ty), to.clone())
     }
 
+    /// The same judgment, with its type's bound variables named as in `ty`.
+    pub fn respelled(&self, ty: &Self) -> Ruled {
+        same(&self.ty, &ty.term)?;
+        conclude(&[self, ty], self.term.clone(), ty.term.resting_on(&self.ty))
+    }
+
     pub fn symmetry(&self) -> Ruled {
         let [ty, left, right] = self.equation()?;
         evidence(&[self], ty, right, left)
