@@ -171,7 +171,9 @@ impl Printer {
             let numbered = (0..).map(|number| SmolStr::from(format!("{name}{number}")));
             let mut names =
                 [name.clone()].into_iter().chain(numbered).filter(|it| !self.bound.contains(it) && !taken.contains(it));
-            let name = names.next().filter(|_| body.mentions_its_variable()).unwrap_or("_".into());
+            // Andromeda keeps an unused variable's name where the body has a free atom.
+            let name =
+                names.next().filter(|_| body.mentions_its_variable() || body.mentions_atom).unwrap_or("_".into());
             text += &format!(" ({} : {})", alone(&name), self.term(&term.parts[0]));
             self.bound.push(name);
             term = body;

@@ -102,6 +102,7 @@ fn judgments() {
     check("do context (assume x : A in assume y : A in x ≡ y)", "[(y₀ : A ⊢ y₀ : A), (x₁ : A ⊢ x₁ : A)]");
     check("do (lambda x (y : A), f y) : A → A → A", "⊢ λ (_ : A) (y : A), f y : A → A → A");
     check("do (λ x, refl x) : Π (y : A), y ≡ y", "⊢ λ (x : A), refl x : Π (y : A), y ≡ y");
+    check("do assume y : A in λ (x : A), y", "y₀ : A ⊢ λ (x : A), y₀ : A → A");
     check("do λ x, x", "[missing-type λ x, x]");
     check("do f A", "[type-mismatch A]");
     check("do λ (x : A), assume p : P x in p", "[cannot-abstract λ (x : A), assume p : P x in p]");

@@ -68,6 +68,7 @@ pub struct TermData {
     pub(super) depth: u32,
     pub(super) binders: u32,
     pub has_hole: bool,
+    pub mentions_atom: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -145,8 +146,21 @@ impl Term {
             (binders, has_hole) = (binders.max(part.binders + under), has_hole || part.has_hole);
         }
         let binders = if matches!(head, Head::Constant(_)) { 0 } else { binders };
+        let mentions_atom = matches!(head, Head::Atom(_)) || parts.iter().any(|it| it.mentions_atom);
         let fingerprint = fingerprint(&head, &parts);
-        Self(Arc::new(TermData { head, parts, atoms, bound, mentioned, fingerprint, size, depth, binders, has_hole }))
+        Self(Arc::new(TermData {
+            head,
+            parts,
+            atoms,
+            bound,
+            mentioned,
+            fingerprint,
+            size,
+            depth,
+            binders,
+            has_hole,
+            mentions_atom,
+        }))
     }
 
     pub fn mentions_its_variable(&self) -> bool {
