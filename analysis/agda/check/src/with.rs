@@ -7,7 +7,7 @@ use crate::application::Ending;
 use crate::checker::{Checker, Purpose};
 use crate::clause::{CheckedLhs, Function};
 use crate::entry::{Key, Shape};
-use crate::frame::{Frame, Local, hiding};
+use crate::frame::{Frame, Local, info};
 use crate::lhs::{Failure, Given, Lhs, Matching};
 use crate::pattern::{Fit, arg_node, fit};
 
@@ -62,8 +62,9 @@ impl<'a> Checker<'a> {
     fn subjects(&mut self, frame: Frame<'a>, scrutinees: impl Iterator<Item = &'a Scrutinee>) -> Vec<Subject<'a>> {
         let mut subjects = Vec::new();
         for scrutinee in scrutinees {
-            let subject =
-                self.subject(frame, &scrutinee.value, Info { hiding: hiding(scrutinee.hiding), ..Info::EXPLICIT });
+            let info =
+                info(scrutinee.hiding, hir::Modality { irrelevant: scrutinee.is_irrelevant, ..Default::default() });
+            let subject = self.subject(frame.inside(info), &scrutinee.value, info);
             subjects.push(subject);
             subjects.extend(scrutinee.equation.as_ref().map(|binder| {
                 let (value, ty) = self.reflexivity(frame, subject);

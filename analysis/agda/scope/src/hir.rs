@@ -133,7 +133,7 @@ pub enum Role {
     Variable,
 }
 
-/// A type, with the `variable`s that it mentions and so generalises over, in the order of their declarations.
+/// A type, with the `variable`s that it mentions. It generalises over those that no enclosing telescope has.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Scheme {
     pub variables: Vec<Name>,
@@ -359,6 +359,7 @@ pub enum Rhs {
 pub struct Scrutinee {
     pub value: Expr,
     pub hiding: Hiding,
+    pub is_irrelevant: bool,
     /// The `eq` of `with e in eq`. It is in scope in every clause below, with or without `...`.
     pub equation: Option<Binder>,
 }

@@ -435,3 +435,20 @@ fn clauses_wait_for_a_use_that_tells_their_type() {
 fn a_function_is_inferred_from_two_of_its_calls() {
     accepts("both : ∀ (f : Nat → Nat) {x y} → x ≡ y → f x ≡ f y\nboth f = cong _");
 }
+
+#[test]
+fn a_constructor_generalises_a_variable_that_is_an_index_of_its_type() {
+    accepts(
+        "variable n : Nat\ndata Any : Vec Nat n → Set where any : {xs : Vec Nat n} → Any xs\nnone = any {n = 0} {xs = []}",
+    );
+}
+
+#[test]
+fn a_with_may_be_irrelevant() {
+    accepts("postulate keep : .Nat → Nat\nf : .Nat → Nat\nf n with .(suc n)\n... | m = keep m");
+}
+
+#[test]
+fn an_anonymous_where_module_of_a_private_function_is_public() {
+    accepts("module M where\n  private\n    one = local\n      module _ where local = 1\ntwo = suc M.local");
+}

@@ -194,7 +194,9 @@ impl Lowerer<'_> {
     }
 
     fn scrutinee(&mut self, item: Syn, atoms: &[Syn], equations: &mut Vec<Local>) -> Scrutinee {
-        let (hiding, value) = match atoms {
+        let dotted = if let [atom] = atoms { atom.inner().filter(|_| atom.is(K::Dotted)) } else { None };
+        let (hiding, value) = match dotted.as_ref().map_or(atoms, std::slice::from_ref) {
+            [inner] if dotted.is_some() && hiding(*inner) == Hiding::Explicit => (Hiding::Explicit, self.expr(*inner)),
             [] => (Hiding::Explicit, self.part(item, None)),
             [braces] if hiding(*braces) != Hiding::Explicit => (hiding(*braces), self.part(*braces, braces.inner())),
             _ => (Hiding::Explicit, self.application(atoms)),
@@ -204,7 +206,7 @@ impl Lowerer<'_> {
             equations.push(local.clone());
             self.binder(&local, name.range(), Marks::default())
         });
-        Scrutinee { value, hiding, equation }
+        Scrutinee { value, hiding, is_irrelevant: dotted.is_some(), equation }
     }
 
     /// Lowers a `where` block, and then `body` in its scope. One with a module's name is seen by what follows too.
@@ -229,7 +231,9 @@ impl Lowerer<'_> {
         let result = self.inside(body);
         (self.env.place.frame, self.is_inner) = (outer, was_inner);
         if let Some((name, view)) = view {
-            self.muted_if(true, |this| this.bind_module(name.text(), name.range(), view, clause.flags.private));
+            self.muted_if(true, |this| {
+                this.bind_module(name.text(), name.range(), view, clause.flags.private && !name.is(K::Underscore))
+            });
         }
         (Where { module, decls }, result)
     }

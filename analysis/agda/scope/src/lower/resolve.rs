@@ -144,7 +144,8 @@ impl Lowerer<'_> {
 
     fn variable(&mut self, text: &str, range: TextRange, rank: u32, name: Name) -> ExprKind {
         match &mut self.variables {
-            _ if self.env.place.variables.contains(&name) => {}
+            // Even one that a head has met is listed: if it was an index there, it is not bound here.
+            None if self.env.place.variables.contains(&name) => {}
             Some(met) if met.iter().any(|it| it.1 == name) => {}
             Some(met) => met.push((rank, name.clone())),
             None if self.in_draft => return ExprKind::Variable(name, text.rsplit('.').next().unwrap_or(text).into()),
