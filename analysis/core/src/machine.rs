@@ -186,6 +186,11 @@ impl<'a> Machine<'a> {
         self.fuel.set(steps);
     }
 
+    /// Allows at most this much more work.
+    pub fn ration(&self, steps: u32) {
+        self.fuel.set(self.fuel.get().min(steps));
+    }
+
     pub fn doubt(&self) -> Option<Doubt> {
         if self.is_exhausted() { Some(Doubt::Exhausted) } else { self.doubt.get() }
     }

@@ -23,6 +23,8 @@ pub(crate) struct Reason {
     pub place: Option<NodeId>,
 }
 
+/// The steps for reaching the remaining holes of a unit that cannot be checked.
+const FUEL_FOR_GOALS: u32 = 1_000_000;
 /// In one unit.
 const MOST_ERRORS: usize = 100;
 
@@ -54,7 +56,10 @@ impl<'a> Checker<'a> {
     /// Leaves the unit unchecked.
     pub fn give_up(&mut self, reason: impl Into<String>) -> Term {
         let place = self.site(self.m.origin()).node;
-        self.unchecked.get_or_insert_with(|| Reason { text: reason.into(), place: Some(place) });
+        // Without fuel everything fails, and none of that is the cause.
+        if !self.m.is_exhausted() {
+            self.unchecked.get_or_insert_with(|| Reason { text: reason.into(), place: Some(place) });
+        }
         Term::unknown()
     }
 
@@ -97,6 +102,8 @@ impl<'a> Checker<'a> {
         message: impl FnOnce(&Self) -> String,
     ) -> Term {
         if let Some(feature) = self.foreign_feature() {
+            // The verdict is settled, and under the wrong rules comparisons tend to unfold for ever.
+            self.m.ration(FUEL_FOR_GOALS);
             return self.unsupported(feature);
         }
         if self.tolerant || self.m.has_guessed() || self.library.met_guess.get() || self.m.is_exhausted() {

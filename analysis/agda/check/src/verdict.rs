@@ -90,7 +90,6 @@ impl<'a> Checker<'a> {
         m.refuel(PRINTING_FUEL);
         match (doubt, m.first_undecided()) {
             (Some(Doubt::Exhausted), _) => {
-                self.unchecked = None;
                 self.give_up("it takes more steps, memory or depth than Lacuna allows one declaration")
             }
             (Some(Doubt::Unknown), _) => self.rest_on_unchecked(),
