@@ -8,6 +8,9 @@ const UNFOLDINGS_COMPARED: usize = 8;
 /// The comparisons that the arguments under such a head may take.
 const SPECULATION_STEPS: u32 = 4000;
 
+/// The steps that are left once a comparison has met something unchecked.
+const FUEL_IN_DOUBT: u32 = 3_000_000;
+
 /// The innermost parts that differ.
 #[derive(Clone, Copy)]
 pub struct Mismatch<'a> {
@@ -150,6 +153,8 @@ impl<'a> Machine<'a> {
     ) -> Unified<'a> {
         match (left, right) {
             (Value::Unknown, _) | (_, Value::Unknown) => {
+                // Nothing is the same as an unknown, so whatever holds one gets unfolded in full, and to no end.
+                self.ration(FUEL_IN_DOUBT);
                 self.rely_on_unknown();
                 Ok(())
             }

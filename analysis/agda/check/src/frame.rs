@@ -62,16 +62,19 @@ impl<'a> Local<'a> {
         Local { key, name, value: var.value(), ty: var.ty, is_instance: false, source: Source::Binder }
     }
 
-    /// The last variable that it has stood for. A `with` gives a variable a new type by refining it to a new one.
     pub fn variable(&self) -> Option<Var<'a>> {
-        let bare = |value: Val<'a>| if let Value::Var(var, []) = value { Some(*var) } else { None };
-        let first = bare(self.value).filter(|_| self.source != Source::Let);
-        std::iter::successors(first, |var| bare(var.refinement()?)).last()
+        last_variable(self.value).filter(|_| self.source != Source::Let)
     }
 
     pub fn current_type(&self) -> Val<'a> {
         self.variable().map_or(self.ty, |var| var.ty)
     }
+}
+
+/// The last variable that a value has stood for. A `with` gives a variable a new type by refining it to a new one.
+pub(crate) fn last_variable(value: Val<'_>) -> Option<Var<'_>> {
+    let bare = |value| if let &Value::Var(var, []) = value { Some(var) } else { None };
+    std::iter::successors(bare(value), |var| bare(var.refinement()?)).last()
 }
 
 /// A module that this place is inside of, with the values of all its parameters.
@@ -84,6 +87,8 @@ pub(crate) struct Section<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Instance<'a> {
+    /// An instance argument that has been matched on, and so is no longer in the context.
+    Matched(Var<'a>),
     Declared(DefId),
     Opened(&'a Name),
 }

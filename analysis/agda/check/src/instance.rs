@@ -178,12 +178,16 @@ impl<'a> Checker<'a> {
             .iter()
             .filter(|(_, known)| known.is_none() || *known == head)
             .map(|(name, _)| self.reference(frame, name));
-        let inner = frame.instances.iter().map(|instance| match instance {
-            Instance::Declared(def) => self.reference_to(frame, def, &[]),
-            Instance::Opened(name) => self.reference(frame, name),
-        });
+        let mut inner = Vec::new();
+        for instance in frame.instances.iter() {
+            match instance {
+                Instance::Matched(var) => found.push(Candidate { value: var.value(), ty: var.ty }),
+                Instance::Declared(def) => inner.push(self.reference_to(frame, def, &[])),
+                Instance::Opened(name) => inner.push(self.reference(frame, name)),
+            }
+        }
         let mut is_complete = true;
-        for reference in inner.chain(outer) {
+        for reference in inner.into_iter().chain(outer) {
             match reference.filter(|reference| !matches!(self.m.final_codomain(reference.ty).1, Block::Unknown)) {
                 Some(reference) if self.takes_no_visible_argument(reference.ty) => {
                     found.push(Candidate { value: self.reference_value(&reference), ty: reference.ty });

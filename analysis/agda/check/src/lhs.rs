@@ -9,7 +9,7 @@ use crate::checker::{Checker, Purpose};
 use crate::deferred::Deferred;
 use crate::entry::Key;
 use crate::expr::literal;
-use crate::frame::{Frame, Local, Source};
+use crate::frame::{Frame, Instance, Local, Source};
 use crate::pattern::{Equation, Fit, arg_node, fit};
 
 /// A numeral in a pattern is matched one successor at a time, up to this size.
@@ -195,7 +195,7 @@ impl<'a> Checker<'a> {
     fn match_constructor(&mut self, state: &mut Matching<'a>, equation: Equation<'a>) -> Result<Progress<'a>, Failure> {
         let (m, Equation { pattern, .. }) = (self.m, equation);
         let value = m.whnf(equation.value);
-        let ty = m.whnf(Local { value: equation.value, ty: equation.ty, ..self.nameless() }.current_type());
+        let ty = m.whnf(equation.current_type());
         let fits = match (&pattern.kind, ty) {
             (PatternKind::Constructor(names, _), _) => {
                 self.members_of(names, ty).next().map(|(_, constructor)| constructor)
@@ -221,11 +221,6 @@ impl<'a> Checker<'a> {
         };
         let fields = fields.ok_or_else(|| self.conflict(state.frame, pattern.node, value))?;
         self.subpatterns(state.frame, pattern, constructor, ty, &fields).map(Progress::Made).ok_or(Failure::Final)
-    }
-
-    fn nameless(&self) -> Local<'a> {
-        let key = Key::Local(lacuna_agda_scope::hir::LocalId(u32::MAX));
-        Local { key, name: "_", value: self.m.unknown, ty: self.m.unknown, is_instance: false, source: Source::Binder }
     }
 
     fn conflict(&mut self, frame: Frame<'a>, node: NodeId, value: Val<'a>) -> Failure {
@@ -393,11 +388,11 @@ impl<'a> Checker<'a> {
         let refined_instances =
             state.frame.context.vars.iter().copied().chain(state.taken.iter().filter_map(Given::variable));
         for var in refined_instances.filter(|var| var.is_refined() && var.info().hiding == Hiding::Instance) {
-            frame.locals.push(m, Local { value: var.value(), ty: var.ty, is_instance: true, ..self.nameless() });
+            frame.instances.push(m, Instance::Matched(var));
         }
         let mut is_absurd = false;
-        for &Equation { pattern, value, ty } in &state.leaves {
-            let ty = Local { value, ty, ..self.nameless() }.current_type();
+        for equation in &state.leaves {
+            let (Equation { pattern, value, .. }, ty) = (*equation, equation.current_type());
             match &pattern.kind {
                 PatternKind::Dot(expr) => {
                     let term = self.check(

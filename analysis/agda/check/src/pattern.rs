@@ -5,13 +5,19 @@ use lacuna_core::{Elim, Global, Param, Val, Value};
 
 use crate::checker::Checker;
 use crate::entry::Key;
-use crate::frame::{Frame, Local, Source, hiding};
+use crate::frame::{Frame, Local, Source, hiding, last_variable};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Equation<'a> {
     pub pattern: &'a Pattern,
     pub value: Val<'a>,
     pub ty: Val<'a>,
+}
+
+impl<'a> Equation<'a> {
+    pub fn current_type(&self) -> Val<'a> {
+        last_variable(self.value).map_or(self.ty, |var| var.ty)
+    }
 }
 
 /// What a written argument has to do with the next parameter.

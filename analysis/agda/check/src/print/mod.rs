@@ -36,6 +36,10 @@ pub(crate) struct Printer<'c, 'a> {
     pub is_faithful: bool,
 }
 
+fn subscript(number: u32) -> String {
+    number.to_string().bytes().filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0'))).collect()
+}
+
 /// `name`, or the first of `name₁`, `name₂`, … that is free.
 pub(crate) fn fresh_name(name: &str, is_taken: impl Fn(&str) -> bool) -> SmolStr {
     let name = if name == "_" || name.is_empty() { "x" } else { name };
@@ -44,10 +48,7 @@ pub(crate) fn fresh_name(name: &str, is_taken: impl Fn(&str) -> bool) -> SmolStr
     }
     let stem = name.trim_end_matches('_');
     let (stem, ending) = (stem.trim_end_matches(|c| ('₀'..='₉').contains(&c)), &name[stem.len()..]);
-    let subscript = |digit: char| char::from_u32('₀' as u32 + (digit as u32 - '0' as u32));
-    let numbered = |number: u32| {
-        format_smolstr!("{stem}{}{ending}", number.to_string().chars().filter_map(subscript).collect::<String>())
-    };
+    let numbered = |number: u32| format_smolstr!("{stem}{}{ending}", subscript(number));
     (1..).map(numbered).find(|candidate| !is_taken(candidate)).unwrap_or_default()
 }
 

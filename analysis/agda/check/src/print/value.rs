@@ -6,8 +6,8 @@ use lacuna_core::{
 };
 use pretty::RcDoc;
 
-use super::Printer;
 use super::layout::{Doc, Shown, Tightness, bracket, fill, word};
+use super::{Printer, subscript};
 use crate::entry::{Shape, def_id};
 
 fn brackets(hiding: Hiding) -> (&'static str, &'static str) {
@@ -34,10 +34,6 @@ fn literal_text(literal: &Literal) -> String {
         Literal::Char(c) => format!("'{}'", escape(*c, '\'')),
         Literal::String(text) => format!("\"{}\"", text.chars().map(|c| escape(c, '"')).collect::<String>()),
     }
-}
-
-fn subscript(number: u32) -> String {
-    number.to_string().bytes().filter_map(|digit| char::from_u32('₀' as u32 + u32::from(digit - b'0'))).collect()
 }
 
 fn is_visible(elim: &Elim) -> bool {
