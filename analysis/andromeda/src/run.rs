@@ -12,6 +12,7 @@ use crate::lower::{Analysis, lower};
 use crate::state::{End, Snapshot, State};
 use crate::tree::{keyword, tokens, unquoted};
 use crate::value::Value;
+use crate::view::{View, summary};
 
 const PRELUDE: &str = "prelude.m31";
 const MAX_INCLUSIONS: usize = 1000;
@@ -64,8 +65,8 @@ pub struct Outcome {
     pub result: Option<String>,
     /// Where the error arose, if that is outside the command.
     pub origin: Option<Site>,
-    /// The files that it includes, each with the state in which it began.
-    pub included: Vec<(File, Snapshot)>,
+    /// The files that it includes, as they ran.
+    pub included: Vec<(File, Arc<Run>)>,
 }
 
 #[salsa::interned]
@@ -139,8 +140,8 @@ pub fn after_prelude(db: &dyn Db, prelude: File) -> (Snapshot, Option<Diagnostic
         let state = State { tainted: true, incomplete: true, ..(*Snapshot::initial().0).clone() };
         return (Snapshot(Arc::new(state)), Some(Diagnostic::error("missing-include", TextRange::default(), message)));
     }
-    let start = Snapshot::initial();
-    (run_file(db, &start, prelude).after.clone(), crate::view::summary(db, &start, prelude, TextRange::default()))
+    let run = run_file(db, &Snapshot::initial(), prelude);
+    (run.after.clone(), summary(&View::of(db, prelude, run).report(), db, prelude, TextRange::default()))
 }
 
 /// The state in which `file` begins. A file of the prelude begins where the prelude includes it.
@@ -171,7 +172,9 @@ pub fn execute(db: &dyn Db, before: &Snapshot, site: Site, item: &Item) -> Outco
         outcome.analysis.diagnostics.clear();
         outcome.analysis.unchecked =
             Some(if item.broken { "it has a syntax error" } else { "it comes after `#quit`" }.into());
-        state.incomplete |= item.broken && matches!(node.kind(), K::Directive | K::TypeCommand);
+        // Text that the parser skipped may have declared anything.
+        state.incomplete |=
+            item.broken && node.descendants().any(|it| matches!(it.kind(), K::Error | K::Directive | K::TypeCommand));
     } else if node.kind() == K::Directive {
         directive(db, &mut state, site.file, &node, &mut outcome);
         completed = true;
@@ -305,12 +308,13 @@ fn directive(db: &dyn Db, state: &mut State, file: File, node: &Node, outcome: &
             continue;
         }
         let inner = Snapshot(Arc::new(State { including: state.including.with(file), ..state.clone() }));
-        let after = &run_file(db, &inner, other).after.0;
+        let run = run_file(db, &inner, other);
+        let after = &run.after.0;
         *state = State {
             including: state.including.clone(),
-            included: after.included.with((other, inner.clone())),
+            included: after.included.with((other, inner)),
             ..(**after).clone()
         };
-        outcome.included.push((other, inner));
+        outcome.included.push((other, run));
     }
 }

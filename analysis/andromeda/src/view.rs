@@ -14,7 +14,6 @@ use crate::ml::Ty;
 use crate::nucleus::Judgment;
 use crate::print::Printer;
 use crate::run::{Item, Outcome, Run, Source, locate, run_file, source, start};
-use crate::state::Snapshot;
 use crate::value::Value;
 
 pub struct View<'db> {
@@ -36,11 +35,7 @@ pub struct Command<'a> {
 }
 
 /// What an included file amounts to, for the `range` that includes it.
-pub fn summary(db: &dyn Db, before: &Snapshot, file: File, range: TextRange) -> Option<Diagnostic> {
-    summary_of(&View::from(db, before, file).report(), db, file, range)
-}
-
-fn summary_of(report: &Report, db: &dyn Db, file: File, range: TextRange) -> Option<Diagnostic> {
+pub fn summary(report: &Report, db: &dyn Db, file: File, range: TextRange) -> Option<Diagnostic> {
     let name = file.path(db).file_name().unwrap_or_default().to_string_lossy();
     let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error);
     let Some(first) = errors.min_by_key(|it| it.range.start()) else {
@@ -54,11 +49,11 @@ fn summary_of(report: &Report, db: &dyn Db, file: File, range: TextRange) -> Opt
 impl<'db> View<'db> {
     pub fn new(db: &'db dyn Db, file: File) -> Self {
         let (before, problem) = start(db, file);
-        Self { problem, ..Self::from(db, &before, file) }
+        Self { problem, ..Self::of(db, file, run_file(db, &before, file)) }
     }
 
-    fn from(db: &'db dyn Db, before: &Snapshot, file: File) -> Self {
-        Self { db, file, source: source(db, file), run: run_file(db, before, file), problem: None }
+    pub fn of(db: &'db dyn Db, file: File, run: Arc<Run>) -> Self {
+        Self { db, file, source: source(db, file), run, problem: None }
     }
 
     pub fn commands(&self) -> impl DoubleEndedIterator<Item = Command<'_>> {
@@ -106,9 +101,9 @@ impl<'a> Command<'a> {
             diagnostic.related.extend(origin.map(|it| (locate(db, it), "it arose here".into())));
             report.diagnostics.push(diagnostic);
         }
-        for (file, before) in included {
-            let inner = View::from(db, before, *file).report();
-            report.diagnostics.extend(summary_of(&inner, db, *file, self.range));
+        for (file, run) in included {
+            let inner = View::of(db, *file, run.clone()).report();
+            report.diagnostics.extend(summary(&inner, db, *file, self.range));
             report.output += &inner.output;
         }
         report.output += &trace.output;

@@ -165,7 +165,7 @@ impl Preprocessor<'_> {
     fn file(&mut self, file: File, site: Option<TextRange>, depth: usize) {
         let text = file.text(self.db);
         let mut open: Vec<Branch> = Vec::new();
-        let mut at = 0;
+        let mut at = text.len() - text.trim_start_matches('\u{feff}').len();
         while at < text.len() {
             let mut lines = text[at..].split_inclusive('\n');
             let active = open.iter().all(|branch| branch.active);

@@ -3,7 +3,7 @@
 use lacuna_base::{Binding, Counts, Db, Diagnostic, File, Goal, Location, Report, Severity, TextRange, TextSize};
 use lacuna_syntax::cogent::CogentKind as K;
 
-use crate::check::{Definition, check_definition};
+use crate::check::{check_definition, definition_at};
 use crate::outcome::{Hole, Outcome, Visible};
 use crate::print::{expanded, show};
 use crate::program::{Program, program};
@@ -95,7 +95,7 @@ impl<'db> Declaration<'db> {
     pub fn outcome(self) -> Option<&'db Outcome> {
         let View { db, root, file, program, .. } = self.view;
         match self.item.kind {
-            K::Definition => Some(check_definition(db, Definition::new(db, root, self.item.clone()))),
+            K::Definition => definition_at(db, root, file, self.index).map(|it| check_definition(db, it)),
             _ => program.outcomes.get(&(file, self.index)),
         }
     }

@@ -76,6 +76,7 @@ fn the_preprocessor_maps_back() {
     check("#define N 300\n#define ID(x) (x)\nc : U8\nc = ID(nope) + N", "not-in-scope nope; literal-out-of-range N");
     check("#define V 2\nc : U8\n#if V < 2 || defined(W)\nc = ()\n#elif V == 2\nc = 1\n#endif", "inactive-code c = ()");
     check("#define J(a, b) a ## b\n#define l l\nxy : U8\nxy = J(x, y) + l", "not-in-scope l");
+    check("\u{feff}#define N 1\r\nc : U8\r\nc = N\r\n", "");
     check("#if 1\n", "preprocessor #if 1");
     check("//- /m.h\n#define N 1\n//- /main.cogent\n#include \"m.h\"\nc : U8\nc = N", "");
 }

@@ -77,6 +77,7 @@ pub(super) fn lex(text: &str, tokens: &mut Tokens<AndromedaKind>) {
             })
         };
         let (kind, len) = match first {
+            '\u{feff}' => (Space, first.len_utf8()),
             _ if first.is_whitespace() => (Space, run(0, char::is_whitespace)),
             '(' if rest.starts_with("(*") => {
                 (Comment, closed(hole::nested_len(rest, "(*", "*)"), rest.len(), "comment"))

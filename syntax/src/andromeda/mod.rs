@@ -104,8 +104,9 @@ fn command(p: &mut P<'_>) {
     let (keyword, known) = (word(p), starts_command(p));
     if !known {
         p.error("expected a command, such as `do`, `let` or `constant`");
+    } else {
+        p.bump();
     }
-    p.bump();
     let kind = match keyword {
         _ if !known => Error,
         "let" => {

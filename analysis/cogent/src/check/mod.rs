@@ -15,7 +15,7 @@ use crate::elaborate::Elaborator;
 use crate::outcome::{Namespace, Outcome, Target};
 use crate::print::show;
 use crate::program::{Parameter, Program, program};
-use crate::project::Item;
+use crate::project::{Item, source};
 use crate::tree::{after, children, name_of};
 use crate::types::*;
 use facts::{Fact, Located, Why};
@@ -26,6 +26,12 @@ pub struct Definition<'db> {
     root: File,
     #[returns(ref)]
     item: Item,
+}
+
+/// Interned inside a query, so that salsa frees the texts that edits leave behind.
+#[salsa::tracked(returns(copy))]
+pub fn definition_at<'db>(db: &'db dyn Db, root: File, file: File, index: usize) -> Option<Definition<'db>> {
+    source(db, file).items.get(index).map(|(_, item)| Definition::new(db, root, item.clone()))
 }
 
 #[salsa::tracked(returns(ref))]
