@@ -39,6 +39,7 @@ fn ml_types() {
         "Cross Dark (Pale, Dark)",
     );
     check("type never = end\nmltype rec rose α = | Tip | Fork of α and α rose\ndo Fork () Tip", "Fork () Tip");
+    check("do match a with ⊢ nope ?l => () :: l end", "[not-in-scope nope]");
     check("do Some", "[wrong-arity Some]");
     check("mltype loop = | Again of loop end", "[not-in-scope loop]");
     check("do [a, \"a\"]", "[ml-type-mismatch \"a\"]");

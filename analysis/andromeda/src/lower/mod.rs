@@ -92,6 +92,10 @@ impl Lowering<'_> {
         for ty in of_locals.chain(holes.iter_mut().map(|it| &mut it.ty)).chain(types.iter_mut().map(|it| &mut it.1)) {
             *ty = self.unifier.solved(ty);
         }
+        // A mismatch may rest on the type that was guessed for an unknown name.
+        if self.out.unchecked.is_some() || self.out.diagnostics.iter().any(|it| it.code == codes::NOT_IN_SCOPE) {
+            self.out.diagnostics.retain(|it| it.code != "ml-type-mismatch");
+        }
         if self.unifier.exhausted() {
             self.out.diagnostics.clear();
             self.out.unchecked = Some("its ML types are too large".into());
