@@ -151,7 +151,11 @@ async function takeScreenshots() {
   await page.keyboard.press("Control+b");
   await open("Lists.agda");
   await command("View: Close Other Editors in Group");
-  for (let step = 0; step < 3; step += 1) await command("View: Increase Editor Width");
+  const { width } = page.viewportSize();
+  await page.mouse.move(width / 2, 500);
+  await page.mouse.down();
+  await page.mouse.move(0.68 * width, 500, { steps: 5 });
+  await page.mouse.up();
   await nextGoal();
   for (const theme of ["light", "dark"]) {
     await view().locator(`body.vscode-${theme}`).waitFor();
