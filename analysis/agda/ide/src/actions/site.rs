@@ -139,7 +139,9 @@ impl<'db> Site<'db> {
         };
         // A hole's brackets end a name, and what replaces them may not.
         let joins = |outer: Option<char>, inner: Option<char>| {
-            [outer, inner].iter().all(|c| c.is_some_and(|c| !c.is_whitespace() && !"(){};.@\"".contains(c)))
+            let in_name = |c: Option<char>| c.is_some_and(|c| !c.is_whitespace() && !"(){};.@\"".contains(c));
+            // `{-` and `-}` belong to comments, and `{!` and `!}` to holes.
+            (in_name(outer) && in_name(inner)) || matches!((outer, inner), (Some('{' | '}'), Some('-' | '!')))
         };
         let before = joins(self.text[..range.start().into()].chars().next_back(), text.chars().next());
         let after = joins(self.text[range.end().into()..].chars().next(), text.chars().next_back());

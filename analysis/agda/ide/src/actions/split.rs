@@ -87,7 +87,8 @@ fn pattern_edits(site: &Site, clause: &Clause, case: &Case, keeps: TextRange) ->
             Ok(TextEdit::replace(range, site.fitted(range, &Snippet { form, ..snippet.clone() })))
         }
         Place::Hidden { label, is_instance, after } => {
-            let (open, close) = if *is_instance { ("⦃ ", " ⦄") } else { ("{", "}") };
+            let close = if snippet.text.ends_with(['-', '!']) { " }" } else { "}" };
+            let (open, close) = if *is_instance { ("⦃ ", " ⦄") } else { ("{", close) };
             let (pattern, atoms) = (format!("{open}{label} = {}{close}", snippet.text), clause.atoms());
             let before = (after + usize::from(clause.syn.is(K::Clause))).checked_sub(1);
             match before.map(|at| atoms.get(at)).filter(|_| clause.is_prefix(site)) {

@@ -547,3 +547,16 @@ f xs = sym $0?",
     "#]]
     .assert_eq(&found);
 }
+
+#[test]
+fn a_minus_is_kept_apart_from_a_brace() {
+    let sign = "data Sign : Set where - : Sign\nf : {s : Sign} → Nat\n";
+    assert!(act("split", &format!("{sign}f = $0?")).ends_with("f {s = - } = ?\n"));
+    assert!(act("split", &format!("{sign}f {{s}} = $0?")).ends_with("f { - } = ?\n"));
+}
+
+#[test]
+fn a_with_on_a_draft_with_an_arrow_gets_parentheses() {
+    let found = act("with", "id : {A : Set₁} → A → Nat\nid _ = 0\nf : Nat → Nat\nf n = {! $0id λ (x : Set) → x !}");
+    assert!(found.ends_with("f n with (id λ (x : Set) → x)\n... | w = ?\n"), "{found}");
+}
