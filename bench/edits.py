@@ -11,7 +11,7 @@ import shutil
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
@@ -19,6 +19,7 @@ from drivers import DEBIAN_STDLIB, Agda, Json, Lacuna, Refused, apply_edits, pos
 
 # A clause on one line, and with a blank line after it so that nothing more belongs to it.
 CLAUSE = re.compile(r"^[^\s.-][^\n=]* = (?P<body>(?!.*(?:--|\bwhere\b))[^\n]+)\n(?=\n+\S)", re.MULTILINE)
+TRIALS_PER_AGDA = 20
 
 
 class Trial:
@@ -106,17 +107,25 @@ class Trial:
         errors = [error for changed in built for error in agda.errors(changed, changed.read_text())]
         self.judge("renames", f"{path.relative_to(self.root)}, {symbol['name']}", errors)
 
+    def batch(self, counted: str, wanted: int, step: Callable[[Lacuna, Agda, Path], None]) -> None:
+        """Some trials share an Agda, which then reads each interface file once."""
+        with Agda(self.options.agda, self.root) as agda:
+            for _ in range(TRIALS_PER_AGDA):
+                if self.counts[counted] == wanted:
+                    break
+                with Lacuna(self.options.binary, self.root) as server:
+                    step(server, agda, self.random.choice(self.files))
+                self.restore()
+        print(f"{self.counts[counted]} of {wanted} {counted}", file=sys.stderr)
+
     def run(self) -> None:
         for counted, wanted, step in (
             ("holes", self.options.holes, self.hole),
             ("renames", self.options.renames, self.rename),
         ):
-            for _ in range(20 * wanted):
-                if self.counts[counted] == wanted:
-                    break
-                with Lacuna(self.options.binary, self.root) as server, Agda(self.options.agda, self.root) as agda:
-                    step(server, agda, self.random.choice(self.files))
-                self.restore()
+            for _ in range(wanted):
+                if self.counts[counted] < wanted:
+                    self.batch(counted, wanted, step)
 
 
 def main() -> int:

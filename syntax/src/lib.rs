@@ -13,6 +13,7 @@ mod parser;
 mod reuse;
 pub mod testing;
 mod token;
+pub mod transfer;
 
 use std::sync::Arc;
 

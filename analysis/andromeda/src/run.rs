@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lacuna_base::{Db, Diagnostic, File, Location, Severity, TextRange, guard, normalize, with_previous};
+use lacuna_base::{Db, Diagnostic, File, Location, Severity, TextRange, cycle_text, guard, normalize, with_previous};
 use lacuna_syntax::andromeda::{Andromeda, AndromedaKind as K, Node};
 use lacuna_syntax::{GreenNode, Parse};
 
@@ -294,7 +294,12 @@ fn directive(db: &dyn Db, state: &mut State, file: File, node: &Node, outcome: &
         }
         let problem = match other.error(db) {
             Some(error) => Some(("missing-include", format!("Cannot read {}: {error}", path.display()))),
-            None if is_running => Some(("cyclic-include", "This file includes itself".into())),
+            None if is_running => {
+                let inner = [file].into_iter().chain(state.including.iter().copied()).take_while(|it| *it != other);
+                let mut cycle: Vec<File> = inner.chain([other]).collect();
+                cycle.reverse();
+                Some(("cyclic-include", format!("These files include each other: {}", cycle_text(db, &cycle))))
+            }
             None => None,
         };
         if problem.is_some() || state.included.iter().count() > MAX_INCLUSIONS {

@@ -172,6 +172,12 @@ fn goals_and_hover() {
 }
 
 #[test]
+fn a_cycle_of_includes_is_shown() {
+    let it = fixture("//- /b.m31\n#include \"a.m31\"\n//- /a.m31\n#include \"b.m31\"\n");
+    assert!(it.messages(&Andromeda).contains("b.m31 → a.m31 → b.m31"), "{}", it.messages(&Andromeda));
+}
+
+#[test]
 fn the_five_actions() {
     use ActionKind::*;
     act(Give, "do f $0<! f a !>", "(f a)");

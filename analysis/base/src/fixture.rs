@@ -7,7 +7,7 @@ use std::sync::{Arc, RwLock};
 use text_size::TextSize;
 
 use crate::disk::Disk;
-use crate::{Database, Db, File, Settings};
+use crate::{ActionKind, ActionRequest, Database, Db, File, Language, Settings, apply_edits};
 
 /// A database that sees only the files of one text:
 ///
@@ -92,6 +92,25 @@ impl Fixture {
         for path in Path::new(path).ancestors() {
             self.db.reload(path);
         }
+    }
+
+    /// Each diagnostic of [`Self::file`] as its code and the text that it covers.
+    pub fn findings(&self, language: &dyn Language) -> String {
+        let diagnostics = language.report(&self.db, self.file).diagnostics;
+        diagnostics.iter().map(|it| format!("{} {}", it.code, &self.text()[it.range])).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The messages of those diagnostics, one a line.
+    pub fn messages(&self, language: &dyn Language) -> String {
+        let diagnostics = language.report(&self.db, self.file).diagnostics;
+        diagnostics.into_iter().map(|it| it.message).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The text after the first action of this kind at the cursor, or why the action is refused.
+    pub fn act(&self, language: &dyn Language, kind: ActionKind) -> Result<String, String> {
+        let request = ActionRequest { only: vec![kind.name().into()], ..ActionRequest::at(self.offset()) };
+        let action = language.actions(&self.db, self.file, &request).into_iter().find(|action| action.kind == kind);
+        Ok(apply_edits(self.text(), &action.ok_or("it is not offered")?.edits?))
     }
 
     /// How often the query of this name runs during `action`.

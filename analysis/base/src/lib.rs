@@ -3,6 +3,7 @@
 //!
 //! Queries see the outside world through [`Db`] alone, so that salsa knows what to rerun when it changes.
 
+mod cycle;
 mod database;
 mod disk;
 mod edit;
@@ -14,8 +15,10 @@ mod names;
 mod parallel;
 mod reparse;
 mod report;
+pub mod sketch;
 mod watcher;
 
+pub use cycle::{cycle_text, import_path};
 pub use database::{Database, Db, Settings};
 pub use disk::{MAX_FILE_BYTES, ReadError, normalize};
 pub use edit::{Action, ActionKind, ActionRequest, TextEdit, apply_edits};

@@ -13,6 +13,9 @@ pub mod codes {
     pub const UNSOLVED_META: &str = "unsolved-meta";
     /// With exactly the unknown name as its range, this gets the fixes "did you mean" and "import it".
     pub const NOT_IN_SCOPE: &str = "not-in-scope";
+    pub const SYNTAX_ERROR: &str = "syntax-error";
+    pub const IMPORT_NOT_FOUND: &str = "import-not-found";
+    pub const CYCLIC_IMPORT: &str = "cyclic-import";
     pub const UNREADABLE_FILE: &str = "unreadable-file";
     pub const UNUSED_IMPORT: &str = "unused-import";
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lacuna_base::{Db, Diagnostic, File, TextRange, TextSize};
+use lacuna_base::{Db, Diagnostic, File, TextRange, TextSize, cycle_text};
 use lacuna_syntax::{cogent::literal, hole};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -101,15 +101,23 @@ struct Preprocessor<'db> {
     db: &'db dyn Db,
     macros: FxHashMap<SmolStr, Arc<Macro>>,
     budget: usize,
+    /// The files that are being read, outermost first.
+    including: Vec<File>,
     out: Expansion,
 }
 
 pub fn preprocess(db: &dyn Db, file: File) -> Expansion {
-    let mut it = Preprocessor { db, macros: FxHashMap::default(), budget: MAX_PIECES, out: Expansion::default() };
+    let mut it = Preprocessor {
+        db,
+        macros: FxHashMap::default(),
+        budget: MAX_PIECES,
+        including: Vec::new(),
+        out: Expansion::default(),
+    };
     for (name, value) in &db.settings().defines {
         it.define(&format!("{name} {value}"));
     }
-    it.file(file, None, 0);
+    it.file(file, None);
     if it.budget == 0 {
         it.out.incomplete = true;
         it.out.diagnostics.push(Diagnostic::unchecked(TextRange::default(), "The macros expand to too much text"));
@@ -162,7 +170,8 @@ fn is_directive(line: &str) -> bool {
 
 impl Preprocessor<'_> {
     /// Everything in an included file maps to `site`, the user's `#include`.
-    fn file(&mut self, file: File, site: Option<TextRange>, depth: usize) {
+    fn file(&mut self, file: File, site: Option<TextRange>) {
+        self.including.push(file);
         let text = file.text(self.db);
         let mut open: Vec<Branch> = Vec::new();
         let mut at = text.len() - text.trim_start_matches('\u{feff}').len();
@@ -179,7 +188,7 @@ impl Preprocessor<'_> {
                 let range = site.unwrap_or(span(at, at + line.trim_end().len()));
                 at += line.len();
                 let line = line[1..].replace("\\\r\n", " ").replace("\\\n", " ");
-                self.directive(file, line.trim(), range, &mut open, depth);
+                self.directive(file, line.trim(), range, &mut open);
                 continue;
             }
             let end = at + lines.take_while(|line| !is_directive(line)).map(str::len).sum::<usize>();
@@ -198,6 +207,7 @@ impl Preprocessor<'_> {
         for branch in open {
             self.error(branch.opened, "This conditional has no `#endif`");
         }
+        self.including.pop();
     }
 
     fn text(&mut self, text: &str, start: usize, site: Option<TextRange>) {
@@ -214,7 +224,7 @@ impl Preprocessor<'_> {
         self.out.diagnostics.push(Diagnostic::error("preprocessor", range, message));
     }
 
-    fn directive(&mut self, file: File, line: &str, range: TextRange, open: &mut Vec<Branch>, depth: usize) {
+    fn directive(&mut self, file: File, line: &str, range: TextRange, open: &mut Vec<Branch>) {
         let (word, rest) = line.split_at(piece_len(line));
         let rest = rest.trim();
         let name = rest.get(..piece_len(rest)).unwrap_or_default();
@@ -241,11 +251,19 @@ impl Preprocessor<'_> {
             "define" => self.define(rest),
             "undef" => drop(self.macros.remove(name)),
             "error" => self.error(range, format!("#error {rest}")),
-            "include" if depth == MAX_INCLUDE_DEPTH || self.budget == 0 => self.budget = 0,
+            "include" if self.budget == 0 => {}
             "include" => match project::find(self.db, file, rest) {
+                // A guard may end a cycle, so only one that is still going round at the limit is an error.
+                Ok(included) if self.including.len() > MAX_INCLUDE_DEPTH => {
+                    if let Some(at) = self.including.iter().rposition(|it| *it == included) {
+                        let cycle = cycle_text(self.db, &self.including[at..]);
+                        self.error(range, format!("These files include each other without end: {cycle}"));
+                    }
+                    self.budget = 0;
+                }
                 Ok(included) => {
                     self.budget = self.budget.saturating_sub(1000 + included.text(self.db).len() / 8);
-                    self.file(included, Some(range), depth + 1);
+                    self.file(included, Some(range));
                     self.out.push(&Piece { text: "\n".into(), origin: range, verbatim: false });
                 }
                 Err(message) => {

@@ -10,10 +10,8 @@ fn fixture(source: &str) -> Fixture {
     Fixture::new("main.cogent", source)
 }
 
-/// Each diagnostic as its code and the text that it covers.
 fn found(it: &Fixture) -> String {
-    let diagnostics = Cogent.report(&it.db, it.file).diagnostics;
-    diagnostics.iter().map(|d| format!("{} {}", d.code, &it.text()[d.range])).collect::<Vec<_>>().join("; ")
+    it.findings(&Cogent)
 }
 
 #[track_caller]
@@ -93,6 +91,13 @@ fn includes() {
         "//- /p.cogent\nc : U8\nc = ()\n//- /m.cogent\ninclude \"p.cogent\"",
         "error-in-include include \"p.cogent\"",
     );
+}
+
+#[test]
+fn a_cycle_of_headers_is_shown_unless_a_guard_ends_it() {
+    let files = |a: &str| format!("//- /a.h\n{a}\n//- /b.h\n#include \"a.h\"\n//- /m.cogent\n#include \"a.h\"\n");
+    assert!(fixture(&files("#include \"b.h\"")).messages(&Cogent).contains("without end: b.h → a.h → b.h"));
+    check(&files("#ifndef A\n#define A\n#include \"b.h\"\n#endif"), "");
 }
 
 #[test]

@@ -10,6 +10,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &lacuna_agda::Agda,
     &lacuna_cogent::Cogent,
     &lacuna_narya::Narya,
+    &lacuna_transfer::Transfer,
     &lacuna_andromeda::Andromeda,
 ];
 

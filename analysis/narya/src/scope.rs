@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lacuna_base::{Db, File, codes, normalize};
+use lacuna_base::{Db, File, codes, cycle_text, import_path, normalize};
 use lacuna_core::GlobalId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
@@ -257,13 +257,19 @@ impl Builder {
         let file = id.file(db);
         let (code, message) = match imports(db, file).iter().find(|it| it.0 == id) {
             Some((_, target)) if target.error(db).is_none() => {
-                if !import_closure(db, *target).contains(&file) {
+                let Some(cycle) = import_path(*target, file, |file| imports(db, file).iter().map(|it| it.1)) else {
                     return exports(db, *target).clone();
-                }
-                ("circular-import", format!("importing `{name}` leads back to this file"))
+                };
+                (codes::CYCLIC_IMPORT, format!("these files import each other: {}", cycle_text(db, &cycle)))
             }
-            _ if name.ends_with(".ny") => ("no-such-file", "a file is imported without its ending `.ny`".into()),
-            _ => ("no-such-file", format!("cannot read the file `{name}.ny`")),
+            _ if name.ends_with(".ny") => {
+                (codes::IMPORT_NOT_FOUND, "a file is imported without its ending `.ny`".into())
+            }
+            found => {
+                let path = found.map_or(format!("{name}.ny"), |(_, target)| target.path(db).display().to_string());
+                let elsewhere = if db.settings().include_dirs.is_empty() { "" } else { ", nor in an included folder" };
+                (codes::IMPORT_NOT_FOUND, format!("cannot read the file {path}{elsewhere}"))
+            }
         };
         self.problem(id, 1, code, message);
         Exports { names: Namespace::new(), incomplete: true }

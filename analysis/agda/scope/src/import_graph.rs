@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use lacuna_base::{Db, File};
+use lacuna_base::{Db, File, codes};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -48,7 +48,7 @@ pub(crate) fn resolved_imports(db: &dyn Db, file: File) -> Vec<(SmolStr, Result<
             explored.clear();
             let message =
                 format!("these modules import each other: {} → {}", cycle[cycle.len() - 1], cycle.join(" → "));
-            return Err(Refusal { code: "cyclic-import", message });
+            return Err(Refusal { code: codes::CYCLIC_IMPORT, message });
         }
         match header(db, found).name.as_ref().filter(|declared| *declared != name) {
             Some(declared) => Err(Refusal {
@@ -110,5 +110,5 @@ fn not_found(db: &dyn Db, file: File, name: &str) -> Refusal {
     for library in &project.missing {
         message += &format!("\nThe library `{library}` is needed, but Agda's `libraries` file does not list it.");
     }
-    Refusal { code: "import-not-found", message }
+    Refusal { code: codes::IMPORT_NOT_FOUND, message }
 }

@@ -120,7 +120,7 @@ impl<'a> Checker<'a> {
                     }
                     E::Refl => self.error(span, "missing-argument", "a degeneracy must be applied to a term"),
                     E::Placeholder => self.error(span, "placeholder", "Narya cannot infer what `_` stands for here"),
-                    E::Dot | E::Braced(_) | E::Field(_) => self.error(span, "syntax", "this is not a term"),
+                    E::Dot | E::Braced(_) | E::Field(_) => self.error(span, "syntax-error", "this is not a term"),
                     _ => self.error(span, "not-synthesizing", "this term only checks: ascribe a type to it with `:`"),
                 };
                 (self.skip(frame, expr), self.m.unknown)

@@ -169,6 +169,7 @@ impl<'a> Checker<'a> {
 
     /// A match on the terms that commas separate, or on each of some variables.
     fn case_split(&mut self, site: Site<'a>, draft: &str, indent: &str) -> Written {
+        self.shape(site.ty).ok_or("a match needs a known type, and this goal has none")?;
         let visible = self.visible(site);
         let words: Vec<_> = draft.split([' ', ',']).filter(|word| !word.is_empty()).collect();
         let is_splittable = |word: &&str| visible.iter().any(|it| it.0 == *word && self.datatype(it.1).is_some());

@@ -19,7 +19,8 @@ pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         commands.last().filter(|id| header(db, **id).0 == Header::Quit).map(|id| SourceMap::new(db, *id).token(0));
     let syntax =
         parse(db, file).errors().iter().filter(|error| quit.is_none_or(|quit| error.range.start() < quit.start()));
-    let mut errors: Vec<_> = syntax.map(|error| Diagnostic::error("syntax", error.range, &error.message)).collect();
+    let mut errors: Vec<_> =
+        syntax.map(|error| Diagnostic::error("syntax-error", error.range, &error.message)).collect();
     for &id in commands {
         errors.extend(header(db, id).1.iter().chain(&lowered(db, id).problems).map(|it| diagnostic(db, id, it)));
     }

@@ -1,5 +1,6 @@
-//! A short search for a term of the goal's type: each candidate is written out and checked, and then its holes are filled.
+//! What the search for a term tries in a Narya hole.
 
+use lacuna_base::sketch::{self, Sketcher, Step};
 use lacuna_core::{Val, Value};
 
 use crate::check::{Checker, Site};
@@ -7,40 +8,40 @@ use crate::scope::Scope;
 
 /// How many candidates to check for the list of actions, and for a user who asked.
 const BUDGETS: [u32; 2] = [150, 6000];
-const MOST_DEPTH: u32 = 4;
+
+struct Search<'c, 'a> {
+    checker: &'c mut Checker<'a>,
+    site: Site<'a>,
+}
+
+impl Sketcher for Search<'_, '_> {
+    const HOLE: &'static str = "?";
+
+    fn accepts(&mut self, text: &str) -> bool {
+        self.checker.holes.clear();
+        self.checker.fits(self.site, text.into()).is_ok()
+    }
+
+    fn steps(&mut self, sketch: &str) -> Vec<Step> {
+        // A sketch whose holes leave a comparison open is not accepted, and yet is not wrong.
+        self.accepts(sketch);
+        let checker = &*self.checker;
+        let first = checker.holes.iter().min_by_key(|hole| hole.at).filter(|_| checker.problems.is_empty());
+        let candidates = first.map(|hole| checker.m.under(hole.refinements, || checker.candidates(*hole)));
+        let step = |text: String| Step { is_forced: text.contains('↦') || text.starts_with('('), text };
+        candidates.into_iter().flatten().map(step).collect()
+    }
+
+    fn stands_alone(before: &str) -> bool {
+        ["(", "↦ ", ", "].iter().any(|it| before.ends_with(it))
+    }
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn search(&mut self, site: Site<'a>, is_asked: bool) -> Result<String, String> {
-        let mut budget = BUDGETS[usize::from(is_asked)];
+        let budget = BUDGETS[usize::from(is_asked)];
         self.m.refuel(budget * 2000);
-        let found = (1..=MOST_DEPTH).find_map(|depth| self.complete(site, "?".into(), &[depth], &mut budget));
-        found.ok_or_else(|| "the search found no term".into())
-    }
-
-    /// Fills the holes of `text` from the left. Each may take a term of its own depth.
-    fn complete(&mut self, site: Site<'a>, text: String, depths: &[u32], budget: &mut u32) -> Option<String> {
-        *budget = budget.checked_sub(1)?;
-        self.holes.clear();
-        let verdict = self.fits(site, text.clone());
-        let Some((depth, later)) = depths.split_first() else { return verdict.ok() };
-        let hole = *self.holes.iter().min_by_key(|hole| hole.at).filter(|_| self.problems.is_empty() && *depth > 0)?;
-        let candidates = self.m.under(hole.refinements, || self.candidates(hole));
-        let (before, after) = text.split_once('?')?;
-        candidates.into_iter().find_map(|candidate| {
-            let holes = candidate.matches('?').count();
-            let is_bare = text == "?"
-                || !candidate.contains(' ')
-                || candidate.starts_with('(')
-                || before.ends_with(['('])
-                || before.ends_with("↦ ")
-                || before.ends_with(", ");
-            let filled =
-                if is_bare { format!("{before}{candidate}{after}") } else { format!("{before}({candidate}){after}") };
-            // An abstraction or tuple is no choice, so it costs no depth.
-            let is_forced = candidate.contains('↦') || candidate.starts_with('(');
-            let depths = [&vec![depth - u32::from(!is_forced); holes][..], later].concat();
-            (!depths.contains(&0) && filled.len() < 400).then(|| self.complete(site, filled, &depths, budget))?
-        })
+        sketch::search(&mut Search { checker: self, site }, budget).ok_or_else(|| "the search found no term".into())
     }
 
     /// The term applied to ever more holes, and the fields of what that gives.

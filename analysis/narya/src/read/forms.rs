@@ -265,7 +265,7 @@ impl Reader<'_> {
             FieldDecl { this: None, label, ty: r.inner(&[",", ")"]) }
         });
         if let Some(odd) = fields.iter().find(|field| field.this.is_some() != fields[0].this.is_some()) {
-            self.fail(Span::token(odd.label.at), "syntax", "either every field has a self variable, or none has");
+            self.fail(Span::token(odd.label.at), "syntax-error", "either every field has a self variable, or none has");
         }
         let record = E::Record(true, fields);
         if !has_ends {

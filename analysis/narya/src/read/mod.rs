@@ -89,9 +89,9 @@ impl<'t> Reader<'t> {
             K::Error => self.failed = true,
             K::Eof => {
                 let last = Span::token(self.here().saturating_sub(1));
-                self.fail(last, "syntax", format!("expected {what} after this"));
+                self.fail(last, "syntax-error", format!("expected {what} after this"));
             }
-            _ => self.fail(Span::token(self.here()), "syntax", format!("expected {what}, not `{}`", self.text())),
+            _ => self.fail(Span::token(self.here()), "syntax-error", format!("expected {what}, not `{}`", self.text())),
         }
     }
 

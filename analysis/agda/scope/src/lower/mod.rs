@@ -205,7 +205,7 @@ impl<'db> Lowerer<'db> {
 
     /// For what the grammar forbids and the parser lets through.
     fn malformed(&mut self, range: TextRange, message: impl Into<String>) {
-        self.error("parse-error", range, message);
+        self.error("syntax-error", range, message);
     }
 
     fn muted_if<T>(&mut self, condition: bool, work: impl FnOnce(&mut Self) -> T) -> T {

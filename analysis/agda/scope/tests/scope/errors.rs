@@ -100,9 +100,9 @@ fn an_error_causes_no_others() {
     check_errors(
         "f : (Set\nf Set = Set\n) stray\nf x = f (x\ng = f",
         expect![[r#"
-        parse-error at ``: expected `)`
-        parse-error at `)`: expected a declaration, found `)`
-        parse-error at ``: expected `)`
+        syntax-error at ``: expected `)`
+        syntax-error at `)`: expected a declaration, found `)`
+        syntax-error at ``: expected `)`
     "#]],
     );
 }

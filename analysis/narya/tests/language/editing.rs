@@ -1,0 +1,46 @@
+use lacuna_base::ActionKind::{self, Give, Intro, Refine, Solve, Split};
+use lacuna_base::{Fixture, Language};
+use lacuna_narya::Narya;
+
+use crate::fixture;
+
+/// What the action makes of the text after the last ` ≔ ` before the cursor.
+#[track_caller]
+fn act(kind: ActionKind, source: &str, expected: &str) {
+    let it = fixture(source);
+    let body = it.text()[..it.offset().into()].rfind(" ≔ ").unwrap() + " ≔ ".len();
+    assert_eq!(it.act(&Narya, kind).map_or_else(|reason| reason, |text| text[body..].to_owned()), expected);
+}
+
+#[test]
+fn each_kind_of_hole_has_a_goal_in_the_newest_notation() {
+    let it = fixture("notation(1) x \"+\" y ≔ g x y\naxiom P : A → Type\ndef k : P (g a b) ≔ ?\necho g ¿ a ʔ <! !>");
+    let goals: Vec<_> = Narya.goals(&it.db, it.file).into_iter().map(|goal| goal.ty.unwrap()).collect();
+    assert_eq!(goals, ["P (a + b)", "A", "A"]);
+}
+
+#[test]
+fn the_five_actions() {
+    act(Give, "def x : A ≔ f $0¿ f a ʔ", "f (f a)");
+    act(Give, "def x : A ≔ $0<! f a !>", "f a");
+    act(Refine, "def x : A ≔ $0¿ g a ʔ", "g a ?");
+    act(Intro, "def k : (x : A) (n : N) → A ≔ $0?", "x n ↦ ?");
+    act(Intro, "def P : Type ≔ sig ( l : A, r : N )\ndef p : P ≔ $0?", "(l ≔ ?, r ≔ ?)");
+    act(Intro, "def n : N ≔ $0?", "several constructors fit the goal: zero., suc. ?");
+    act(Split, "def k (m : N) : A ≔ $0¿ m ʔ", "match m [\n| zero. ↦ ?\n| suc. n ↦ ? ]");
+    act(Split, "def k (m : N) : A ≔ match $0¿ m ʔ [ ]", "a match needs a known type, and this goal has none");
+    act(Solve, "def k (X Y : Type) (h : X → Y) (x : X) : Y ≔ $0?", "h x");
+}
+
+#[test]
+fn an_edit_in_a_body_rechecks_that_command() {
+    let mut it = fixture("def x : A ≔ a\ndef y : A ≔ b");
+    let mut reruns = |old, new| {
+        it.count_executions("checked", |it: &mut Fixture| {
+            it.replace(old, new);
+            it.findings(&Narya);
+        })
+    };
+    reruns("", "");
+    assert_eq!([reruns("≔ a", "≔ f a"), reruns("def y", "` note\ndef y")], [1, 0]);
+}

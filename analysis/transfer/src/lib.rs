@@ -1,0 +1,117 @@
+//! Transfer behind the [`Language`] interface.
+
+mod ast;
+mod check;
+mod ide;
+mod lower;
+mod print;
+mod source;
+
+use lacuna_base::{
+    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, InlayHint, Language, Location,
+    Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass,
+};
+use lacuna_syntax::{GreenNode, Kind, rowan::SyntaxKind, transfer::TransferKind as K};
+
+pub struct Transfer;
+
+impl Language for Transfer {
+    fn name(&self) -> &'static str {
+        "Transfer"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["tra", "tr"]
+    }
+
+    fn report(&self, db: &dyn Db, file: File) -> Report {
+        ide::report::report(db, file)
+    }
+
+    fn goals(&self, db: &dyn Db, file: File) -> Vec<Goal> {
+        ide::report::goals(db, file)
+    }
+
+    fn goal_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
+        ide::holes::goal_at(db, file, offset)
+    }
+
+    fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
+        ide::actions::actions(db, file, request)
+    }
+
+    fn evaluate(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        expression: &str,
+        wanted: Evaluation,
+    ) -> Result<String, String> {
+        ide::holes::evaluate(db, file, offset, expression, wanted)
+    }
+
+    fn inlay_hints(&self, db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
+        ide::report::solutions(db, file, range)
+    }
+
+    fn hover(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
+        let (range, it) = ide::report::inferred_at(db, file, offset)?;
+        Some(Hover { range, code: format!("{} : {}", it.solution.as_deref().unwrap_or("?"), it.ty) })
+    }
+
+    fn occurrences(&self, db: &dyn Db, file: File) -> Vec<Occurrence> {
+        ide::names::occurrences(db, file)
+    }
+
+    fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {
+        ide::report::name_errors(db, file)
+    }
+
+    fn describe(&self, db: &dyn Db, _: File, occurrence: &Occurrence) -> Vec<Description> {
+        occurrence.targets.iter().filter_map(|target| ide::names::describe(db, *target)).collect()
+    }
+
+    fn scope(&self, db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {
+        if qualifier.is_some() { Vec::new() } else { ide::names::scope(db, file, offset) }
+    }
+
+    fn entry_type(&self, db: &dyn Db, _: File, _: TextSize, entry: &ScopeEntry) -> Option<String> {
+        ide::names::describe(db, entry.target?)?.ty
+    }
+
+    fn provenance(&self, db: &dyn Db, file: File, _: TextSize, name: &str) -> Vec<(Location, String)> {
+        let own = source::scope(db, file).names.get(name).and_then(|id| source::definition(db, *id));
+        own.map(|own| (own, "defined here".into())).into_iter().collect()
+    }
+
+    fn search_path(&self, db: &dyn Db, file: File) -> Vec<std::path::PathBuf> {
+        source::search_path(db, file)
+    }
+
+    fn import_edit(&self, db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
+        source::declarations(db, other).iter().find(|id| id.name(db) == name)?;
+        source::search_path(db, from).iter().find(|folder| other.path(db).parent() == Some(folder))?;
+        let module = other.path(db).file_stem()?.to_str()?;
+        Some((module.into(), TextEdit::insert(0.into(), format!("import {module}\n"))))
+    }
+
+    fn outline(&self, db: &dyn Db, file: File) -> Vec<Symbol> {
+        ide::names::outline(db, file)
+    }
+
+    fn tree(&self, db: &dyn Db, file: File) -> Option<GreenNode> {
+        Some(source::parse(db, file).green().clone())
+    }
+
+    fn token_class(&self, kind: SyntaxKind) -> Option<TokenClass> {
+        Some(match K::from_raw(kind.0) {
+            K::LineComment | K::BlockComment => TokenClass::Comment,
+            K::Integer | K::Double => TokenClass::Number,
+            K::String => TokenClass::String,
+            K::Hole => TokenClass::Hole,
+            K::Keyword => TokenClass::Keyword,
+            _ => return None,
+        })
+    }
+}

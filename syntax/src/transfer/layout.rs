@@ -1,0 +1,150 @@
+//! Layout: the virtual braces and semicolons that indentation stands for.
+
+use super::TransferKind as K;
+use crate::{Kind, Token, Tokens};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Block {
+    Indented {
+        column: usize,
+        is_let: bool,
+    },
+    Braces {
+        is_let: bool,
+    },
+    /// A `(` or `[`. Its end also ends the blocks that were opened inside it.
+    Bracket,
+}
+
+/// The column, from 0, at which `text` ends if it starts at `column`. Tab stops are eight apart.
+pub fn column_after(column: usize, text: &str) -> usize {
+    text.chars().fold(column, |column, c| match c {
+        '\n' => 0,
+        '\t' => column / 8 * 8 + 8,
+        '\u{feff}' => column,
+        _ => column + 1,
+    })
+}
+
+struct Layout<'t> {
+    out: &'t mut Tokens<K>,
+    blocks: Vec<Block>,
+    /// The column of the file's declarations.
+    margin: Option<usize>,
+    previous: K,
+    /// Whether the last written `}` ended a `let`.
+    closed_let: bool,
+}
+
+pub(super) fn insert(text: &str, out: &mut Tokens<K>) {
+    let tokens = out.take();
+    let unclosed = unclosed_braces(&tokens);
+    let mut layout = Layout { out, blocks: Vec::new(), margin: None, previous: K::End, closed_let: false };
+    let (mut column, mut starts_line, mut opener) = (0, true, None);
+    for (index, token) in tokens.iter().enumerate() {
+        let (mut kind, text) = (token.kind::<K>(), &text[token.span()]);
+        if !kind.is_trivia() {
+            let margin = *layout.margin.get_or_insert(column);
+            let after_let = opener == Some(true);
+            match opener.take() {
+                Some(_) if kind == K::Open => {}
+                Some(is_let) if !starts_line || column > margin || layout.braces().is_some() => {
+                    layout.open(Block::Indented { column, is_let });
+                }
+                empty => {
+                    empty.into_iter().for_each(|is_let| layout.open(Block::Indented { column: usize::MAX, is_let }));
+                    layout.before(kind, text, starts_line.then_some(column));
+                }
+            }
+            match (kind, text) {
+                // A brace that is never closed must not swallow the later declarations.
+                (K::Open, _) if unclosed.contains(&index) => {}
+                (K::Open, _) => layout.blocks.push(Block::Braces { is_let: after_let }),
+                (K::Operator, "(" | "[") => layout.blocks.push(Block::Bracket),
+                (K::Semicolon, _) if layout.blocks.is_empty() => kind = K::End,
+                (K::Keyword, "let" | "where" | "of" | "rec" | "sig" | "do") => opener = Some(text == "let"),
+                _ => {}
+            }
+            layout.previous = kind;
+        }
+        layout.out.push(kind, text.len());
+        starts_line = kind.is_trivia() && (starts_line || text.contains('\n'));
+        column = column_after(column, text);
+    }
+    opener.into_iter().for_each(|is_let| layout.open(Block::Indented { column, is_let }));
+    layout.close_down_to(0);
+}
+
+fn unclosed_braces(tokens: &[Token]) -> rustc_hash::FxHashSet<usize> {
+    let mut open = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        match token.kind() {
+            K::Open => open.push(index),
+            K::Close => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.into_iter().collect()
+}
+
+impl Layout<'_> {
+    fn emit(&mut self, kind: K) {
+        self.out.push_virtual(kind);
+        self.previous = kind;
+    }
+
+    fn open(&mut self, block: Block) {
+        self.emit(K::Open);
+        self.blocks.push(block);
+    }
+
+    fn close_down_to(&mut self, depth: usize) {
+        while self.blocks.len() > depth {
+            if let Some(Block::Indented { .. }) = self.blocks.pop() {
+                self.emit(K::Close);
+            }
+        }
+    }
+
+    fn braces(&self) -> Option<usize> {
+        self.blocks.iter().rposition(|block| matches!(block, Block::Braces { .. }))
+    }
+
+    /// The innermost block that has a token of its own to end it.
+    fn explicit(&self) -> Option<(usize, Block)> {
+        self.blocks.iter().copied().enumerate().rfind(|(_, block)| !matches!(block, Block::Indented { .. }))
+    }
+
+    /// What a token ends. `line` is its column, if it starts a line.
+    fn before(&mut self, kind: K, text: &str, line: Option<usize>) {
+        let is_let = |block: &Block| matches!(block, Block::Indented { is_let: true, .. });
+        let last_let = self.blocks.iter().rposition(is_let).filter(|at| self.explicit().is_none_or(|it| it.0 < *at));
+        match (kind, text, self.explicit()) {
+            (K::Close, ..) => {
+                self.closed_let = self.braces().is_some_and(|at| self.blocks[at] == Block::Braces { is_let: true });
+                return self.close_down_to(self.braces().unwrap_or(0));
+            }
+            (K::Operator, ")" | "]", Some((at, Block::Bracket))) => return self.close_down_to(at),
+            (K::Operator, ",", Some((at, Block::Bracket))) => return self.close_down_to(at + 1),
+            (K::Keyword, "in", _) if self.previous != K::Close || !self.closed_let => {
+                return self.close_down_to(last_let.unwrap_or(self.blocks.len()));
+            }
+            _ => {}
+        }
+        let Some(column) = line else { return };
+        if Some(column) <= self.margin && self.braces().is_none() {
+            self.close_down_to(0);
+            if self.previous != K::End && kind != K::Semicolon {
+                self.emit(K::End);
+            }
+            return;
+        }
+        while matches!(self.blocks.last(), Some(Block::Indented { column: own, .. }) if column < *own) {
+            self.close_down_to(self.blocks.len() - 1);
+        }
+        let continues = matches!(text, "then" | "else" | "in" | ";") || matches!(self.previous, K::Semicolon | K::Open);
+        if !continues && matches!(self.blocks.last(), Some(Block::Indented { column: own, .. }) if column == *own) {
+            self.emit(K::Semicolon);
+        }
+    }
+}
