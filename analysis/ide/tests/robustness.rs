@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lacuna_base::{ActionRequest, Fixture, Severity, TextRange, TextSize, apply_edits, with_big_stack};
+use lacuna_base::{ActionKind, ActionRequest, Fixture, Severity, TextRange, TextSize, apply_edits, with_big_stack};
 use lacuna_ide::Source;
 use lacuna_syntax::testing::Editor;
 
@@ -14,6 +14,8 @@ const EXAMPLES: [(&str, &str); 5] = [
     ("judgments.m31", include_str!("../../../examples/judgments.m31")),
 ];
 
+const EVERYWHERE: TextRange = TextRange::new(TextSize::new(0), TextSize::new(u32::MAX));
+
 fn seeds() -> Range<u64> {
     0..std::env::var("LACUNA_SEEDS").map_or(8, |count| count.parse().unwrap())
 }
@@ -22,8 +24,8 @@ fn source(it: &Fixture) -> Source<'_> {
     Source::new(&it.db, it.file).unwrap()
 }
 
-fn errors(it: &Fixture) -> Vec<String> {
-    let diagnostics = source(it).report().diagnostics.into_iter();
+fn errors_within(it: &Fixture, range: TextRange) -> Vec<String> {
+    let diagnostics = source(it).report().diagnostics.into_iter().filter(|it| range.contains_range(it.range));
     diagnostics.filter(|it| it.severity == Severity::Error).map(|it| it.message).collect()
 }
 
@@ -90,12 +92,16 @@ fn no_offered_action_adds_an_error() {
             let mut offered = 0;
             for (text, at) in holes.chain(texts) {
                 it.set_text(&*text);
-                if !errors(&it).is_empty() {
+                if !errors_within(&it, EVERYWHERE).is_empty() {
                     continue;
                 }
                 for action in source(&it).actions(&ActionRequest::at(at)) {
-                    it.set_text(apply_edits(&text, &action.edits.unwrap()));
-                    assert_eq!(errors(&it), [""; 0], "after {} in\n{}", action.title, it.text());
+                    let edits = action.edits.unwrap();
+                    it.set_text(apply_edits(&text, &edits));
+                    // A draft is the example's own text. Any other term may fit its goal and yet not suit later code.
+                    let written = TextRange::at(edits[0].range.start(), TextSize::of(&edits[0].text));
+                    let range = if action.kind == ActionKind::Give { EVERYWHERE } else { written };
+                    assert_eq!(errors_within(&it, range), [""; 0], "after {} in\n{}", action.title, it.text());
                     offered += 1;
                 }
             }
