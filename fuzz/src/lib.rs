@@ -12,16 +12,17 @@ pub fn parse(language: &str, text: &str) {
         let mut fixture = Fixture::new(&path, "");
         let trees = texts.iter().map(|&text| {
             fixture.set_text(text);
-            language.tree(&fixture.db, fixture.file).expect("the language has a tree")
+            let tree = language.tree(&fixture.db, fixture.file).expect("the language has a tree");
+            // Where carriage returns are the only line ends, the database has made them line feeds.
+            assert_eq!((tree.to_string().as_str(), fixture.text().len()), (fixture.text(), text.len()));
+            tree
         });
         trees.collect::<Vec<_>>().pop().expect("there is a text")
     };
     with_big_stack(|| {
         let middle = text.floor_char_boundary(text.len() / 2);
         let earlier = [&text[..middle], &text[text.ceil_char_boundary(middle + 3)..]].concat();
-        let fresh = last_tree(&[text]);
-        assert_eq!(fresh.to_string(), text);
-        assert!(last_tree(&[&earlier, text]) == fresh, "an edit gave another tree");
+        assert!(last_tree(&[&earlier, text]) == last_tree(&[text]), "an edit gave another tree");
     });
 }
 

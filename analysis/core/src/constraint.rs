@@ -1,5 +1,6 @@
 //! Postponed constraints, and trying things out.
 
+use crate::size::Bound;
 use crate::unify::Unified;
 use crate::{Doubt, Machine, Meta, Mismatch, Refinements, Val, Value};
 
@@ -12,6 +13,7 @@ pub(crate) enum Goal<'a> {
     Equal(Val<'a>, Val<'a>),
     /// A type, and its sort.
     HasSort(Val<'a>, Val<'a>),
+    AtMost(Bound<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +52,7 @@ pub struct Snapshot<'a> {
     metas: usize,
     constraints: Vec<Constraint<'a>>,
     failures: usize,
-    doubt: Option<Doubt>,
+    pub(crate) doubt: Option<Doubt>,
     guessed: Guess,
 }
 
@@ -79,6 +81,10 @@ impl<'a> Machine<'a> {
         let result = self.under(constraint.refinements, || match constraint.goal {
             Goal::Equal(left, right) => self.unify(left, right),
             Goal::HasSort(ty, sort) => self.require_sort(ty, sort),
+            Goal::AtMost(bound) => {
+                self.require_bound(bound);
+                Ok(())
+            }
         });
         self.origin.set(origin);
         result
@@ -133,10 +139,19 @@ impl<'a> Machine<'a> {
         self.constraints.borrow().len()
     }
 
+    /// The undecided constraints between sizes.
+    pub(crate) fn bounds(&self) -> Vec<(Bound<'a>, Refinements<'a>)> {
+        let bound =
+            |it: &Constraint<'a>| if let Goal::AtMost(bound) = it.goal { Some((bound, it.refinements)) } else { None };
+        self.constraints.borrow().iter().filter_map(bound).collect()
+    }
+
     /// The origin and the two sides of the oldest undecided constraint.
     pub fn first_undecided(&self) -> Option<(Origin, Val<'a>, Val<'a>, Refinements<'a>)> {
         let constraint = *self.constraints.borrow().first()?;
-        let (Goal::Equal(left, right) | Goal::HasSort(left, right)) = constraint.goal;
+        let (Goal::Equal(left, right)
+        | Goal::HasSort(left, right)
+        | Goal::AtMost(Bound { lower: left, upper: right, .. })) = constraint.goal;
         Some((constraint.origin, left, right, constraint.refinements))
     }
 

@@ -97,6 +97,7 @@ pub enum Builtin {
     Float,
     Char,
     String,
+    Name,
     False,
     True,
     Nil,

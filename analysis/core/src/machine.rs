@@ -10,7 +10,7 @@ use crate::constraint::Constraint;
 use crate::value::Memo;
 use crate::{
     Builtin, Context, Definition, Env, Failure, Global, GlobalId, Guess, Host, Kind, Literal, Meta, Origin, Param,
-    RecordInfo, Signature, SortKind, Term, TermKind, Val, Value, Var, Variable,
+    RecordInfo, Signature, SizeNames, SortKind, Term, TermKind, Val, Value, Var, Variable,
 };
 
 /// Steps of evaluation and comparison that one machine may take.
@@ -65,6 +65,8 @@ pub enum Doubt {
     Exhausted,
     /// It rests on something that was not checked.
     Unknown,
+    /// A size could not be shown to lie within its bound.
+    Sizes,
 }
 
 /// What pattern matching has learnt about variables, newest first.
@@ -107,6 +109,7 @@ pub struct Machine<'a> {
     pub(crate) inversions: Cell<u32>,
     /// While arguments are compared on the off chance: the steps left for that. Nothing may be solved meanwhile.
     pub(crate) speculation: Cell<Option<u32>>,
+    pub(crate) size_names: Cell<Option<SizeNames>>,
     pub unknown: Val<'a>,
     pub level_zero: Val<'a>,
     pub any_sort: Val<'a>,
@@ -141,6 +144,7 @@ impl<'a> Machine<'a> {
             guessed: Cell::default(),
             inversions: Cell::new(0),
             speculation: Cell::new(None),
+            size_names: Cell::new(None),
             unknown: arena.bump.0.alloc(Value::Unknown),
             level_zero,
             any_sort: arena.bump.0.alloc(Value::Sort(SortKind::Any, level_zero)),

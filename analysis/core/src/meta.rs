@@ -189,9 +189,10 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Lets a metavariable depend on ambient variables, which go into its context at position `at`.
-    pub fn widen(&self, meta: &'a Meta<'a>, at: usize, vars: &[Var<'a>]) {
-        let Some((before, after)) = meta.context.vars.split_at_checked(at) else { return };
+    /// Lets a metavariable depend on ambient variables, which go into its context at position `at`. Returns the
+    /// one that stands for it from now on.
+    pub fn widen(&self, meta: &'a Meta<'a>, at: usize, vars: &[Var<'a>]) -> Option<&'a Meta<'a>> {
+        let (before, after) = meta.context.vars.split_at_checked(at)?;
         self.under(meta.refinements, || {
             let wider = self.meta_from(
                 meta.origin,
@@ -200,7 +201,8 @@ impl<'a> Machine<'a> {
                 meta.kind,
             );
             self.assign(meta, self.quote(meta.context, self.meta_value(wider)));
-        });
+            Some(wider)
+        })
     }
 
     /// The fields of `value` under its record's constructor, if its type has η-equality.

@@ -41,6 +41,7 @@ pub enum Primitive {
     StringEqual,
     StringToList,
     StringFromList,
+    NameEqual,
     FloatAdd,
     FloatSubtract,
     FloatMultiply,
@@ -72,7 +73,8 @@ impl Primitive {
         use Primitive::*;
         match self {
             NatDivideFrom | NatModuloFrom => 4,
-            NatAdd | NatSubtract | NatMultiply | NatEqual | NatLess | CharEqual | StringAppend | StringEqual => 2,
+            NatAdd | NatSubtract | NatMultiply | NatEqual | NatLess | CharEqual | StringAppend | StringEqual
+            | NameEqual => 2,
             FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatEqual | FloatLess | FloatAtMost => 2,
             EraseEquality => 5,
             Force => 6,
@@ -96,7 +98,7 @@ impl Primitive {
             (NatDivideFrom, [Nat(k), Nat(m), Nat(n), Nat(j)]) => Nat(k + monus(&(n + m), j) / (m + 1u8)),
             (NatModuloFrom, [Nat(_), Nat(m), Nat(n), Nat(j)]) if n > j => Nat((n - j - 1u8) % (m + 1u8)),
             (NatModuloFrom, [Nat(k), _, Nat(n), _]) => Nat(k + n),
-            (NatEqual | CharEqual | StringEqual, [a, b]) => return truth(a == b),
+            (NatEqual | CharEqual | StringEqual | NameEqual, [a, b]) => return truth(a == b),
             (NatLess, [Nat(a), Nat(b)]) => return truth(a < b),
             (NatShow, [Nat(a)]) => String(a.to_string().into()),
             (NatToChar, [Nat(a)]) => {

@@ -111,6 +111,7 @@ impl<'a> Machine<'a> {
                     value = self.apply(value, var.value(), param.info);
                 }
                 (Value::Sort(SortKind::Any, _), _) => return Ok(()),
+                (ty, _) if self.size_type(ty).is_some() => return Ok(()),
                 (sort @ Value::Sort(..), _) => return self.require_sort(value, sort),
                 (ty, block) if matches!(block, Block::Meta(_)) || self.has_flexible_argument(ty) => {
                     return self.type_of(value).map_or(Ok(()), |found| self.unify(found, ty));
@@ -155,9 +156,16 @@ impl<'a> Machine<'a> {
         let arguments = env.outermost_first().into_iter().map(Some).chain(spine.iter().map(Elim::argument));
         let mut present = Vec::new();
         self.free_variables(other, &mut present);
+        // A metavariable on the other side may come to mention an ambient variable, which is in no context.
+        let lacks = |var: Var<'a>| !present.contains(&var) && !(var.ambient.get() && self.has_metas(other));
+        let has_absent = |value: Val<'a>| {
+            let mut own = Vec::new();
+            self.free_variables(value, &mut own);
+            own.iter().any(|var| lacks(var) && self.mentions_rigidly(value, var))
+        };
         let is_absent = |argument: Option<Val<'a>>| match self.reduce(argument?) {
-            (Value::Var(var, _), _) => Some(!present.contains(var)),
-            (Value::Global(..), Block::Rigid) => Some(false),
+            (Value::Var(var, _), _) => Some(lacks(var)),
+            (stuck @ Value::Global(..), Block::Rigid) => Some(has_absent(stuck) && has_absent(self.normalise(stuck))),
             _ => None,
         };
         let is_opaque = self.any_part(other, |part| matches!(part, Value::Unknown));
@@ -165,7 +173,7 @@ impl<'a> Machine<'a> {
             && arguments.map(is_absent).collect::<Option<Vec<_>>>().is_some_and(|absent| self.prune(meta, &absent))
     }
 
-    pub(crate) fn is_pattern(&self, flexible: Val<'a>) -> bool {
+    pub fn is_pattern(&self, flexible: Val<'a>) -> bool {
         matches!(flexible, Value::Meta(meta, env, spine, _) if self.invert_arguments(meta, *env, spine).is_some())
     }
 }

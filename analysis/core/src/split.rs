@@ -158,7 +158,10 @@ impl<'m, 'a> Splitter<'m, 'a> {
             }
         }
         let conflict = Err(Split::Impossible(left, right));
+        let is_function = |constructor, fields: &[Elim<'a>]| matches!(m.kind(constructor), Kind::Constructor { arity, .. } if fields.len() < arity as usize);
         match (left, right) {
+            // Two constructors that lack arguments may yet be equal as functions.
+            (Value::Con(f, a), Value::Con(..)) if is_function(f, a) => {}
             (Value::Con(f, _), Value::Con(..)) if m.constructs_proof(f) => return Ok(Vec::new()),
             (Value::Con(f, a), Value::Con(g, b)) => {
                 // The types on both sides are equal, so a field that they determine is equal too, with no need for K.
@@ -181,8 +184,12 @@ impl<'m, 'a> Splitter<'m, 'a> {
             }
             _ => {}
         }
+        if let Some((a, b)) = m.size_predecessor(left).zip(m.size_predecessor(right)) {
+            return Ok(if m.same(left, right) { Vec::new() } else { vec![(a, b)] });
+        }
         if m.convertible(left, right) {
-            let is_trivial = m.type_of(left).is_some_and(|ty| m.is_singleton(ty, true) == Some(true));
+            let is_trivial =
+                m.type_of(left).is_some_and(|ty| m.is_singleton(ty, true) == Some(true) || m.size_type(ty).is_some());
             self.deleted = self.deleted.or((!is_trivial).then_some(left));
             return Ok(Vec::new());
         }

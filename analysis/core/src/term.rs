@@ -79,6 +79,8 @@ pub enum Literal {
     Float(u64),
     Char(char),
     String(SmolStr),
+    /// A definition, as data.
+    Name(GlobalId),
 }
 
 /// One elimination in a term.

@@ -91,6 +91,7 @@ impl<'a> Machine<'a> {
             Literal::Float(_) => Builtin::Float,
             Literal::Char(_) => Builtin::Char,
             Literal::String(_) => Builtin::String,
+            Literal::Name(_) => Builtin::Name,
         })
     }
 
@@ -217,8 +218,9 @@ impl<'a> Machine<'a> {
     }
 
     /// Whether `value` is `var`, or has it inside nothing but constructors.
-    pub(crate) fn occurs_under_constructors(&self, var: crate::Var<'a>, value: Val<'a>) -> bool {
-        match self.whnf(value) {
+    pub fn occurs_under_constructors(&self, var: crate::Var<'a>, value: Val<'a>) -> bool {
+        let value = self.whnf(value);
+        match self.eta_contract(value).map_or(value, |contracted| self.whnf(contracted)) {
             Value::Var(found, []) => *found == var,
             Value::Con(_, fields) => fields.iter().any(|field| {
                 matches!(field, Elim::Apply(field, info) if !info.is_irrelevant() && self.occurs_under_constructors(var, field))

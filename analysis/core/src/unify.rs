@@ -106,6 +106,7 @@ impl<'a> Machine<'a> {
             (Value::Unknown, _) | (_, Value::Unknown) => {}
             _ if std::ptr::eq(left, right) => return Ok(()),
             (Value::Global(f, ..), Value::Global(g, ..)) if f == g && self.same(left, right) => return Ok(()),
+            _ if self.equate_sizes(left, right) => return Ok(()),
             (Value::Meta(..), Value::Meta(..)) => {}
             // Solving before unfolding keeps the user's names in the solution.
             (Value::Meta(..), _) if self.try_solve(left, folded_right)? => return Ok(()),
@@ -158,6 +159,7 @@ impl<'a> Machine<'a> {
                 self.rely_on_unknown();
                 Ok(())
             }
+            _ if self.equate_sizes(left, right) => Ok(()),
             (Value::Level(..), _) | (_, Value::Level(..)) => self.unify_levels(left, right),
             (Value::Lam(param, _), other) | (other, Value::Lam(param, _)) => {
                 self.unify_applied(param, other, left, right)
@@ -338,6 +340,7 @@ impl<'a> Machine<'a> {
     fn unless_indistinguishable(&self, left: Val<'a>, right: Val<'a>, mismatch: Mismatch<'a>) -> Unified<'a> {
         let answer = match (self.type_of(left).or_else(|| self.type_of(right)), left) {
             (_, Value::Pi(..) | Value::Sort(..) | Value::Lit(_)) => Some(false),
+            (Some(ty), _) if self.size_type(ty).is_some() => None,
             (Some(ty), _) => self.is_singleton(ty, true),
             (None, Value::Con(constructor, _)) => Some(self.constructs_proof(constructor)),
             (None, _) => None,

@@ -114,6 +114,12 @@ impl<'a> Checker<'a> {
                 None => (self.give_up("it has a negative literal, but no `fromNeg` in scope"), self.m.unknown),
             },
             ExprKind::Unsupported(_) | ExprKind::Error(_) => (self.check(frame, head, self.m.unknown), self.m.unknown),
+            ExprKind::Pi(..) if !operands.is_empty() => {
+                let message = "There is one argument too many, since a function type is no function";
+                self.error(frame, operands[0].node(), "not-a-function", |_| message.into());
+                self.skim(frame, head);
+                return Some(self.abandon(frame, operands));
+            }
             _ => self.infer(frame, head, Ending::AsWritten),
         };
         self.note_type(frame, head.node, ty);
@@ -155,6 +161,10 @@ impl<'a> Checker<'a> {
         level: Option<u32>,
         operands: &mut &'a [Operand<'a>],
     ) -> Typed<'a> {
+        // The small universes of levels and sizes count as `Set`, which is right only where they are declared.
+        if kind == hir::SortKind::Other && !self.library.unit.file(self.db).is_embedded(self.db) {
+            self.tolerate("it names a special universe, whose rules Lacuna does not check");
+        }
         let kind = match kind {
             hir::SortKind::Set | hir::SortKind::Other => SortKind::Type,
             hir::SortKind::Prop => SortKind::Prop,
@@ -202,7 +212,8 @@ impl<'a> Checker<'a> {
                         && let Some(found) = self.plain_result(shape, operands.len(), expected)
                     {
                         // Knowing the result first tells more about the arguments.
-                        if !self.require(frame, node, Purpose::Types { found, expected }) {
+                        let site = self.at(frame, node, Purpose::Types { found, expected });
+                        if !self.conclude(site, self.m.coerce(|| self.m.unknown, found, expected)) {
                             return self.abandon(frame, operands);
                         }
                         target = None;
@@ -327,7 +338,7 @@ impl<'a> Checker<'a> {
             _ => false,
         };
         let depends = |part: Val<'a>| matches!(part, Value::Var(var, _) if arguments.contains(var));
-        (is_rigid && !self.m.any_part(ty, depends)).then_some(ty)
+        (is_rigid && !self.m.any_part(ty, depends) && self.m.size_type(ty).is_none()).then_some(ty)
     }
 
     /// The head of `ty` applied to metavariables.

@@ -1,7 +1,7 @@
 //! Whatever binds a variable in an expression: telescopes, lambdas and `let`.
 
 use lacuna_agda_scope::hir::{Binder, Binding, Expr, Let, Name, NodeId, Pattern, PatternKind};
-use lacuna_core::{Block, Elim, Guess, Info, Kind, Param, Relevance, Term, Val, Value, Var};
+use lacuna_core::{Block, Definition, Elim, Guess, Info, Kind, Param, Relevance, Term, Val, Value, Var};
 
 use crate::application::Ending;
 use crate::checker::{Checker, Purpose};
@@ -230,7 +230,12 @@ impl<'a> Checker<'a> {
                 };
                 let parts = self.constructor_for(frame, pattern, ty).and_then(|constructor| {
                     let Some(record) = self.m.eta_record_of(constructor) else {
-                        self.give_up("a `let` or lambda in it matches on something that is no record with η-equality");
+                        if matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Data { .. })) {
+                            let complaint = "A `let` or lambda can match only on a record, and this is a value of";
+                            self.wrong_shape(frame, pattern.node, ty, "not-a-record", complaint);
+                        } else {
+                            self.give_up("a `let` or lambda in it matches on a record without η-equality");
+                        }
                         return None;
                     };
                     let fields = record

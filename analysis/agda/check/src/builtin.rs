@@ -2,7 +2,7 @@
 
 use lacuna_agda_scope::hir::DefId;
 use lacuna_agda_scope::{builtin, builtin_of};
-use lacuna_core::{Builtin, Definition, GlobalId, Host, Kind, Primitive, Term, TermKind, Tree};
+use lacuna_core::{Builtin, Definition, GlobalId, Host, Kind, Primitive, SizeNames, Term, TermKind, Tree};
 
 use crate::entry::{Entry, Shape, def_id, global_id};
 use crate::library::Library;
@@ -13,6 +13,13 @@ impl Library<'_> {
         builtin(self.db, self.unit.file(self.db), name).map(|name| global_id(name.def))
     }
 
+    pub fn size_names(&self) -> Option<SizeNames> {
+        let size = self.named_builtin("SIZE")?;
+        let [below, successor, infinity, maximum] =
+            ["SIZELT", "SIZESUC", "SIZEINF", "SIZEMAX"].map(|it| self.named_builtin(it));
+        Some(SizeNames { size, below, successor, infinity, maximum })
+    }
+
     pub fn find_builtin(&self, builtin: Builtin) -> Option<GlobalId> {
         self.named_builtin(match builtin {
             Builtin::Level => "LEVEL",
@@ -21,6 +28,7 @@ impl Library<'_> {
             Builtin::Float => "FLOAT",
             Builtin::Char => "CHAR",
             Builtin::String => "STRING",
+            Builtin::Name => "QNAME",
             Builtin::False => "FALSE",
             Builtin::True => "TRUE",
             Builtin::Nil => return self.constructor_of("LIST", 0),
@@ -130,6 +138,7 @@ pub(crate) fn primitive_definition(name: &str) -> Definition {
         "primFloatIsInfinite" => FloatIsInfinite,
         "primShowChar" | "primShowString" | "primShowFloat" | "primStringUncons" | "primIsPrint"
         | "primFloatToWord64" => Uncomputed(1),
+        "primQNameEquality" => NameEqual,
         "primEraseEquality" => EraseEquality,
         "primForce" => Force,
         _ if name.ends_with("Injective") => Transport(3),

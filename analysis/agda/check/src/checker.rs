@@ -7,7 +7,9 @@ use std::sync::Arc;
 use lacuna_agda_scope::hir::{DefId, Expr, Modifiers, NodeId};
 use lacuna_agda_scope::options;
 use lacuna_base::Db;
-use lacuna_core::{Block, Definition, Machine, Meta, MetaKind, Origin, Param, Refinements, Snapshot, Term, Val, Var};
+use lacuna_core::{
+    Block, Definition, Machine, Meta, MetaKind, Mismatch, Origin, Param, Refinements, Snapshot, Term, Val, Var,
+};
 use rustc_hash::FxHashMap;
 
 use crate::data::TypeHead;
@@ -74,6 +76,8 @@ pub(crate) struct Checker<'a> {
     pub postponed: Vec<Postponed<'a>>,
     pub deferred: Vec<(Site<'a>, Refinements<'a>, Deferred<'a>)>,
     pub regions: u32,
+    /// The metavariables before this one have had the bounds on their sizes required.
+    pub bounded_metas: usize,
     /// By the id of a variable that is being generalised over.
     pub first_mentions: FxHashMap<u32, NodeId>,
     /// Kept only in a session.
@@ -99,10 +103,12 @@ pub(crate) struct Checkpoint<'a> {
     holes: usize,
     postponed: Vec<Postponed<'a>>,
     deferred: usize,
+    bounded_metas: usize,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(db: &'a dyn Db, m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
+        library.size_names().into_iter().for_each(|names| m.enable_sizes(names));
         Checker {
             db,
             m,
@@ -115,6 +121,7 @@ impl<'a> Checker<'a> {
             postponed: Vec::new(),
             deferred: Vec::new(),
             regions: 0,
+            bounded_metas: 0,
             first_mentions: FxHashMap::default(),
             typings: None,
             missing_cases: FxHashMap::default(),
@@ -141,12 +148,14 @@ impl<'a> Checker<'a> {
             holes: self.holes.len(),
             postponed: self.postponed.clone(),
             deferred: self.deferred.len(),
+            bounded_metas: self.bounded_metas,
         }
     }
 
     pub fn rollback(&mut self, checkpoint: Checkpoint<'a>) {
         self.m.rollback(checkpoint.machine);
         self.m.restore(checkpoint.refinements);
+        self.bounded_metas = checkpoint.bounded_metas;
         self.problems.truncate(checkpoint.problems);
         self.unchecked = checkpoint.unchecked;
         self.holes.truncate(checkpoint.holes);
@@ -210,6 +219,11 @@ impl<'a> Checker<'a> {
             Purpose::Sort { ty, sort } => self.m.require_sort(ty, sort),
             Purpose::Underscore | Purpose::Hole | Purpose::Other => Ok(()),
         };
+        self.conclude(site, outcome)
+    }
+
+    /// Reports a comparison that failed, and goes on with those that waited for it. False if it failed.
+    pub fn conclude(&mut self, site: Site<'a>, outcome: Result<(), Mismatch<'a>>) -> bool {
         if let Err(mismatch) = outcome {
             self.report_mismatch(site, mismatch);
         }

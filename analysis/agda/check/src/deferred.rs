@@ -1,7 +1,9 @@
 //! Checks that solve nothing, and so wait until the end of the unit: coverage, emptiness and universe sizes.
 
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_core::{Block, Builtin, Clause, Definition, Emptiness, Guess, SortKind, Splitter, Val, Value, Var};
+use lacuna_core::{
+    Block, Builtin, Clause, Definition, Elim, Emptiness, Guess, MetaKind, SortKind, Splitter, Val, Value, Var,
+};
 
 use crate::checker::{Checker, Purpose, Site};
 use crate::clause::Function;
@@ -29,19 +31,42 @@ impl<'a> Checker<'a> {
         self.deferred.push((Site { node, frame, purpose: Purpose::Other }, self.m.refinements(), check));
     }
 
+    /// Solves one open sort of a constructor's argument, where only `Set` fits in the constructor's type.
+    pub fn force_sort(&mut self) -> bool {
+        let (m, smallest) = (self.m, self.m.sort(SortKind::Type, self.m.level_zero));
+        let is_open = |sort: Val<'a>| matches!(m.whnf(sort), Value::Meta(meta, ..) if meta.kind == MetaKind::Plain);
+        !self.has_option("--prop")
+            && self.deferred.iter().any(|(_, refinements, check)| {
+                let Deferred::Fits { fields, target } = check else { return false };
+                m.under(*refinements, || {
+                    let mut sorts = fields.iter().filter_map(|field| m.type_of(m.final_codomain(field.ty).0));
+                    m.type_of(target).is_some_and(|sort| m.convertible(sort, smallest))
+                        && sorts
+                            .any(|sort| is_open(sort) && m.is_pattern(m.whnf(sort)) && m.unify(sort, smallest).is_ok())
+                })
+            })
+    }
+
     /// Takes one sort that nothing has determined to be a `Set`, as small as it can be.
     pub fn guess_sort(&mut self) -> bool {
         let m = self.m;
         let guess = self.deferred.iter().find_map(|(site, refinements, check)| {
-            let unknown = |sort: Val<'a>| matches!(m.whnf(sort), Value::Meta(meta, ..) if meta.kind == lacuna_core::MetaKind::Plain);
+            let unknown = |sort: Val<'a>| matches!(m.whnf(sort), Value::Meta(meta, ..) if meta.kind == MetaKind::Plain);
             m.under(*refinements, || match check {
                 Deferred::IsSort(sort) if unknown(sort) => Some((*site, *refinements, *sort, None)),
                 Deferred::Fits { fields, target } => {
                     let sort = m.whnf(m.type_of(target)?);
                     let is_open = unknown(sort) || matches!(sort, Value::Sort(SortKind::Type, level) if unknown(level));
-                    let level = |field: &Var<'a>| if let Ok(Value::Sort(_, level)) = m.sort_of(field.ty, true) { Some(*level) } else { None };
+                    let level = |field: &Var<'a>| {
+                        if let Ok(Value::Sort(_, level)) = m.sort_of(field.ty, true) { Some(*level) } else { None }
+                    };
                     let levels = fields.iter().map(level).collect::<Option<Vec<_>>>().filter(|_| is_open)?;
-                    Some((*site, *refinements, sort, Some(levels.into_iter().fold(m.level_zero, |all, level| m.level_join(all, level)))))
+                    Some((
+                        *site,
+                        *refinements,
+                        sort,
+                        Some(levels.into_iter().fold(m.level_zero, |all, level| m.level_join(all, level))),
+                    ))
                 }
                 _ => None,
             })
@@ -77,6 +102,9 @@ impl<'a> Checker<'a> {
                         "not-a-sort",
                         "The type of a data type must end in a sort, and not in",
                     );
+                }
+                Deferred::EndsInSort(ty) if m.strengthen(frame.context.vars, m.final_codomain(ty).0).is_none() => {
+                    self.give_up("its universe seems to depend on an index");
                 }
                 Deferred::IsSort(_) | Deferred::EndsInSort(_) => {}
                 Deferred::IsEmpty(var) => self.check_empty(frame, node, var),
@@ -169,8 +197,8 @@ impl<'a> Checker<'a> {
             _ => m.level_at_most(own_level, level),
         };
         // An argument that the indices determine is not stored, so some versions of Agda let it be larger.
-        if fits.is_none() || (fits == Some(false) && (m.mentions(target, field) || self.has_option("--omega-in-omega")))
-        {
+        let is_forced = || matches!(m.whnf(target), Value::Global(_, indices, _) if indices.iter().filter_map(Elim::argument).any(|index| m.occurs_under_constructors(field, index)));
+        if fits.is_none() || (fits == Some(false) && (is_forced() || self.has_option("--omega-in-omega"))) {
             self.give_up("Lacuna could not decide whether a constructor's argument fits in its universe");
         } else if fits == Some(false) {
             self.error(frame, node, "constructor-too-large", |this| {

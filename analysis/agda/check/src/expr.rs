@@ -6,6 +6,7 @@ use lacuna_core::{Hiding, Literal, MetaKind, Param, SortKind, Term, Val, Value};
 use crate::application::Ending;
 use crate::checker::{Checker, Hole, Purpose, pi_over};
 use crate::deferred::Deferred;
+use crate::entry::global_id;
 use crate::frame::{Frame, hiding};
 use crate::postponed::Task;
 
@@ -33,6 +34,7 @@ pub(crate) fn literal(written: &hir::Literal) -> Option<Literal> {
         hir::Literal::Float(bits) => Literal::Float(*bits),
         hir::Literal::Char(c) => Literal::Char(*c),
         hir::Literal::String(text) => Literal::String(text.clone()),
+        hir::Literal::Name(def) => Literal::Name(global_id(*def)),
     })
 }
 
@@ -144,7 +146,9 @@ impl<'a> Checker<'a> {
     /// The term, if its type is the expected one.
     pub fn coerce(&mut self, frame: Frame<'a>, node: NodeId, term: Term, found: Val<'a>, expected: Val<'a>) -> Term {
         if !matches!(expected, Value::Sort(SortKind::Any, _)) {
-            return if self.require(frame, node, Purpose::Types { found, expected }) { term } else { Term::unknown() };
+            let site = self.at(frame, node, Purpose::Types { found, expected });
+            let outcome = self.m.coerce(|| self.eval(frame, &term), found, expected);
+            return if self.conclude(site, outcome) { term } else { Term::unknown() };
         }
         match self.m.reduce(found) {
             (Value::Sort(..), _) => term,

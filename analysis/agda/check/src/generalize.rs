@@ -75,6 +75,10 @@ impl<'a> Checker<'a> {
             for (name, value) in &nested {
                 let mut metas = Vec::new();
                 self.m.metas_in(value, &mut metas);
+                if !metas.is_empty() && matches!(self.m.force(value), Value::Con(..)) {
+                    // Where Agda puts the open fields of a record among the hidden arguments is not known here.
+                    self.m.note_guess(Guess::Customary);
+                }
                 open.extend(metas.into_iter().map(|meta| (meta, name)));
             }
             open.sort_by_key(|(meta, _)| meta.id);
@@ -85,8 +89,12 @@ impl<'a> Checker<'a> {
         self.settle();
         let vars = self.in_dependency_order(vars);
         // What is left for the definition to solve, such as the level of `Set _`, may depend on them.
-        let open = self.m.unsolved_metas(metas).into_iter().filter(|meta| meta.kind == lacuna_core::MetaKind::Plain);
-        open.for_each(|meta| self.m.widen(meta, context, &vars));
+        for meta in self.m.unsolved_metas(metas) {
+            let Some(wider) = self.m.widen(meta, context, &vars) else { continue };
+            for item in self.postponed.iter_mut().filter(|item| item.meta == meta) {
+                (item.meta, item.frame.context) = (wider, wider.context);
+            }
+        }
         vars
     }
 

@@ -82,6 +82,9 @@ impl<'a> Checker<'a> {
             self.give_up("an instance search in it could not be finished");
             return true;
         }
+        if self.has_option("--no-qualified-instances") {
+            self.give_up("Lacuna does not check which instances `--no-qualified-instances` rules out");
+        }
         let (fitting, is_complete) = self.fitting_candidates(search);
         match fitting[..] {
             [] => {
@@ -189,6 +192,8 @@ impl<'a> Checker<'a> {
         let mut is_complete = true;
         for reference in inner.into_iter().chain(outer) {
             match reference.filter(|reference| !matches!(self.m.final_codomain(reference.ty).1, Block::Unknown)) {
+                Some(reference)
+                    if reference.resolved.entry.info.is_irrelevant() && frame.relevance == Relevance::Relevant => {}
                 Some(reference) if self.takes_no_visible_argument(reference.ty) => {
                     found.push(Candidate { value: self.reference_value(&reference), ty: reference.ty });
                 }

@@ -10,7 +10,9 @@ use crate::frame::Frame;
 impl<'a> Checker<'a> {
     /// A use that the user wrote.
     pub fn check_usable(&mut self, frame: Frame<'a>, node: NodeId, info: Info, name: &str) {
-        if info.relevance > frame.relevance {
+        if info.is_irrelevant() && self.has_option("--irrelevant-projections") {
+            self.unsupported("irrelevant projections");
+        } else if info.relevance > frame.relevance {
             if info.relevance == Relevance::Shape || self.has_option("--prop") {
                 self.give_up(format!("Lacuna could not decide whether the irrelevant `{name}` may be used here"));
             } else {

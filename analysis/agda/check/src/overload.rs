@@ -1,7 +1,7 @@
 //! Constructors and fields, whose names may mean several things until a type decides.
 
 use lacuna_agda_scope::hir::{Name, NodeId};
-use lacuna_core::{Block, Elim, Global, Hiding, Kind, Term, Val, Value};
+use lacuna_core::{Block, Definition, Elim, Global, Hiding, Kind, Term, Val, Value};
 
 use crate::application::{Ending, Operand, Typed};
 use crate::checker::Checker;
@@ -19,6 +19,19 @@ impl<'a> Checker<'a> {
         names.iter().map(move |name| (name, m.global(global_id(name.def)))).filter(move |(_, member)| {
             matches!(m.kind(member), Kind::Constructor { of, .. } | Kind::Projection { of, .. } if Some(of) == owner)
         })
+    }
+
+    /// A type settles an overloaded constructor only if it has one of that name, and shows it here.
+    pub fn check_resolved(&mut self, names: &'a [Name], ty: Val<'a>) {
+        let mut members = self.members_of(names, ty).map(|(_, member)| member);
+        let first = members.next();
+        if members.any(|other| Some(other) != first) {
+            self.give_up("a name in it stands for two constructors of one type");
+        } else if names.len() > 1
+            && matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Opaque))
+        {
+            self.give_up("it uses a constructor of a type that is abstract here");
+        }
     }
 
     /// Whether each of `names` could be checked, so that none of them fitting is an error.
@@ -58,6 +71,7 @@ impl<'a> Checker<'a> {
                 )),
             };
         };
+        self.check_resolved(names, target);
         // The expected type gives the parameters, unless the user has written some.
         let reference = self.reference(frame, name)?;
         let own_type = self.m.constructor_type(constructor, expected).map(|(ty, _)| ty);
@@ -131,6 +145,24 @@ impl<'a> Checker<'a> {
             let domain = self.reference(frame, name).and_then(|reference| first_visible(reference.ty));
             matches!((domain, ty), (Some(Value::Global(a, ..)), Value::Global(b, ..)) if a == b)
         })
+    }
+
+    /// A field that comes through a module application must still take its record, and at the parameters given there.
+    pub fn check_copattern_view(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) {
+        let fits = |this: &mut Self, name: &Name| {
+            let Some(reference) = this.reference(frame, name).filter(|_| !name.via.is_empty()) else { return true };
+            let (checkpoint, mut own) = (this.checkpoint(), reference.ty);
+            for _ in 0..reference.open_params().unwrap_or(0) {
+                let Value::Pi(_, domain, codomain) = this.m.whnf(own) else { break };
+                own = this.m.instantiate(*codomain, this.m.meta_value(this.meta(frame, node, domain)));
+            }
+            let takes = matches!(this.m.whnf(own), Value::Pi(_, record, _) if this.m.unify(record, ty).is_ok());
+            this.rollback(checkpoint);
+            takes && reference.open_params().is_some()
+        };
+        if !self.members_of(names, ty).any(|(name, _)| fits(self, name)) {
+            self.give_up("a copattern in it names a field through a module application that does not seem to fit");
+        }
     }
 
     /// A constructor that comes through a module application builds its type only at the parameters given there.

@@ -107,6 +107,7 @@ impl<'a> Checker<'a> {
             _ => return None,
         };
         if let PatternKind::Constructor(names, _) = &pattern.kind {
+            self.check_resolved(names, ty);
             self.check_view_params(frame, pattern.node, names, ty);
         }
         let mut equations = Vec::new();

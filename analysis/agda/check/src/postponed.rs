@@ -85,6 +85,9 @@ impl<'a> Checker<'a> {
         self.m.wake_all();
         while self.m.tick() {
             self.settle();
+            if self.settle_a_size() || self.force_sort() {
+                continue;
+            }
             let unsolved = self.m.unsolved_metas(0);
             let is_hole = |meta| self.holes.iter().any(|hole| hole.meta == meta);
             let singletons = unsolved
@@ -105,6 +108,13 @@ impl<'a> Checker<'a> {
         }
         self.run_deferred();
         self.check_inferred_uses();
+    }
+
+    /// No choice of a size can cause an error, so it is no guess. A size that a hole may tell is left open.
+    fn settle_a_size(&mut self) -> bool {
+        let first = std::mem::replace(&mut self.bounded_metas, self.m.meta_count());
+        self.m.bound_size_metas(first);
+        self.m.choose_size(self.holes.is_empty())
     }
 
     /// Settles one stuck problem by a choice that fits, but need not be Agda's.

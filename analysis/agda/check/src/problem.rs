@@ -45,12 +45,7 @@ const FOREIGN_OPTIONS: [(&str, &str); 12] = [
 ];
 
 /// Built-in types that bring rules of their own.
-const FOREIGN_BUILTINS: [(&str, &str); 4] = [
-    ("SIZE", "sized types"),
-    ("SIZELT", "sized types"),
-    ("INTERVAL", "cubical type theory"),
-    ("PATHP", "cubical type theory"),
-];
+const FOREIGN_BUILTINS: [(&str, &str); 2] = [("INTERVAL", "cubical type theory"), ("PATHP", "cubical type theory")];
 
 impl<'a> Checker<'a> {
     /// Leaves the unit unchecked.
@@ -151,6 +146,9 @@ impl<'a> Checker<'a> {
             || (of_sorts && ["--omega-in-omega", "--level-universe"].iter().any(|option| self.has_option(option)))
         {
             self.tolerate("an option changes the rules for universes");
+        }
+        if of_sorts && self.m.has_met_sizes() {
+            self.tolerate("sizes have a universe of their own, whose rules Lacuna does not check");
         }
         let message = |this: &Self| {
             let show = |value| this.show_indented(frame, node, value, 12);

@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
             |field: &Var<'a>| matches!(m.final_codomain(field.ty).0, Value::Global(found, ..) if found.id == id);
         let is_unguarded = || record.coinductive.is_some() && fields.iter().any(holds_itself);
         let by_default = || !(coinductive || self.has_option("--no-eta-equality") || is_unguarded());
-        let eta = record.eta.unwrap_or_else(by_default) || lacuna_agda_scope::has_eta_pragma(self.db, record.def);
+        let eta = record.eta.unwrap_or_else(by_default) || lacuna_agda_scope::has_pragma(self.db, record.def, "ETA");
         let info = RecordInfo {
             constructor: global_id(record.constructor),
             fields: record.fields.iter().copied().map(global_id).collect(),

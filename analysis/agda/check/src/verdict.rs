@@ -93,6 +93,7 @@ impl<'a> Checker<'a> {
                 self.give_up("it takes more steps, memory or depth than Lacuna allows one declaration")
             }
             (Some(Doubt::Unknown), _) => self.rest_on_unchecked(),
+            (Some(Doubt::Sizes), _) => self.give_up("Lacuna could not show that its sizes lie within their bounds"),
             (None, None) if m.has_guessed_freely() => {
                 self.give_up("a hidden argument in it has more than one solution, and Agda may find none")
             }
@@ -169,7 +170,11 @@ impl<'a> Checker<'a> {
     fn doubts_undetermined(&mut self) -> bool {
         if let Some(feature) = self.foreign_feature() {
             self.unsupported(feature);
-        } else if self.m.has_guessed() || self.instance_table.is_some() || self.has_option("--type-in-type") {
+        } else if self.m.has_guessed()
+            || self.m.has_met_sizes()
+            || self.instance_table.is_some()
+            || self.has_option("--type-in-type")
+        {
             self.give_up("a hidden argument in it could not be determined");
         }
         self.unchecked.is_some()

@@ -1,12 +1,12 @@
 //! `with` and `rewrite`: a new function that takes the scrutinees, and whose type is generalised over them.
 
 use lacuna_agda_scope::hir::{self, Binder, Clause, Expr, NodeId, Pattern, Scrutinee, Step};
-use lacuna_core::{Block, Elim, Guess, Info, Param, Split, Term, Val, Value, Var};
+use lacuna_core::{Block, Elim, Guess, Info, Kind, Param, Split, Term, Val, Value, Var};
 
 use crate::application::Ending;
 use crate::checker::{Checker, Purpose};
 use crate::clause::{CheckedLhs, Function};
-use crate::entry::{Key, Shape};
+use crate::entry::{Key, Shape, def_id};
 use crate::frame::{Frame, Local, info};
 use crate::lhs::{Failure, Given, Lhs, Matching};
 use crate::pattern::{Fit, arg_node, fit};
@@ -54,7 +54,7 @@ impl<'a> Checker<'a> {
             Value::Pi(param, domain, codomain) => {
                 !param.info.is_explicit() && self.hides_data(self.m.open(param, domain, *codomain).1)
             }
-            Value::Global(head, ..) => matches!(self.m.kind(head), lacuna_core::Kind::Type { .. }),
+            Value::Global(head, ..) => matches!(self.m.kind(head), Kind::Type { .. }),
             _ => false,
         }
     }
@@ -189,6 +189,23 @@ impl<'a> Checker<'a> {
         Abstracted { function, call: Term::global(crate::entry::global_id(function.def)).app(arguments), matched }
     }
 
+    /// Agda stores neither every hidden argument nor what a local function captures, so it may leave those alone.
+    fn abstracts_as_agda_does(&self, ty: Val<'a>, changed: &[Var<'a>]) -> bool {
+        let is_changed = |value: Val<'a>| changed.iter().any(|var| self.m.mentions(value, var));
+        let is_in_doubt = |part: Val<'a>| match part {
+            Value::Global(global, spine, _) => {
+                let is_local = self.library.entry(def_id(global.id)).is_none_or(|entry| {
+                    entry.shape != Shape::Plain || entry.chain.last().is_some_and(|link| link.params > 0)
+                });
+                let is_function = self.m.kind(global) == Kind::Function;
+                let is_unstored = |info: &Info| is_local || (is_function && !info.is_explicit());
+                spine.iter().any(|elim| matches!(elim, Elim::Apply(it, info) if is_unstored(info) && is_changed(it)))
+            }
+            other => matches!(other, Value::Meta(..) | Value::Unknown),
+        };
+        !self.m.any_part(ty, is_in_doubt)
+    }
+
     /// `later` are the subjects and the variables after them, of which those that are not `old` have new types.
     fn recheck_abstraction(
         &mut self,
@@ -200,8 +217,20 @@ impl<'a> Checker<'a> {
     ) {
         let changed: Vec<_> = later.iter().copied().filter(|var| !old.contains(var)).collect();
         self.at(frame, node, Purpose::Other);
-        if later.iter().map(|var| var.ty).chain([target]).any(|ty| self.m.recheck(ty, &changed).is_err()) {
-            self.give_up("generalising over this `with` or `rewrite` seems to leave an ill-typed goal");
+        let mut types = later.iter().map(|var| var.ty).chain([target]);
+        match types.find_map(|ty| Some((ty, self.m.recheck(ty, &changed).err()?))) {
+            Some((ty, mismatch)) if mismatch.certain && self.abstracts_as_agda_does(ty, &changed) => {
+                let inner = changed.iter().fold(frame, |frame, var| self.with_variable(frame, var));
+                self.error(frame, node, "ill-typed-with", |this| {
+                    let [left, right] = [mismatch.left, mismatch.right].map(|it| this.show(inner, node, it));
+                    let ty = this.show_indented(inner, node, ty, 2);
+                    format!("Generalising over this leaves an ill-typed\n  {ty}\nbecause `{left}` is not `{right}`")
+                });
+            }
+            Some(_) => {
+                drop(self.give_up("generalising over this `with` or `rewrite` seems to leave an ill-typed goal"))
+            }
+            None => {}
         }
     }
 

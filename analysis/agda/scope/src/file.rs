@@ -51,7 +51,8 @@ pub(crate) struct Context {
 pub(crate) struct Facts {
     pub builtins: Vec<(SmolStr, Name)>,
     pub has_rewrite_rules: bool,
-    pub eta_records: Vec<DefId>,
+    /// The definitions that an `ETA` or `INLINE` pragma names.
+    pub marked: Vec<(SmolStr, DefId)>,
     pub opaque_blocks: Vec<OpaqueBlock>,
     /// The fields of each record.
     pub records: Vec<Vec<(SmolStr, DefId)>>,
@@ -138,13 +139,13 @@ pub fn builtin(db: &dyn Db, file: File, name: &str) -> Option<Name> {
 }
 
 #[salsa::tracked(returns(deref))]
-fn eta_records(db: &dyn Db, file: File) -> Vec<DefId> {
-    skeleton(db, file).facts.eta_records.clone()
+fn marked(db: &dyn Db, file: File) -> Vec<(SmolStr, DefId)> {
+    skeleton(db, file).facts.marked.clone()
 }
 
-/// Whether an `ETA` pragma names this record.
-pub fn has_eta_pragma(db: &dyn Db, def: DefId) -> bool {
-    eta_records(db, def.unit.file(db)).contains(&def)
+/// Whether the definition's own file names it in this pragma, which is `ETA` or `INLINE`.
+pub fn has_pragma(db: &dyn Db, def: DefId, pragma: &str) -> bool {
+    marked(db, def.unit.file(db)).iter().any(|it| it.0 == pragma && it.1 == def)
 }
 
 /// The `BUILTIN` that the definition's own file binds it to.

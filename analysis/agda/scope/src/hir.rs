@@ -304,6 +304,8 @@ pub enum Literal {
     Float(u64),
     Char(char),
     String(SmolStr),
+    /// `quote f`.
+    Name(DefId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

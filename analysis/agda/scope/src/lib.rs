@@ -20,13 +20,13 @@ pub mod tree;
 mod unit_queries;
 
 pub use file::{
-    builtin, builtin_of, diagnostics, exports, has_eta_pragma, has_rewrite_rules, import_closure, unit_at, units,
+    builtin, builtin_of, diagnostics, exports, has_pragma, has_rewrite_rules, import_closure, unit_at, units,
     unused_imports,
 };
 pub use flags::{Options, options};
 pub use import_graph::imports;
 pub use libraries::{Project, module_name_from, project};
-pub use names::DefKind;
+pub use names::{DefKind, Synonym, Template};
 pub use notation::{Argument, Associativity, Fixity, Notation, Part};
 pub use prelude::builtin_modules;
 pub use scope::{Meaning, Scope, scope_at, scope_at_end, scope_at_offset};

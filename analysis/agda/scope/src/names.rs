@@ -67,13 +67,13 @@ pub(crate) struct Definition {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Synonym {
+pub struct Synonym {
     pub parameters: Vec<(SmolStr, Hiding)>,
     pub body: Template,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Template {
+pub enum Template {
     Parameter(usize),
     Wildcard,
     Absurd,

@@ -12,7 +12,7 @@ use crate::{
     file::{skeleton, unit_at},
     hir::{DefId, LocalId, Name, NodeId},
     lower::{self, Task},
-    names::{DefKind, View},
+    names::{DefKind, Synonym, View},
     notation::{Fixity, Notation},
     unit_queries::source_map,
 };
@@ -31,6 +31,7 @@ pub struct Scope {
     /// The unqualified names that the frames hold themselves, by definition.
     declared: OnceCell<FxHashMap<DefId, Vec<SmolStr>>>,
     modules: OnceCell<Vec<(SmolStr, View)>>,
+    synonyms: OnceCell<Vec<(SmolStr, Synonym)>>,
 }
 
 /// The scope at a node.
@@ -83,7 +84,7 @@ fn meaning(found: &Found) -> Option<Meaning> {
 
 impl Scope {
     pub(crate) fn new(env: Env) -> Self {
-        Self { env, declared: OnceCell::new(), modules: OnceCell::new() }
+        Self { env, declared: OnceCell::new(), modules: OnceCell::new(), synonyms: OnceCell::new() }
     }
 
     /// What a name means here, qualified or not.
@@ -118,6 +119,25 @@ impl Scope {
         let all = self.env.place.locals.iter().rev().map(|local| &local.name).chain(globals);
         let distinct = all.filter(|name| *name != "_" && seen.insert(*name));
         distinct.filter_map(|name| Some((name.clone(), self.resolve(name)?))).collect()
+    }
+
+    /// The pattern synonyms that need no qualifier, in alphabetical order.
+    pub fn synonyms(&self) -> &[(SmolStr, Synonym)] {
+        self.synonyms.get_or_init(|| {
+            let mut names = BTreeSet::new();
+            for (frame, _) in self.env.frames() {
+                let own = frame.names.iter().filter(|(_, all)| all.iter().any(|it| it.1.definition.synonym.is_some()));
+                let opened = frame.opened.iter().flat_map(|opened| &opened.view.module.contents.names);
+                let opened = opened.filter(|(_, all)| all.iter().any(|it| it.definition.synonym.is_some()));
+                names.extend(own.map(|it| it.0).chain(opened.map(|it| it.0)));
+            }
+            let meanings = |name: &SmolStr| {
+                let found = Some(self.env.lookup(name)).filter(|it| it.local.is_none() && !it.is_ambiguous());
+                let synonyms = found.iter().flat_map(|it| &it.entries).filter_map(|it| it.definition.synonym.clone());
+                synonyms.map(|synonym| (name.clone(), synonym)).collect::<Vec<_>>()
+            };
+            names.into_iter().flat_map(meanings).collect()
+        })
     }
 
     /// The names that may follow `qualifier` and a dot.

@@ -189,7 +189,11 @@ impl<'a> TopLevel<'a> {
 
 fn may_precede_header(statement: Syn) -> bool {
     match statement.kind() {
-        K::PragmaDecl | K::Import | K::Open | K::ModuleAlias | K::Unknown => true,
+        K::PragmaDecl => {
+            let word = statement.first().and_then(|pragma| pragma.words().next());
+            word.is_none_or(|(word, _)| matches!(word, "OPTIONS" | "BUILTIN"))
+        }
+        K::Import | K::Open | K::ModuleAlias | K::Unknown => true,
         K::Group => {
             statement.has(K::PrivateKw) && statement.find(K::Block).is_none_or(|it| it.nodes().all(may_precede_header))
         }

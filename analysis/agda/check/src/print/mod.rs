@@ -3,6 +3,7 @@
 mod layout;
 mod pattern;
 mod spelling;
+mod synonym;
 mod value;
 
 use lacuna_agda_scope::hir::NodeId;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lacuna_agda_scope::qualified_name;
-use lacuna_core::{Elim, Global, Spine, Val, Value};
+use lacuna_core::{Elim, Global, MetaKind, Spine, Val, Value};
 use smol_str::SmolStr;
 
 use super::Printer;
@@ -55,7 +55,9 @@ impl<'a> Printer<'_, 'a> {
             {
                 Some(Head { text: spelling.text.clone(), covers: supplied.len().checked_sub(own)? })
             }
-            _ => None,
+            _ => {
+                Some(Head { text: spelling.text.clone(), covers: self.covered_by_instance(spelling.value, arguments)? })
+            }
         });
         // A name that takes the module's arguments away is better than a shorter one that needs them.
         let visible = |head: &Head| {
@@ -81,6 +83,34 @@ impl<'a> Printer<'_, 'a> {
             }
             _ => (view, 0),
         }
+    }
+
+    /// How many of `arguments` a view supplies, at some values of its own hidden parameters.
+    fn covered_by_instance(&self, mut view: Val<'a>, arguments: Spine<'a>) -> Option<usize> {
+        let m = self.checker.m;
+        matches!(view, Value::Lam(..)).then_some(())?;
+        let (snapshot, undecided) = (m.snapshot(), m.undecided());
+        let mut context = self.frame.context;
+        let mut mentioned = Vec::new();
+        arguments.iter().filter_map(Elim::argument).for_each(|it| m.free_variables(it, &mut mentioned));
+        for var in mentioned.into_iter().filter(|var| !self.frame.context.vars.contains(var)) {
+            context = m.extend(context, var);
+        }
+        while let Value::Lam(param, _) = view
+            && !param.info.is_explicit()
+        {
+            view = m.force(m.apply(view, m.meta_value(m.new_meta(context, m.unknown, MetaKind::Plain)), param.info));
+        }
+        let fits =
+            |(x, y): (&Elim<'a>, &Elim<'a>)| x.argument().zip(y.argument()).is_some_and(|(x, y)| m.unify(x, y).is_ok());
+        let covered = match view {
+            Value::Global(_, supplied, _) if supplied.len() <= arguments.len() => {
+                (supplied.iter().zip(arguments).all(fits) && m.undecided() == undecided).then_some(supplied.len())
+            }
+            _ => None,
+        };
+        m.rollback(snapshot);
+        covered
     }
 
     pub fn can_name(&mut self, global: &'a Global<'a>) -> bool {

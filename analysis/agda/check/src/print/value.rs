@@ -1,6 +1,6 @@
 //! One case for each form of value.
 
-use lacuna_agda_scope::Notation;
+use lacuna_agda_scope::{Notation, has_pragma};
 use lacuna_core::{
     Elim, Global, GlobalId, Hiding, Info, Kind, Literal, Numeral, Param, SortKind, Spine, Val, Value, Var,
 };
@@ -29,6 +29,7 @@ fn literal_text(literal: &Literal) -> String {
     };
     match literal {
         Literal::Nat(number) => number.to_string(),
+        Literal::Name(_) => "_".into(),
         Literal::Word(number) => number.to_string(),
         Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
         Literal::Char(c) => format!("'{}'", escape(*c, '\'')),
@@ -60,11 +61,17 @@ impl<'a> Printer<'_, 'a> {
             Value::Var(_, spine) | Value::Global(_, spine, _) | Value::Meta(_, _, spine, _) => {
                 self.neutral(value, spine)
             }
-            Value::Con(constructor, fields) => self.constructor(constructor, fields),
+            Value::Con(constructor, fields) => match self.synonym_for(value) {
+                Some((name, arguments)) => self.application(&name, &arguments),
+                None => self.constructor(constructor, fields),
+            },
             Value::Lam(..) => self.lambda(value),
             Value::Pi(..) => self.function_type(value),
             Value::Sort(kind, level) => self.sort(*kind, level),
             Value::Level(..) => self.level(value),
+            Value::Lit(Literal::Name(id)) => {
+                Shown::atom("quote").applied_to(vec![word(self.constructor_name(m.global(*id)))])
+            }
             Value::Lit(literal) => Shown::atom(literal_text(literal)),
             Value::Delayed(..) | Value::Unknown => self.unfaithful("_"),
         }
@@ -122,6 +129,13 @@ impl<'a> Printer<'_, 'a> {
                 self.is_faithful = false;
                 let doc = RcDoc::intersperse(parts, RcDoc::line().append("| ")).nest(2).group();
                 Shown { doc, tightness: Tightness::Lambda }.applied_to(self.arguments(rest))
+            }
+            // Agda has replaced every full call of such a function by its body.
+            _ if has_pragma(self.checker.db, def_id(global.id), "INLINE")
+                && let Ok(body) = m.unfold(global, spine)
+                && !matches!(m.force(body), Value::Lam(..)) =>
+            {
+                self.value(body)
             }
             _ => {
                 let head = self.function_head(global, spine);

@@ -452,3 +452,67 @@ fn a_with_may_be_irrelevant() {
 fn an_anonymous_where_module_of_a_private_function_is_public() {
     accepts("module M where\n  private\n    one = local\n      module _ where local = 1\ntwo = suc M.local");
 }
+
+#[test]
+fn quoted_names_compare_and_match() {
+    accepts(
+        "open import Agda.Builtin.Reflection
+isNat : Name → Bool
+isNat (quote Nat) = true
+isNat _ = false
+yes : isNat (quote Nat) ≡ primQNameEquality (quote true) (quote true)
+yes = refl
+no : isNat (quote Bool) ≡ false
+no = refl",
+    );
+}
+
+#[test]
+fn a_stuck_argument_with_a_variable_of_its_own_is_pruned() {
+    accepts(
+        "copy : List Nat → List Nat
+copy [] = []
+copy (x ∷ xs) = x ∷ copy xs
+twice : ∀ xs → copy (copy xs) ≡ copy xs
+twice [] = refl
+twice (x ∷ xs) = cong (λ ys → _ ∷ ys) (twice xs)",
+    );
+}
+
+#[test]
+fn a_signature_that_waits_for_its_clauses_may_mention_variables() {
+    accepts(
+        "variable A : Set
+same : (f : A → Nat) (x : A) → _≡_ {A = Nat} (f x) (f x)
+same f x = refl
+again : ∀ f (x : A) → _≡_ {A = Nat} (f x) (f x)
+again f = same f
+use = again suc 1",
+    );
+}
+
+#[test]
+fn a_copattern_is_not_hidden_by_a_variable_or_written_in_parentheses() {
+    accepts(
+        "record R : Set where field next : Nat → Nat
+open R
+r : R
+r .next next = suc next
+data Is : (R → Nat → Nat) → Set where is : Is next
+f : ∀ g → Is g → Nat
+f .(next) is = 0",
+    );
+}
+
+#[test]
+fn a_with_may_generalise_what_an_earlier_with_captured() {
+    accepts(
+        "keep : (n : Nat) → Vec Nat n → Nat
+keep n xs with n == 0
+... | true = 0
+... | false = 1
+f : (n : Nat) (xs : Vec Nat n) → keep n xs ≡ keep n xs
+f n xs with n == 0
+... | _ = refl",
+    );
+}

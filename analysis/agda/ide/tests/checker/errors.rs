@@ -262,21 +262,53 @@ x = 1",
 #[test]
 fn unsupported_features_are_unchecked() {
     let found = verdict(
-        "{-# OPTIONS --sized-types #-}
-open import Agda.Builtin.Size
-open import Agda.Builtin.Reflection
-data N : Size → Set where z : ∀ {i} → N (↑ i)
-grow : ∀ {i} → N i → N (↑ i)
-grow n = n
-quoted : Name
-quoted = quote Nat",
+        "open import Agda.Builtin.Reflection
+macro hole : Term → TC ⊤
+      hole goal = unify goal (def (quote Nat) [])
+Used : Set
+Used = hole
+quoted : Term
+quoted = quoteTerm 1",
     );
     expect![[r#"
-        Hint unchecked at `grow`: Not checked, because it uses sized types, which Lacuna does not check
+        Hint unchecked at `Used`: Not checked, because it uses reflection, which Lacuna does not check
         Hint unchecked at `quoted`: Not checked, because it uses reflection, which Lacuna does not check
         1 checked, 2 unchecked
     "#]]
     .assert_eq(&found);
+}
+
+#[test]
+fn lets_and_lambdas_match_only_on_records() {
+    let found = verdict("f : Nat → Nat\nf n = let suc m = n in m\nT = (Nat → Nat) 1");
+    expect![[r#"
+        Error not-a-record at `suc m`: A `let` or lambda can match only on a record, and this is a value of
+          Nat
+        Error not-a-function at `1`: There is one argument too many, since a function type is no function
+        0 checked, 2 unchecked
+    "#]]
+    .assert_eq(&found);
+}
+
+#[test]
+fn a_parameter_that_a_constructor_stores_is_as_small_as_its_type() {
+    let found = verdict("data Box A : Set where box : A → Box A\nbig = Box Set");
+    expect![[r#"
+        Error universe-mismatch at `Set`: Type mismatch
+          expected  Set
+          found     Set₁
+        2 checked, 0 unchecked
+    "#]]
+    .assert_eq(&found);
+}
+
+#[test]
+fn a_copattern_through_a_module_application_must_fit() {
+    let found = verdict("record R : Set where field n : Nat\npostulate r : R\nopen R r\ns : R\nn s = 0");
+    expect![[r#"
+        Hint unchecked at `s`: Not checked, because a copattern in it names a field through a module application that does not seem to fit
+        2 checked, 1 unchecked
+    "#]].assert_eq(&found);
 }
 
 #[test]
@@ -294,14 +326,17 @@ k refl = refl",
 }
 
 #[test]
-fn an_ill_typed_with_is_not_checked() {
+fn an_ill_typed_with_is_an_error() {
     let found = verdict(
         "postulate P : (n : Nat) → Vec Nat n → Set\nf : (p : Σ Nat (Vec Nat)) → P (fst p) (snd p) → Nat\nf p h with fst p\n... | n = n",
     );
     expect![[r#"
-        Hint unchecked at `f`: Not checked, because generalising over this `with` or `rewrite` seems to leave an ill-typed goal
-        1 checked, 1 unchecked
-    "#]].assert_eq(&found);
+        Error ill-typed-with at `fst p`: Generalising over this leaves an ill-typed
+          P w (snd p)
+        because `fst p` is not `w`
+        2 checked, 0 unchecked
+    "#]]
+    .assert_eq(&found);
 }
 
 #[test]
@@ -314,4 +349,16 @@ fn erased_values_stay_out_of_what_runs() {
         Hint unchecked at `inferred`: Not checked, because an argument that is inferred in it may use something irrelevant or erased
         2 checked, 2 unchecked
     "#]].assert_eq(&found);
+}
+
+#[test]
+fn what_agda_refuses_for_rare_reasons_is_not_checked() {
+    for wrong in [
+        "data T : Set where l r : ⊥ → T\nf : l ≡ r → ⊥\nf ()",
+        "data T : (l : Level) → Set l where",
+        "abstract data T : Set where zero : T\nt : T\nt = zero",
+        "module M where data T : Set where a b : T\nopen M renaming (a to c)\nopen M renaming (b to c)\nt : M.T\nt = c",
+    ] {
+        assert!(verdict(wrong).starts_with("Hint unchecked"), "{wrong}\n{}", verdict(wrong));
+    }
 }

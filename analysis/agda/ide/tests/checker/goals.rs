@@ -216,3 +216,35 @@ h n = unknown ? + ?",
     "#]]
     .assert_eq(&found);
 }
+
+#[test]
+fn synonyms_fold_and_inlined_functions_unfold() {
+    let found = goals(
+        "pattern one x = x ∷ []
+swap : (Nat → Nat → Set) → Nat → Nat → Set
+swap R x y = R y x
+{-# INLINE swap #-}
+postulate P : List Nat → (Nat → Nat → Set) → Set
+f : swap _≤_ 1 2 → P (3 ∷ 4 ∷ []) (swap _≤_)
+f = ?",
+    );
+    expect![[r#"
+        ⊢ 2 ≤ 1 → P (3 ∷ one 4) (swap _≤_)
+    "#]]
+    .assert_eq(&found);
+}
+
+#[test]
+fn a_module_applied_under_hidden_parameters_prints_by_its_opened_names() {
+    let found = goals(
+        "module Member (T : Set) where postulate _∈_ : T → List T → Set
+module _ {A : Set} where open Member (List A) public
+f : (xs : List Nat) → xs ∈ []
+f xs = ?",
+    );
+    expect![[r#"
+          xs : List Nat
+        ⊢ xs ∈ []
+    "#]]
+    .assert_eq(&found);
+}

@@ -7,6 +7,7 @@ mod goals;
 mod incremental;
 mod limits;
 mod mutations;
+mod sizes;
 
 use std::fmt::Write;
 

@@ -254,20 +254,31 @@ impl Lowerer<'_> {
     }
 
     fn quotation(&mut self, range: TextRange, arguments: &[Rc<Term>], operators: &[Operator]) -> Expr {
-        self.quoted_name(&arguments[0]);
-        arguments[1..].iter().for_each(|argument| drop(self.argument(argument, operators)));
-        self.make(range, ExprKind::Unsupported("reflection"))
+        let quoted = self.quoted_name(&arguments[0]).map(|value| ExprKind::Literal { value, overload: None });
+        let quoted = self.make(range, quoted.unwrap_or(ExprKind::Unsupported("reflection")));
+        let rest = arguments[1..].iter().map(|argument| self.argument(argument, operators)).collect();
+        self.apply(range, quoted, rest)
     }
 
     /// What follows `quote`, which may be a name that is no expression here, such as a `variable`.
-    pub(super) fn quoted_name(&mut self, term: &Term) {
+    /// Only a definition that is seen through no module application has a name that Lacuna can compare.
+    pub(super) fn quoted_name(&mut self, term: &Term) -> Option<Literal> {
+        let plain = |names: &[Name]| match names {
+            [name] if name.via.is_empty() => Some(Literal::Name(name.def)),
+            _ => None,
+        };
         let unwrapped = std::iter::successors(term.as_atom(), |it| it.inner().filter(|_| it.is(K::Paren))).last();
         match unwrapped.map(|syn| (syn, self.generalizing(|this| this.expr(syn)).0.kind)) {
             Some((_, ExprKind::Hole { .. } | ExprKind::Error(_))) => {}
+            Some((syn, ExprKind::Global(name))) if syn.is(K::Name) => return plain(&[name]),
+            Some((syn, ExprKind::Constructor(names) | ExprKind::Field(names))) if syn.is(K::Name) => {
+                return plain(&names);
+            }
             Some((syn, kind))
                 if syn.is(K::Name) && !matches!(kind, ExprKind::Local(_) | ExprKind::Sort(_, Some(_))) => {}
             _ => self.error("invalid-quote", term.range, "only the name of a definition can follow `quote`"),
         }
+        None
     }
 
     pub(super) fn apply(&mut self, range: TextRange, function: Expr, mut args: Vec<Arg>) -> Expr {

@@ -165,10 +165,12 @@ impl Lowerer<'_> {
     }
 
     fn finish_lhs(&mut self, lhs: &mut Lhs, mut gathered: Gathered) {
+        // A variable of this very left-hand side hides no field from its copatterns.
+        lhs.patterns.iter_mut().flatten().chain(&mut lhs.trailing).for_each(|arg| self.read_copattern(arg, &gathered));
         self.bind_gathered(&mut gathered);
-        lhs.patterns.iter_mut().flatten().for_each(|arg| self.fill_copattern(arg, &gathered));
+        lhs.patterns.iter_mut().flatten().for_each(|arg| self.fill_argument(arg, &gathered));
         lhs.with_patterns.iter_mut().for_each(|pattern| self.fill_dots(pattern, &gathered));
-        lhs.trailing.iter_mut().for_each(|arg| self.fill_copattern(arg, &gathered));
+        lhs.trailing.iter_mut().for_each(|arg| self.fill_argument(arg, &gathered));
         let args = lhs.patterns.iter().flatten().chain(&lhs.trailing);
         let values = args.filter_map(|arg| if let Arg::Value { value, .. } = arg { Some(value) } else { None });
         lhs.has_absurd = values.chain(&lhs.with_patterns).any(may_be_absurd);

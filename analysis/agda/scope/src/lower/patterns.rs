@@ -93,15 +93,15 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Like [`Self::fill_argument`], where `.name` may also be a copattern.
-    pub(super) fn fill_copattern(&mut self, arg: &mut Arg<Pattern>, gathered: &Gathered) {
+    /// Makes `.name` a copattern if the name is a field. `.(name)` is always a dot pattern.
+    pub(super) fn read_copattern(&mut self, arg: &mut Arg<Pattern>, gathered: &Gathered) {
         let dotted = match arg {
             Arg::Value { hiding: Hiding::Explicit, value, .. } => gathered.dots.iter().find(|it| it.0 == value.node),
             _ => None,
         };
-        match dotted.and_then(|it| self.projection(it.1)) {
-            Some(projection) => *arg = projection,
-            None => self.fill_argument(arg, gathered),
+        let bare = dotted.filter(|it| it.1.inner().is_some_and(|name| name.is(K::Name)));
+        if let Some(projection) = bare.and_then(|it| self.projection(it.1)) {
+            *arg = projection;
         }
     }
 
@@ -182,8 +182,11 @@ impl Lowerer<'_> {
                 (atom.text(), atom.range(), found, Vec::new())
             }
             Shape::Atom(atom) if atom.is(K::QuoteKw) => {
-                arguments.iter().for_each(|name| self.quoted_name(name));
-                return Pattern { node: self.node(term.range), kind: PatternKind::Unsupported("reflection") };
+                let kind = match &arguments.iter().map(|name| self.quoted_name(name)).collect::<Vec<_>>()[..] {
+                    [Some(name)] => PatternKind::Literal(name.clone()),
+                    _ => PatternKind::Unsupported("reflection"),
+                };
+                return Pattern { node: self.node(term.range), kind };
             }
             _ => {
                 // `.suc n` is a constructor that the other patterns force.

@@ -49,11 +49,6 @@ impl Lowerer<'_> {
             }
             [(word @ ("POLARITY" | "INJECTIVE" | "ETA"), range), name, ..] => {
                 self.check_safe_pragma(word, *range);
-                if *word == "ETA" {
-                    self.facts
-                        .eta_records
-                        .extend(self.env.lookup(name.0).entries.first().map(|entry| entry.definition.id));
-                }
                 std::slice::from_ref(name)
             }
             [("COMPILE", _), _, name, ..] => std::slice::from_ref(name),
@@ -76,6 +71,9 @@ impl Lowerer<'_> {
         for &(name, range) in named {
             let found = self.env.lookup(name);
             self.note_word(name, range, name, &found);
+            if let (pragma @ ("ETA" | "INLINE"), Some(entry)) = (words[0].0, found.entries.first()) {
+                self.facts.marked.push((pragma.into(), entry.definition.id));
+            }
         }
         None
     }
@@ -118,7 +116,7 @@ impl Lowerer<'_> {
 
     fn builtin_type(&mut self, name: &str, range: TextRange) -> Option<Expr> {
         let size: Option<Name> = self.recorder.is_none().then(|| builtin(self.db, self.file, "SIZE")).flatten();
-        let universe = ExprKind::Sort(SortKind::Other, None);
+        let universe = ExprKind::Sort(SortKind::Set, Some(0));
         let (arity, result) = match name {
             "SIZE" | "INTERVAL" => (0, universe),
             "SIZELT" => (1, universe),

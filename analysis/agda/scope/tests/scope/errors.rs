@@ -137,3 +137,8 @@ fn a_synonym_may_be_the_absurd_pattern() {
 fn sorts_take_levels_under_any_name() {
     accepts("open import Agda.Primitive renaming (Set to Type; Prop to _holds_)\nx = Type₂ Type10 _holds₁_");
 }
+
+#[test]
+fn a_module_after_a_foreign_pragma_is_not_the_files_own() {
+    accepts("{-# FOREIGN GHC import Data.Char #-}\nmodule First where\n  postulate A : Set\nB = First.A");
+}
