@@ -43,6 +43,30 @@ pub struct SyntaxError {
     pub message: String,
 }
 
+/// The messages for text that is past one of Lacuna's limits, and may well be right.
+pub const TOO_DEEP: &str = "this is nested too deeply";
+pub const TOO_LONG: &str = "this has too many parts";
+
+impl SyntaxError {
+    pub fn is_limit(&self) -> bool {
+        self.message == TOO_DEEP || self.message == TOO_LONG
+    }
+}
+
+/// The rest of a declaration that is past a limit makes no sense to the parser, so its errors mean nothing.
+fn drop_errors_past_limits(text: &str, errors: &mut Vec<SyntaxError>) {
+    let mut quiet_until = 0;
+    errors.retain(|error| {
+        let start = usize::from(error.range.start());
+        let is_kept = start >= quiet_until;
+        if is_kept && error.is_limit() {
+            let mut line_starts = text[start..].match_indices('\n').map(|(at, _)| start + at + 1);
+            quiet_until = line_starts.find(|at| text[*at..].starts_with(char::is_alphabetic)).unwrap_or(usize::MAX);
+        }
+        is_kept
+    });
+}
+
 /// A tree and its errors. Cheap to clone, and equal to another when those two are.
 #[derive(Clone, Debug)]
 pub struct Parse {
@@ -104,5 +128,6 @@ pub fn reparse<G: Grammar>(grammar: &G, text: &str, previous: Option<&Parse>) ->
     errors.extend_from_slice(&memory.errors);
     errors.sort_by_key(|error| error.range.start());
     errors.dedup_by_key(|error| error.range.start());
+    drop_errors_past_limits(text, &mut errors);
     Parse { green, errors: errors.into(), memory: Arc::new(memory) }
 }

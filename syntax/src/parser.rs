@@ -237,7 +237,7 @@ impl<'a, K: Kind> Parser<'a, K> {
     /// Runs a rule that can recur. Beyond the nesting limit it reports an error, takes nothing and gives `None`.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.depth >= self.max_depth {
-            self.error("this is nested too deeply");
+            self.error(crate::TOO_DEEP);
             return None;
         }
         self.depth += 1;

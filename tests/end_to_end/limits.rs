@@ -31,6 +31,13 @@ fn has_a_message(name: &str, report: &Value) {
     assert!(!report["diagnostics"].as_array().unwrap().is_empty(), "{name}");
 }
 
+/// Text that is past a limit may be right.
+fn has_only_hints(name: &str, report: &Value) {
+    let diagnostics = report["diagnostics"].as_array().unwrap();
+    let is_brief = (1..=3).contains(&diagnostics.len());
+    assert!(is_brief && diagnostics.iter().all(|it| it["code"] == "unchecked"), "{name}: {report}");
+}
+
 fn is_checked(name: &str, report: &Value) {
     assert!(report["diagnostics"].as_array().unwrap().is_empty(), "{name}: {report}");
 }
@@ -43,7 +50,7 @@ fn ordinary_nesting_is_checked() {
 
 #[test]
 fn very_deep_nesting_gets_a_message() {
-    check_everywhere(|leaf, _| format!("{}{leaf}{}", "(".repeat(DEPTH), ")".repeat(DEPTH)), has_a_message);
+    check_everywhere(|leaf, _| format!("{}{leaf}{}", "(".repeat(DEPTH), ")".repeat(DEPTH)), has_only_hints);
     for opening in ["(", "{", "[", "<! "] {
         check_everywhere(|_, _| opening.repeat(DEPTH), has_a_message);
     }

@@ -68,13 +68,7 @@ impl<'db> View<'db> {
 
     pub fn report(&self) -> Report {
         let mut report = Report { diagnostics: self.problem.iter().cloned().collect(), ..Report::default() };
-        for error in self.source.parse.errors() {
-            report.diagnostics.push(if error.message.contains("too deeply") {
-                Diagnostic::unchecked(error.range, error.message.clone())
-            } else {
-                Diagnostic::error("syntax-error", error.range, error.message.clone())
-            });
-        }
+        report.diagnostics.extend(self.source.parse.errors().iter().map(Diagnostic::from));
         self.commands().for_each(|it| it.report(&mut report));
         report
     }

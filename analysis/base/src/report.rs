@@ -2,6 +2,7 @@
 
 use std::ops::AddAssign;
 
+use lacuna_syntax::SyntaxError;
 use text_size::TextRange;
 
 use crate::Location;
@@ -75,6 +76,15 @@ impl Diagnostic {
     pub fn with_related(mut self, location: Location, message: impl Into<String>) -> Self {
         self.related.push((location, message.into()));
         self
+    }
+}
+
+impl From<&SyntaxError> for Diagnostic {
+    fn from(error: &SyntaxError) -> Self {
+        match error.is_limit() {
+            true => Self::unchecked(error.range, &error.message),
+            false => Self::error(codes::SYNTAX_ERROR, error.range, &error.message),
+        }
     }
 }
 

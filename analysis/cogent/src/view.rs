@@ -61,7 +61,7 @@ impl<'db> View<'db> {
         let mut report = Report { diagnostics: expansion.diagnostics.clone(), ..Report::default() };
         for error in self.source.parse.errors() {
             let range = expansion.origin(error.range);
-            report.diagnostics.push(if expansion.incomplete || error.message.contains("too deeply") {
+            report.diagnostics.push(if expansion.incomplete || error.is_limit() {
                 Diagnostic::unchecked(range, error.message.clone())
             } else {
                 Diagnostic::error("syntax-error", range, error.message.clone())

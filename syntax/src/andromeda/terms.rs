@@ -94,7 +94,7 @@ fn infix(p: &mut P<'_>, mode: Mode, lowest: u8) {
             _ => return,
         }
     }
-    p.error("this is nested too deeply");
+    p.error(crate::TOO_DEEP);
 }
 
 /// The forms that start with a keyword and cannot be arguments.

@@ -139,7 +139,7 @@ fn chain(p: &mut P<'_>, mut link: impl FnMut(&mut P<'_>) -> Option<CogentKind>, 
         let Some(kind) = link(p) else { return };
         p.complete(marker, kind);
     }
-    p.error("this is nested too deeply");
+    p.error(crate::TOO_DEEP);
 }
 
 /// The width of the start of a line, with a tab stop at every eighth column.

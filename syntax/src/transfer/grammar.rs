@@ -4,8 +4,14 @@ use super::TransferKind as K;
 
 type Parser<'a> = crate::Parser<'a, K>;
 
-/// A longer chain of operators would make too deep a tree.
+/// Of operators, projections, fields, bindings, statements, or the parts of a tuple or list pattern. Each makes a term
+/// that is as deep as it is long.
 const LONGEST_CHAIN: usize = 1000;
+
+fn too_long(p: &mut Parser) {
+    p.error(crate::TOO_LONG);
+    p.node(K::Error, |_| ());
+}
 
 fn fail(p: &mut Parser, what: &str) {
     p.error(format!("expected {what}"));
@@ -78,7 +84,7 @@ fn declaration(p: &mut Parser) {
             p.bump();
             typing(p);
             expect(p, "where");
-            block(p, signature);
+            block_of_at_most(p, usize::MAX, signature);
             K::Data
         }
         (_, ":") => {
@@ -110,10 +116,19 @@ fn signature(p: &mut Parser) {
 }
 
 fn block(p: &mut Parser, item: impl Fn(&mut Parser)) {
+    block_of_at_most(p, LONGEST_CHAIN, item);
+}
+
+fn block_of_at_most(p: &mut Parser, most: usize, item: impl Fn(&mut Parser)) {
     if !p.eat(K::Open) {
         return fail(p, "a block");
     }
-    while !p.at(K::Close) {
+    for count in 0.. {
+        if p.at(K::Close) {
+            break;
+        } else if count == most {
+            return too_long(p);
+        }
         item(p);
         if !p.eat(K::Semicolon) && !eat(p, ",") {
             break;
@@ -193,7 +208,7 @@ fn let_expression(p: &mut Parser) {
 fn case(p: &mut Parser) {
     expression(p);
     expect(p, "of");
-    block(p, |p| {
+    block_of_at_most(p, usize::MAX, |p| {
         p.node(K::Arm, |p| {
             pattern(p);
             body(p, "->");
@@ -252,7 +267,7 @@ fn operators(p: &mut Parser, least: u8) {
         p.complete(marker, K::Binary);
         left = own;
     }
-    fail(p, "a shorter chain of operators");
+    too_long(p);
 }
 
 fn application(p: &mut Parser, argument: fn(&mut Parser), at_argument: fn(&Parser) -> bool) {
@@ -285,7 +300,7 @@ fn at_atom(p: &Parser) -> bool {
 
 fn atom(p: &mut Parser) {
     match p.text() {
-        "(" | "[" => brackets(p, expression),
+        "(" | "[" => brackets(p, usize::MAX, expression),
         "sig" => prefixed(p, K::RecordType, |p| block(p, signature)),
         "{" => p.node(K::RecordType, |p| block(p, signature)),
         "rec" => prefixed(p, K::Record, |p| block(p, |p| binding(p, expression))),
@@ -294,10 +309,14 @@ fn atom(p: &mut Parser) {
     }
 }
 
-fn brackets(p: &mut Parser, item: fn(&mut Parser)) {
+fn brackets(p: &mut Parser, longest_list: usize, item: fn(&mut Parser)) {
     let (marker, is_list, mut count) = (p.start(), p.text() == "[", 0);
     p.bump();
     while if count == 0 { !is_list || p.text() != "]" } else { eat(p, ",") } {
+        if count == if is_list { longest_list } else { LONGEST_CHAIN } {
+            too_long(p);
+            break;
+        }
         item(p);
         count += 1;
     }
@@ -337,7 +356,7 @@ fn patterns(p: &mut Parser) {
 
 fn atomic_pattern(p: &mut Parser) {
     match p.text() {
-        "(" | "[" => brackets(p, pattern),
+        "(" | "[" => brackets(p, LONGEST_CHAIN, pattern),
         "rec" => prefixed(p, K::Record, |p| block(p, |p| binding(p, pattern))),
         _ if at_pattern(p) => p.node(K::Atom, Parser::bump),
         _ => fail(p, "a pattern"),

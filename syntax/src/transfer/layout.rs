@@ -29,6 +29,8 @@ pub fn column_after(column: usize, text: &str) -> usize {
 struct Layout<'t> {
     out: &'t mut Tokens<K>,
     blocks: Vec<Block>,
+    /// Where the blocks with written braces stand among them.
+    open_braces: Vec<usize>,
     /// The column of the file's declarations.
     margin: Option<usize>,
     previous: K,
@@ -39,7 +41,8 @@ struct Layout<'t> {
 pub(super) fn insert(text: &str, out: &mut Tokens<K>) {
     let tokens = out.take();
     let unclosed = unclosed_braces(&tokens);
-    let mut layout = Layout { out, blocks: Vec::new(), margin: None, previous: K::End, closed_let: false };
+    let mut layout =
+        Layout { out, blocks: Vec::new(), open_braces: Vec::new(), margin: None, previous: K::End, closed_let: false };
     let (mut column, mut starts_line, mut opener) = (0, true, None);
     for (index, token) in tokens.iter().enumerate() {
         let (mut kind, text) = (token.kind::<K>(), &text[token.span()]);
@@ -59,7 +62,10 @@ pub(super) fn insert(text: &str, out: &mut Tokens<K>) {
             match (kind, text) {
                 // A brace that is never closed must not swallow the later declarations.
                 (K::Open, _) if unclosed.contains(&index) => {}
-                (K::Open, _) => layout.blocks.push(Block::Braces { is_let: after_let }),
+                (K::Open, _) => {
+                    layout.open_braces.push(layout.blocks.len());
+                    layout.blocks.push(Block::Braces { is_let: after_let });
+                }
                 (K::Operator, "(" | "[") => layout.blocks.push(Block::Bracket),
                 (K::Semicolon, _) if layout.blocks.is_empty() => kind = K::End,
                 (K::Keyword, "let" | "where" | "of" | "rec" | "sig" | "do") => opener = Some(text == "let"),
@@ -100,14 +106,16 @@ impl Layout<'_> {
 
     fn close_down_to(&mut self, depth: usize) {
         while self.blocks.len() > depth {
-            if let Some(Block::Indented { .. }) = self.blocks.pop() {
-                self.emit(K::Close);
+            match self.blocks.pop() {
+                Some(Block::Indented { .. }) => self.emit(K::Close),
+                Some(Block::Braces { .. }) => drop(self.open_braces.pop()),
+                _ => {}
             }
         }
     }
 
     fn braces(&self) -> Option<usize> {
-        self.blocks.iter().rposition(|block| matches!(block, Block::Braces { .. }))
+        self.open_braces.last().copied()
     }
 
     /// The innermost block that has a token of its own to end it.
@@ -117,9 +125,8 @@ impl Layout<'_> {
 
     /// What a token ends. `line` is its column, if it starts a line.
     fn before(&mut self, kind: K, text: &str, line: Option<usize>) {
-        let is_let = |block: &Block| matches!(block, Block::Indented { is_let: true, .. });
-        let last_let = self.blocks.iter().rposition(is_let).filter(|at| self.explicit().is_none_or(|it| it.0 < *at));
-        match (kind, text, self.explicit()) {
+        let ends_bracket = kind == K::Operator && matches!(text, ")" | "]" | ",");
+        match (kind, text, ends_bracket.then(|| self.explicit()).flatten()) {
             (K::Close, ..) => {
                 self.closed_let = self.braces().is_some_and(|at| self.blocks[at] == Block::Braces { is_let: true });
                 return self.close_down_to(self.braces().unwrap_or(0));
@@ -127,6 +134,8 @@ impl Layout<'_> {
             (K::Operator, ")" | "]", Some((at, Block::Bracket))) => return self.close_down_to(at),
             (K::Operator, ",", Some((at, Block::Bracket))) => return self.close_down_to(at + 1),
             (K::Keyword, "in", _) if self.previous != K::Close || !self.closed_let => {
+                let last = self.blocks.iter().rposition(|it| !matches!(it, Block::Indented { is_let: false, .. }));
+                let last_let = last.filter(|at| matches!(self.blocks[*at], Block::Indented { .. }));
                 return self.close_down_to(last_let.unwrap_or(self.blocks.len()));
             }
             _ => {}

@@ -42,6 +42,8 @@ pub struct Transfer;
 impl Grammar for Transfer {
     type Kind = TransferKind;
     const ROOT: TransferKind = TransferKind::File;
+    /// A pair of parentheses takes two.
+    const MAX_DEPTH: u32 = 1000;
 
     fn lex(&self, text: &str, tokens: &mut Tokens<TransferKind>) {
         lexer::lex(text, tokens);

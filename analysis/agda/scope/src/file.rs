@@ -177,8 +177,7 @@ pub fn has_rewrite_rules(db: &dyn Db, file: File) -> bool {
 
 /// The file's parse and scope errors, in order.
 pub fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    let syntax = parse(db, file).errors().iter();
-    let mut all: Vec<_> = syntax.map(|error| Diagnostic::error("syntax-error", error.range, &error.message)).collect();
+    let mut all: Vec<_> = parse(db, file).errors().iter().map(Diagnostic::from).collect();
     let outline = outline(db, file);
     all.extend_from_slice(&outline.errors);
     for &unit in units(db, file) {

@@ -1,6 +1,6 @@
 //! Diagnostics, goals and the output of a whole file.
 
-use lacuna_base::{Db, Diagnostic, File, Goal, InlayHint, Report, TextRange};
+use lacuna_base::{Db, Diagnostic, File, Goal, InlayHint, Report, Severity, TextRange, codes};
 
 use crate::ast::{Command, Problem, Span};
 use crate::check::query::checked;
@@ -10,7 +10,8 @@ use crate::scope::{executed, scopes};
 use crate::source::{CommandId, SourceMap, parse};
 
 fn diagnostic(db: &dyn Db, id: CommandId, problem: &Problem) -> Diagnostic {
-    Diagnostic::error(problem.code, SourceMap::new(db, id).range(problem.span), &problem.message)
+    let severity = if problem.code == codes::UNCHECKED { Severity::Hint } else { Severity::Error };
+    Diagnostic::new(severity, problem.code, SourceMap::new(db, id).range(problem.span), &problem.message)
 }
 
 pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
@@ -19,8 +20,7 @@ pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         commands.last().filter(|id| header(db, **id).0 == Header::Quit).map(|id| SourceMap::new(db, *id).token(0));
     let syntax =
         parse(db, file).errors().iter().filter(|error| quit.is_none_or(|quit| error.range.start() < quit.start()));
-    let mut errors: Vec<_> =
-        syntax.map(|error| Diagnostic::error("syntax-error", error.range, &error.message)).collect();
+    let mut errors: Vec<_> = syntax.map(Diagnostic::from).collect();
     for &id in commands {
         errors.extend(header(db, id).1.iter().chain(&lowered(db, id).problems).map(|it| diagnostic(db, id, it)));
     }

@@ -110,7 +110,7 @@ impl<'t> Reader<'t> {
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> T) -> T {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            self.fail(Span::token(self.here()), "too-deep", "this is nested too deeply");
+            self.fail(Span::token(self.here()), lacuna_base::codes::UNCHECKED, lacuna_syntax::TOO_DEEP);
         }
         let result = rule(self);
         self.depth -= 1;

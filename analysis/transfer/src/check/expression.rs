@@ -1,6 +1,7 @@
 //! Checking and inference of expressions.
 
 use lacuna_core::{Guess, Info, Kind, Literal, MetaKind, Param, Term, TermKind, Val, Value};
+use rustc_hash::FxHashSet;
 
 use super::library::{Rule, Test};
 use super::primitive::IF;
@@ -211,9 +212,10 @@ impl<'a> Checker<'a> {
     /// Each binding is inferred after those that it mentions. Those that mention each other get one type each.
     fn bindings(&mut self, frame: &mut Frame<'a>, bindings: &[(Label, Expr, Vec<Span>)]) {
         let mut waiting: Vec<_> = bindings.iter().collect();
-        while let Some(ready) = waiting.iter().position(|it| !waiting.iter().any(|other| it.2.contains(&other.0.span)))
-        {
+        let mut unbound: FxHashSet<Span> = bindings.iter().map(|it| it.0.span).collect();
+        while let Some(ready) = waiting.iter().position(|it| !it.2.iter().any(|span| unbound.contains(span))) {
             let (label, value, _) = waiting.remove(ready);
+            unbound.remove(&label.span);
             let (term, ty) = self.infer(*frame, value);
             self.name(frame, label, self.eval(*frame, &term), ty);
         }

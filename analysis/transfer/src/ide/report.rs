@@ -41,7 +41,7 @@ pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
         let starts: Vec<_> = parse.syntax::<K>().children().map(|it| it.text_range().start()).collect();
         syntax.dedup_by_key(|error| starts.partition_point(|start| *start <= error.range.start()));
     }
-    errors.extend(syntax.into_iter().map(|error| Diagnostic::error(codes::SYNTAX_ERROR, error.range, &error.message)));
+    errors.extend(syntax.into_iter().map(Diagnostic::from));
     let imported = layout.imports.iter().zip(imports(db, file));
     errors.extend(imported.filter_map(|((name, range), found)| import_error(db, file, name, *range, *found)));
     for &id in declarations(db, file) {

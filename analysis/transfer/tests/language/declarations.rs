@@ -60,6 +60,12 @@ fn a_type_that_loops_is_unchecked() {
 }
 
 #[test]
+fn a_record_of_very_many_fields_is_unchecked() {
+    let fields: String = (0..2000).map(|n| format!("f{n} = Z; ")).collect();
+    says(&format!("r = rec {{ {fields} }}"), "this has too many parts");
+}
+
+#[test]
 fn imports() {
     check("//- /a.tra\ndata A : Type where { A1 : A }\n//- /b.tr\nimport a\n//- /m.tra\nimport b\nx = A1", "");
     check("//- /p/lib/a.tra\ny = 1\n//- /p/src/m.tra\nimport a\nx = y", "");
