@@ -157,7 +157,8 @@ impl<'a> Machine<'a> {
         let mut present = Vec::new();
         self.free_variables(other, &mut present);
         // A metavariable on the other side may come to mention an ambient variable, which is in no context.
-        let lacks = |var: Var<'a>| !present.contains(&var) && !(var.ambient.get() && self.has_metas(other));
+        let may_gain = |var: Var<'a>| var.ambient.get() && self.has_metas(other);
+        let lacks = |var: Var<'a>| !present.contains(&var) && !may_gain(var);
         let has_absent = |value: Val<'a>| {
             let mut own = Vec::new();
             self.free_variables(value, &mut own);

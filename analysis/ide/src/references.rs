@@ -53,7 +53,16 @@ impl Source<'_> {
 
     fn occurrences_of(self, targets: &[Location]) -> Vec<Occurrence> {
         let mut occurrences = self.language.occurrences(self.db, self.file);
-        occurrences.retain(|it| it.targets.iter().any(|target| targets.contains(target)));
+        let is_use = |it: &Occurrence| it.targets.iter().any(|target| targets.contains(target));
+        occurrences.retain(is_use);
+        // The language may settle an overloaded name by its type, when it is asked about that one.
+        for occurrence in occurrences.iter_mut().filter(|it| it.targets.len() > targets.len()) {
+            let settled = self.language.occurrence_at(self.db, self.file, occurrence.range.start());
+            if let Some(settled) = settled.filter(|it| it.range == occurrence.range) {
+                *occurrence = settled;
+            }
+        }
+        occurrences.retain(is_use);
         occurrences.sort_by_key(|it| it.range.start());
         occurrences.dedup_by_key(|it| it.range);
         occurrences

@@ -46,8 +46,9 @@ impl Source<'_> {
         }
         let mut edits = Edits::default();
         for (file, occurrence) in self.references_to(&old).into_iter().filter(|(_, it)| it.name == old.name) {
-            if occurrence.targets.len() > 1 && !self.surely_means(file, &occurrence, old.targets[0])? {
-                continue;
+            if occurrence.targets.len() > 1 {
+                let place = place(self.db, file, occurrence.range);
+                return Err(format!("Cannot tell which {} is meant at {place}", occurrence.name));
             }
             let written = &file.text(self.db)[occurrence.range];
             let text = match occurrence.part {
@@ -73,18 +74,6 @@ impl Source<'_> {
         let mut edits: Vec<_> = edits.into_iter().collect();
         edits.sort_by_key(|(file, _)| file.path(self.db));
         Ok(edits)
-    }
-
-    /// Settles an overloaded occurrence by its type.
-    fn surely_means(self, file: File, occurrence: &Occurrence, target: Location) -> Result<bool, String> {
-        match self.language.occurrence_at(self.db, file, occurrence.range.start()).as_ref().map(|it| &it.targets[..]) {
-            Some([only]) => Ok(*only == target),
-            _ => Err(format!(
-                "Cannot tell which {} is meant at {}",
-                occurrence.name,
-                place(self.db, file, occurrence.range)
-            )),
-        }
     }
 
     fn try_out(self, old: &Occurrence, new: &str, edits: &Edits) -> Result<(), String> {

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use lacuna_base::{
     Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, InlayHint, Language, Location,
-    Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass,
+    Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::narya::{NaryaKind as K, is_name_char};
 use lacuna_syntax::{GreenNode, Kind, rowan::SyntaxKind};
@@ -102,7 +102,11 @@ impl Language for Narya {
     }
 
     fn import_edit(&self, db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
-        ide::outline::import_edit(db, from, other, name)
+        ide::imports::add(db, from, other, name)
+    }
+
+    fn unused_imports(&self, db: &dyn Db, file: File) -> Vec<UnusedImport> {
+        ide::imports::unused(db, file)
     }
 
     fn outline(&self, db: &dyn Db, file: File) -> Vec<Symbol> {

@@ -96,7 +96,7 @@ impl<'a> Checker<'a> {
                 return Some((self.suspend(frame, expr.node, &term, ty), ty));
             }
             ExprKind::Global(name) => self.global(frame, head.node, name),
-            ExprKind::Constructor(names) => self.constructor(frame, head.node, names, operands, ending)?,
+            ExprKind::Constructor(names) => self.constructor(frame, [head.node, expr.node], names, operands, ending)?,
             ExprKind::Field(names) => return self.field(frame, expr.node, names, operands, ending),
             ExprKind::Sort(kind, level) => self.sort(frame, *kind, *level, &mut operands),
             ExprKind::Literal { value, overload: Some(conversion) } => {
@@ -266,6 +266,7 @@ impl<'a> Checker<'a> {
                         }
                         return self.abandon(frame, operands);
                     };
+                    self.note_choice(*at, names, field);
                     if let Some(entry) = self.library.entry(crate::entry::def_id(field.id)) {
                         self.check_usable(frame, *at, entry.info, &entry.signature.name);
                     }

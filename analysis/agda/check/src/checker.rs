@@ -80,6 +80,8 @@ pub(crate) struct Checker<'a> {
     pub bounded_metas: usize,
     /// By the id of a variable that is being generalised over.
     pub first_mentions: FxHashMap<u32, NodeId>,
+    /// The constructors and fields that a type has picked among several, at the nodes that name them.
+    pub choices: Vec<(NodeId, DefId)>,
     /// Kept only in a session.
     pub typings: Option<Vec<Typing<'a>>>,
     /// The left-hand sides that the clauses at a node lack, where they can be written, and the last clause.
@@ -123,6 +125,7 @@ impl<'a> Checker<'a> {
             regions: 0,
             bounded_metas: 0,
             first_mentions: FxHashMap::default(),
+            choices: Vec::new(),
             typings: None,
             missing_cases: FxHashMap::default(),
             module_frame: Frame::default(),

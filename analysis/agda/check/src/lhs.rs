@@ -145,6 +145,7 @@ impl<'a> Checker<'a> {
         let (code, complaint) = match (arg, ty) {
             (Arg::Project { fields, .. }, _) => {
                 if let Some((_, field)) = self.members_of(fields, ty).next() {
+                    self.note_choice(arg_node(arg), fields, field);
                     self.check_copattern_view(state.frame, arg_node(arg), fields, ty);
                     state.target = self.m.field_type(field, state.call, ty).unwrap_or(self.m.unknown);
                     state.call = self.m.project(state.call, field);

@@ -5,7 +5,7 @@ use lacuna_core::{Block, Definition, Elim, Global, Hiding, Kind, Term, Val, Valu
 
 use crate::application::{Ending, Operand, Typed};
 use crate::checker::Checker;
-use crate::entry::global_id;
+use crate::entry::{def_id, global_id};
 use crate::frame::Frame;
 
 impl<'a> Checker<'a> {
@@ -21,10 +21,17 @@ impl<'a> Checker<'a> {
         })
     }
 
+    pub fn note_choice(&mut self, node: NodeId, names: &[Name], member: &'a Global<'a>) {
+        if names.len() > 1 {
+            self.choices.push((node, def_id(member.id)));
+        }
+    }
+
     /// A type settles an overloaded constructor only if it has one of that name, and shows it here.
-    pub fn check_resolved(&mut self, names: &'a [Name], ty: Val<'a>) {
+    pub fn check_resolved(&mut self, node: NodeId, names: &'a [Name], ty: Val<'a>) {
         let mut members = self.members_of(names, ty).map(|(_, member)| member);
         let first = members.next();
+        first.into_iter().for_each(|member| self.note_choice(node, names, member));
         if members.any(|other| Some(other) != first) {
             self.give_up("a name in it stands for two constructors of one type");
         } else if names.len() > 1
@@ -39,10 +46,11 @@ impl<'a> Checker<'a> {
         names.iter().all(|name| self.library.entry(name.def).is_some())
     }
 
+    /// `node` is the name, and `whole` its application, over which the words of an operator lie.
     pub fn constructor(
         &mut self,
         frame: Frame<'a>,
-        node: NodeId,
+        [node, whole]: [NodeId; 2],
         names: &'a [Name],
         operands: &[Operand<'a>],
         ending: Ending<'a>,
@@ -71,7 +79,7 @@ impl<'a> Checker<'a> {
                 )),
             };
         };
-        self.check_resolved(names, target);
+        self.check_resolved(whole, names, target);
         // The expected type gives the parameters, unless the user has written some.
         let reference = self.reference(frame, name)?;
         let own_type = self.m.constructor_type(constructor, expected).map(|(ty, _)| ty);

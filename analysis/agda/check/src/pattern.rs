@@ -1,10 +1,10 @@
 //! Lining patterns up with the values that they are matched against.
 
-use lacuna_agda_scope::hir::{Arg, Pattern, PatternKind};
+use lacuna_agda_scope::hir::{Arg, FieldValue, Pattern, PatternKind};
 use lacuna_core::{Elim, Global, Param, Val, Value};
 
 use crate::checker::Checker;
-use crate::entry::Key;
+use crate::entry::{Key, def_id};
 use crate::frame::{Frame, Local, Source, hiding, last_variable};
 
 #[derive(Clone, Copy)]
@@ -101,14 +101,19 @@ impl<'a> Checker<'a> {
         fields: &[Elim<'a>],
     ) -> Option<Vec<Equation<'a>>> {
         let mut rest = self.m.constructor_type(constructor, ty).map_or(self.m.unknown, |(rest, _)| rest);
-        let (mut args, mut named) = match &pattern.kind {
+        let (mut args, mut named): (_, Vec<&'a FieldValue<Pattern>>) = match &pattern.kind {
             PatternKind::Constructor(_, args) => (&args[..], Vec::new()),
             PatternKind::Record(named) => (&[][..], named.iter().collect()),
             _ => return None,
         };
         if let PatternKind::Constructor(names, _) = &pattern.kind {
-            self.check_resolved(names, ty);
+            self.check_resolved(pattern.node, names, ty);
             self.check_view_params(frame, pattern.node, names, ty);
+        }
+        let labels = if let Value::Global(head, ..) = ty { self.m.record(head) } else { None };
+        for id in labels.iter().flat_map(|record| &record.fields) {
+            let name = self.m.signature(self.m.global(*id)).map(|it| &it.name);
+            self.choices.extend(named.iter().filter(|it| Some(&it.name) == name).map(|it| (it.node, def_id(*id))));
         }
         let mut equations = Vec::new();
         let mut is_short = false;

@@ -4,7 +4,7 @@ use lacuna_agda_scope::hir::{Expr, ExprKind, FieldValue, NodeId, RecordModule};
 use lacuna_core::{Block, Guess, RecordInfo, Step, Term, Val, Value};
 
 use crate::checker::{Checker, Purpose};
-use crate::entry::global_id;
+use crate::entry::{def_id, global_id};
 use crate::frame::Frame;
 use crate::postponed::Task;
 use lacuna_agda_scope::{DefKind, Meaning, scope_at};
@@ -48,6 +48,7 @@ impl<'a> Checker<'a> {
                 return Some(self.rest_on_unchecked());
             };
             let written = unused.iter().position(|it| it.name == signature.name).map(|at| unused.remove(at));
+            self.choices.extend(written.map(|it| (it.node, def_id(field.id))));
             let exported = || modules.iter().flat_map(|module| &module.defaults).find(|it| it.name == signature.name);
             let term = match (written.or_else(exported), base) {
                 (Some(given), _) => self.check(frame.inside(param.info), &given.value, domain),

@@ -1,6 +1,6 @@
 //! What the user is told about a unit.
 
-use lacuna_agda_scope::hir::{Decl, DeclKind, NodeId, Role, Unit};
+use lacuna_agda_scope::hir::{Decl, DeclKind, DefId, NodeId, Role, Unit};
 use lacuna_base::{Binding, Counts, Severity, codes};
 use lacuna_core::{Doubt, Meta, MetaKind};
 
@@ -16,6 +16,8 @@ pub struct Checked {
     pub findings: Vec<Finding>,
     pub goals: Vec<HoleGoal>,
     pub declarations: Counts,
+    /// What each overloaded constructor, field or label means, at a node that holds its name. Empty after an error.
+    pub choices: Vec<(NodeId, DefId)>,
     pub(crate) tables: Tables,
 }
 
@@ -215,6 +217,9 @@ impl<'a> Checker<'a> {
                 message,
                 cause: None,
             });
+        }
+        if checked.findings.is_empty() && self.problems.is_empty() {
+            checked.choices = std::mem::take(&mut self.choices);
         }
         let errors = self.problems.drain(..).map(|it| Finding {
             node: it.node,

@@ -1,7 +1,9 @@
 //! Where names are written, and which can be.
 
+use lacuna_agda_check::checked;
+use lacuna_agda_scope::hir::DefId;
 use lacuna_agda_scope::{self as scope, Meaning};
-use lacuna_base::{Db, File, Location, Occurrence, ScopeEntry, SymbolKind, TextSize};
+use lacuna_base::{Db, File, Location, Occurrence, ScopeEntry, SymbolKind, TextRange, TextSize};
 
 pub(crate) fn occurrences(db: &dyn Db, file: File) -> Vec<Occurrence> {
     let units = scope::units(db, file).iter();
@@ -17,7 +19,24 @@ pub(crate) fn occurrence_at(db: &dyn Db, file: File, offset: TextSize) -> Option
     let units =
         scope::units(db, file).iter().rev().filter(|&&unit| scope::unit_range(db, unit).contains_inclusive(offset));
     let touching = units.flat_map(|&unit| scope::occurrences(db, unit, |range| range.contains_inclusive(offset)));
-    touching.min_by_key(|it| std::cmp::Reverse(it.range.start()))
+    let mut occurrence = touching.min_by_key(|it| std::cmp::Reverse(it.range.start()))?;
+    if occurrence.targets.len() > 1
+        && let Some(def) = choice(db, file, &occurrence)
+    {
+        occurrence.targets = [scope::def_location(db, def)][..].into();
+    }
+    Some(occurrence)
+}
+
+/// The target that the type checker has picked for an overloaded name.
+pub(crate) fn choice(db: &dyn Db, file: File, occurrence: &Occurrence) -> Option<DefId> {
+    let unit = scope::unit_at(db, file, occurrence.range.start())?;
+    let map = scope::source_map(db, unit);
+    let choices = checked(db, unit).choices.iter().map(|(node, def)| (map.range(*node), *def));
+    let is_for_it = |(range, def): &(TextRange, DefId)| {
+        range.contains_range(occurrence.range) && occurrence.targets.contains(&scope::def_location(db, *def))
+    };
+    choices.filter(is_for_it).min_by_key(|(range, _)| range.len()).map(|(_, def)| def)
 }
 
 pub(crate) fn in_scope(db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {

@@ -7,6 +7,8 @@ use lacuna_base::{
     Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Report, TextRange, TextSize, parallel_map,
 };
 
+use crate::names::choice;
+
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     let units = units(db, file);
@@ -84,7 +86,9 @@ pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<
         .map_or(occurrence.name.as_str(), |(_, range)| &text[*range]);
     let types = session(db, unit, |session| match scope_at(db, unit, place).resolve(spelling) {
         Some(Meaning::Global(_, names)) if occurrence.kind != lacuna_base::SymbolKind::Variable || exact.is_empty() => {
-            names.iter().map(|name| session.type_of(name, place)).collect()
+            let chosen = (names.len() > occurrence.targets.len()).then(|| choice(db, file, occurrence)).flatten();
+            let meant = names.iter().filter(|name| chosen.is_none_or(|def| def == name.def));
+            meant.map(|name| session.type_of(name, place)).collect()
         }
         _ => vec![session.type_at(&nodes.iter().take(exact.len().max(1)).map(|(node, _)| *node).collect::<Vec<_>>())],
     });

@@ -86,3 +86,32 @@ fn an_import_is_added_or_extended() {
     assert_eq!(imported("open import L.A using (a)\nx = b", "b").unwrap(), "open import L.A using (a; b)\nx = b");
     assert_eq!(imported("x = c", "c"), None);
 }
+
+#[test]
+fn a_type_settles_an_overloaded_name() {
+    let it = fixture(
+        "module Main where
+data L : Set where
+  [] : L
+  _∷_ : L → L → L
+data M : Set where
+  [] : M
+  _∷_ : L → M → M
+record R : Set where field x : L
+record S : Set where field x : M
+open R
+open S
+f : M → S
+f (a $0∷ _) = record { $0x = (a $0∷ $0[]) $0∷ $0[] }
+f [] .$0x = []
+g : R → L
+g r = $0x r",
+    );
+    let lines = |&(_, offset): &(_, lacuna_base::TextSize)| {
+        let name = Agda.occurrence_at(&it.db, it.file, offset).unwrap();
+        assert_eq!(Agda.describe(&it.db, it.file, &name).len(), name.targets.len());
+        name.targets.iter().map(|target| it.text()[..target.range.start().into()].matches('\n').count() + 1).collect()
+    };
+    let found: Vec<Vec<usize>> = it.cursors.iter().map(lines).collect();
+    assert_eq!(found, [[7], [9], [4], [3], [7], [6], [9], [8]]);
+}

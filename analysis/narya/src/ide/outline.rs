@@ -1,12 +1,12 @@
 //! A file's declarations, from its tokens alone.
 
-use lacuna_base::{Db, File, Symbol, SymbolKind, TextEdit, TextSize};
+use lacuna_base::{Db, File, Symbol, SymbolKind};
 use lacuna_syntax::narya::NaryaKind as K;
 
 use super::names::own_part;
 use crate::ast::Span;
 use crate::read::header::{Header, defined_names, header};
-use crate::scope::{executed, exports};
+use crate::scope::executed;
 use crate::source::{CommandId, SourceMap, Token, Tokens, tokens};
 
 /// The tokens of one definition, and the number of the first.
@@ -104,15 +104,4 @@ pub(crate) fn symbols(db: &dyn Db, file: File) -> Vec<Symbol> {
         add(&mut found, &mut open, section);
     }
     found
-}
-
-pub(crate) fn import_edit(db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
-    exports(db, other).names.get(name)?;
-    let (folder, target) = (from.path(db).parent()?, other.path(db).with_extension(""));
-    let (ups, relative) =
-        folder.ancestors().enumerate().find_map(|(ups, it)| Some((ups, target.strip_prefix(it).ok()?)))?;
-    let path = "../".repeat(ups) + &relative.to_str()?.replace('\\', "/");
-    let first = executed(db, from).first().map_or(TextSize::new(0), |id| SourceMap::new(db, *id).token(0).start());
-    let edit = TextEdit::insert(first, format!("import \"{path}\"\n"));
-    Some((path, edit))
 }

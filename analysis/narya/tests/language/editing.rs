@@ -44,3 +44,11 @@ fn an_edit_in_a_body_rechecks_that_command() {
     reruns("", "");
     assert_eq!([reruns("≔ a", "≔ f a"), reruns("def y", "` note\ndef y")], [1, 0]);
 }
+
+#[test]
+fn an_import_that_nothing_names_can_go() {
+    let it =
+        fixture("//- /a.ny\naxiom A : Type\n//- /b.ny\naxiom B : Type\n//- /m.ny\nimport \"a\"\nimport \"b\"\necho B");
+    let removals: Vec<_> = Narya.unused_imports(&it.db, it.file).into_iter().map(|it| it.removal).collect();
+    assert_eq!(lacuna_base::apply_edits(it.text(), &removals), "import \"b\"\necho B");
+}

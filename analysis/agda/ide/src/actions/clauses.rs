@@ -8,7 +8,7 @@
 //! ```
 
 use lacuna_agda_check::{checked, session};
-use lacuna_agda_scope::hir::{Decl, DeclKind, DefId, NodeId, Role};
+use lacuna_agda_scope::hir::{self, Decl, DeclKind, DefId, NodeId, Rhs, Role};
 use lacuna_agda_scope::tree::Syn;
 use lacuna_agda_scope::unit;
 use lacuna_base::{Action, ActionKind, ActionRequest, TextEdit, TextRange};
@@ -34,22 +34,32 @@ fn append(site: &Site, after: Syn, left_hand_sides: &[String]) -> Vec<TextEdit> 
     )]
 }
 
-/// The function signatures in `decls` that no clauses follow.
-fn bare_signatures(decls: &[Decl]) -> impl Iterator<Item = (NodeId, DefId)> {
+/// The function signatures that no clauses follow, at any depth of modules and `where` blocks.
+fn bare_signatures(decls: &[Decl]) -> Vec<(NodeId, DefId)> {
+    fn in_clause(clause: &hir::Clause) -> Vec<(NodeId, DefId)> {
+        let answers = if let Rhs::With(_, clauses) = &clause.rhs { &clauses[..] } else { &[] };
+        let own = clause.locals.iter().flat_map(|locals| bare_signatures(&locals.decls));
+        own.chain(answers.iter().flat_map(in_clause)).collect()
+    }
     let is_defined = |wanted: DefId| {
         decls.iter().any(
             |decl| matches!(&decl.kind, DeclKind::Clauses { def, clauses } if *def == wanted && !clauses.is_empty()),
         )
     };
-    decls.iter().filter_map(move |decl| match decl.kind {
-        DeclKind::Signature { def, role: Role::Function, .. } if !is_defined(def) => Some((decl.node, def)),
-        _ => None,
-    })
+    let inside = |decl: &Decl| match &decl.kind {
+        DeclKind::Signature { def, role: Role::Function, .. } if !is_defined(*def) => vec![(decl.node, *def)],
+        DeclKind::Clauses { clauses, .. } => clauses.iter().flat_map(in_clause).collect(),
+        DeclKind::Module { members, .. } => bare_signatures(members),
+        DeclKind::Record(record) => bare_signatures(&record.members),
+        _ => Vec::new(),
+    };
+    decls.iter().flat_map(inside).collect()
 }
 
 pub(super) fn add_first(site: &Site, request: &ActionRequest) -> Option<Action> {
     let (_, signature) = statement_at(site, site.range).filter(|_| request.wants(ActionKind::AddClauses))?;
     let (node, def) = bare_signatures(&unit(site.db, site.unit).decls)
+        .into_iter()
         .find(|(node, _)| signature.range().contains_range(site.map.range(*node)))?;
     let lhs = session(site.db, site.unit, |session| session.first_clause(node, def))??;
     Some(Action::new(ActionKind::AddClauses, "Write a clause", append(site, signature, &[lhs])))

@@ -560,3 +560,10 @@ fn a_with_on_a_draft_with_an_arrow_gets_parentheses() {
     let found = act("with", "id : {A : Set₁} → A → Nat\nid _ = 0\nf : Nat → Nat\nf n = {! $0id λ (x : Set) → x !}");
     assert!(found.ends_with("f n with (id λ (x : Set) → x)\n... | w = ?\n"), "{found}");
 }
+
+#[test]
+fn a_bare_signature_in_a_where_block_gets_a_clause() {
+    let it = program("f : Nat → Nat\nf n = g n\n  where\n  $0g : (m : Nat) → Nat");
+    let text = it.act(&Agda, lacuna_base::ActionKind::AddClauses).unwrap();
+    assert!(text.ends_with("  g : (m : Nat) → Nat\n  g m = ?"), "{text}");
+}
