@@ -77,6 +77,11 @@ pub trait Language: Sync {
         touching.max_by_key(|it| it.range.start())
     }
 
+    /// Where go to definition leads instead of the targets, for a name that is declared once and bound anew here.
+    fn binding_site(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Option<Location> {
+        None
+    }
+
     /// The errors of syntax and scope, which rename and the fixes for unknown names look at. Override it where they
     /// can be had without checking types.
     fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {

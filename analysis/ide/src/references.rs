@@ -8,13 +8,14 @@ use crate::words::parts;
 
 impl Source<'_> {
     pub fn definitions(self, offset: TextSize) -> Vec<Location> {
-        self.language.occurrence_at(self.db, self.file, offset).map(|it| it.targets.to_vec()).unwrap_or_default()
+        let Some(name) = self.language.occurrence_at(self.db, self.file, offset) else { return Vec::new() };
+        self.language.binding_site(self.db, self.file, &name).map_or_else(|| name.targets.to_vec(), |site| vec![site])
     }
 
     /// The occurrences, in this file, of the name at `offset`.
     pub fn highlights(self, offset: TextSize) -> Vec<Occurrence> {
-        let targets = self.definitions(offset);
-        if targets.is_empty() { Vec::new() } else { self.occurrences_of(&targets) }
+        let name = self.language.occurrence_at(self.db, self.file, offset);
+        name.map(|name| self.occurrences_of(&name.targets)).unwrap_or_default()
     }
 
     /// The occurrences, across the project, of the name at `offset`, under whatever name it was imported.

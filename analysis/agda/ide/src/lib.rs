@@ -81,6 +81,10 @@ impl Language for Agda {
         names::occurrence_at(db, file, offset)
     }
 
+    fn binding_site(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Option<Location> {
+        names::generalised_at(db, file, occurrence)
+    }
+
     fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {
         scope::diagnostics(db, file).into_iter().filter(|it| it.severity == Severity::Error).collect()
     }

@@ -2,8 +2,10 @@
 
 use lacuna_agda_check::checked;
 use lacuna_agda_scope::hir::DefId;
+use lacuna_agda_scope::tree::{Syn, TopLevel};
 use lacuna_agda_scope::{self as scope, Meaning};
 use lacuna_base::{Db, File, Location, Occurrence, ScopeEntry, SymbolKind, TextRange, TextSize};
+use lacuna_syntax::agda::AgdaKind as K;
 
 pub(crate) fn occurrences(db: &dyn Db, file: File) -> Vec<Occurrence> {
     let units = scope::units(db, file).iter();
@@ -37,6 +39,27 @@ pub(crate) fn choice(db: &dyn Db, file: File, occurrence: &Occurrence) -> Option
         range.contains_range(occurrence.range) && occurrence.targets.contains(&scope::def_location(db, *def))
     };
     choices.filter(is_for_it).min_by_key(|(range, _)| range.len()).map(|(_, def)| def)
+}
+
+/// A `variable` that the parameters of a module or type around it mention is bound at its first mention there.
+pub(crate) fn generalised_at(db: &dyn Db, file: File, occurrence: &Occurrence) -> Option<Location> {
+    let (SymbolKind::Variable, [target]) = (occurrence.kind, &occurrence.targets[..]) else { return None };
+    let inner = |outer: &Syn<'_>| outer.nodes().position(|it| it.range().contains_range(occurrence.range));
+    let root = Syn::root(scope::parse(db, file).green());
+    let around = std::iter::successors(Some(root), |outer| outer.nodes().nth(inner(outer)?));
+    let owners = TopLevel::new(root).header.into_iter().chain(around);
+    owners.filter(|it| matches!(it.kind(), K::Module | K::Data | K::Record)).find_map(|owner| {
+        let telescope = owner.all(K::Binding).map(Syn::range).reduce(TextRange::cover)?;
+        let is_declared_before = target.file != file || target.range.end() <= telescope.start();
+        (is_declared_before && telescope.end() <= occurrence.range.start()).then_some(())?;
+        let mentions =
+            scope::occurrences(db, scope::unit_at(db, file, telescope.start())?, |it| telescope.contains_range(it));
+        let first =
+            mentions.into_iter().filter(|it| it.targets == occurrence.targets).min_by_key(|it| it.range.start())?;
+        // An ordinary variable of an outer binder may be mentioned there too.
+        let meaning = scope::scope_at_offset(db, file, first.range.start()).resolve(&first.name);
+        matches!(meaning, Some(Meaning::Global(..))).then_some(Location { file, range: first.range })
+    })
 }
 
 pub(crate) fn in_scope(db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {

@@ -115,3 +115,19 @@ g r = $0x r",
     let found: Vec<Vec<usize>> = it.cursors.iter().map(lines).collect();
     assert_eq!(found, [[7], [9], [4], [3], [7], [6], [9], [8]]);
 }
+
+#[test]
+fn a_variable_that_a_module_generalises_leads_to_its_first_mention() {
+    let it = fixture(
+        "module Main where
+variable A B : Set
+module M (C : Set) (a : $0A) where
+  module N (c : C) (b : A) where
+    postulate f : $0A → $0B → $0C",
+    );
+    let line = |&(_, offset): &(_, lacuna_base::TextSize)| {
+        let site = Agda.binding_site(&it.db, it.file, &Agda.occurrence_at(&it.db, it.file, offset).unwrap())?;
+        Some(it.text()[..site.range.start().into()].matches('\n').count() + 1)
+    };
+    assert_eq!(it.cursors.iter().map(line).collect::<Vec<_>>(), [None, Some(3), None, None]);
+}
