@@ -110,6 +110,7 @@ pub struct Machine<'a> {
     /// While arguments are compared on the off chance: the steps left for that. Nothing may be solved meanwhile.
     pub(crate) speculation: Cell<Option<u32>>,
     pub(crate) size_names: Cell<Option<SizeNames>>,
+    pub(crate) met_sizes: Cell<bool>,
     pub unknown: Val<'a>,
     pub level_zero: Val<'a>,
     pub any_sort: Val<'a>,
@@ -145,6 +146,7 @@ impl<'a> Machine<'a> {
             inversions: Cell::new(0),
             speculation: Cell::new(None),
             size_names: Cell::new(None),
+            met_sizes: Cell::new(false),
             unknown: arena.bump.0.alloc(Value::Unknown),
             level_zero,
             any_sort: arena.bump.0.alloc(Value::Sort(SortKind::Any, level_zero)),
@@ -300,6 +302,7 @@ impl<'a> Machine<'a> {
 
     pub fn global(&self, id: GlobalId) -> &'a Global<'a> {
         self.globals.borrow_mut().entry(id).or_insert_with(|| {
+            self.met_sizes.set(self.met_sizes.get() || self.size_names.get().is_some_and(|names| names.contains(id)));
             let (signature, ty, definition, bare) = Default::default();
             self.alloc(Global { id, signature, ty, definition, bare })
         })

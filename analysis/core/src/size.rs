@@ -19,6 +19,12 @@ pub struct SizeNames {
     pub maximum: Option<GlobalId>,
 }
 
+impl SizeNames {
+    pub(crate) fn contains(self, id: GlobalId) -> bool {
+        [Some(self.size), self.below, self.successor, self.infinity, self.maximum].contains(&Some(id))
+    }
+}
+
 /// The greatest of some atoms, each plus an offset. `None` is infinity.
 type Size<'a> = Option<SmallVec<[(i32, Val<'a>); 2]>>;
 
@@ -37,7 +43,7 @@ impl<'a> Machine<'a> {
 
     /// The names, once anything has mentioned a size. Until then sizes cost nothing.
     pub(crate) fn sizes(&self) -> Option<SizeNames> {
-        self.size_names.get().filter(|names| self.has_met(names.size) || names.below.is_some_and(|id| self.has_met(id)))
+        self.size_names.get().filter(|_| self.met_sizes.get())
     }
 
     pub fn has_met_sizes(&self) -> bool {

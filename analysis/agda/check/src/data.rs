@@ -149,6 +149,9 @@ impl<'a> Checker<'a> {
             let entry =
                 Entry::new(name.clone(), pi_over(self.hidden_params(frame), term), kind, outer.chain(), Shape::Plain);
             let info = crate::frame::info(Default::default(), decl.modifiers.modality);
+            if info.is_irrelevant() {
+                self.give_up("it has an irrelevant constructor, which only some versions of Agda let pass");
+            }
             self.declare(*constructor, Entry { info, ..entry });
             ids.push(global_id(*constructor));
         }

@@ -392,6 +392,7 @@ impl<'a> Checker<'a> {
         for var in refined_instances.filter(|var| var.is_refined() && var.info().hiding == Hiding::Instance) {
             frame.instances.push(m, Instance::Matched(var));
         }
+        self.check_repeated_variables(frame, &state.leaves);
         let mut is_absurd = false;
         for equation in &state.leaves {
             let (Equation { pattern, value, .. }, ty) = (*equation, equation.current_type());

@@ -2,8 +2,9 @@
 
 use lacuna_agda_scope::hir::{Arg, FieldValue, Pattern, PatternKind};
 use lacuna_core::{Elim, Global, Param, Val, Value};
+use rustc_hash::FxHashMap;
 
-use crate::checker::Checker;
+use crate::checker::{Checker, Purpose};
 use crate::entry::{Key, def_id};
 use crate::frame::{Frame, Local, Source, hiding, last_variable};
 
@@ -152,6 +153,26 @@ impl<'a> Checker<'a> {
             return None;
         }
         Some(equations)
+    }
+
+    /// A variable may stand in several places only if the other patterns force them to be equal.
+    pub fn check_repeated_variables(&mut self, frame: Frame<'a>, leaves: &[Equation<'a>]) {
+        let mut first = FxHashMap::default();
+        for &Equation { pattern, value, ty } in leaves {
+            let (PatternKind::Var(_, name) | PatternKind::As(_, name, _)) = &pattern.kind else { continue };
+            let &mut (node, earlier, earlier_type) = first.entry(name).or_insert((pattern.node, value, ty));
+            if node != pattern.node && name != "_" {
+                let site = self.at(frame, node.max(pattern.node), Purpose::Other);
+                match self.m.unify(earlier_type, ty).and_then(|()| self.m.unify(earlier, value)) {
+                    Err(mismatch) if mismatch.certain => {
+                        drop(self.error(frame, site.node, "repeated-variable", |_| {
+                            format!("`{name}` is bound twice in these patterns, to values that need not be equal")
+                        }))
+                    }
+                    outcome => drop(self.conclude(site, outcome)),
+                }
+            }
+        }
     }
 
     /// Binds the variables of a pattern that could not be checked, so that the holes after it still have a context.

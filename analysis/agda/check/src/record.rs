@@ -31,7 +31,16 @@ impl<'a> Checker<'a> {
         // With η-equality, a record that holds itself directly could be expanded for ever.
         let holds_itself =
             |field: &Var<'a>| matches!(m.final_codomain(field.ty).0, Value::Global(found, ..) if found.id == id);
-        let is_unguarded = || record.coinductive.is_some() && fields.iter().any(holds_itself);
+        // In a mutual block, the pragma on one declaration counts for all.
+        let block = lacuna_agda_scope::unit(self.db, self.library.unit).decls.iter().map(|it| &it.modifiers);
+        let mut pragmas = block.chain([head.modifiers, &decl.modifiers]).flat_map(|it| &it.pragmas);
+        let is_exempt = pragmas.any(|it| it == "NO_POSITIVITY_CHECK") || self.has_option("--no-positivity-check");
+        if record.coinductive.is_none() && !is_exempt && fields.iter().any(holds_itself) {
+            self.error(frame, decl.node, "recursive-record", |_| {
+                "A record that holds itself must be declared `inductive` or `coinductive`".into()
+            });
+        }
+        let is_unguarded = || fields.iter().any(holds_itself);
         let by_default = || !(coinductive || self.has_option("--no-eta-equality") || is_unguarded());
         let eta = record.eta.unwrap_or_else(by_default) || lacuna_agda_scope::has_pragma(self.db, record.def, "ETA");
         let info = RecordInfo {

@@ -300,6 +300,13 @@ impl<'a> Checker<'a> {
         if clause.with_patterns.len() > visible.len() || !(args.is_empty() || clause.trailing.is_empty()) {
             return Err(self.fail("a `with` clause in it has more patterns than its parent"));
         }
+        let new = scrutinees[parent.scrutinees.len()..].iter().filter(|var| var.info().is_explicit()).count();
+        if clause.with_patterns.len() < new {
+            self.error(frame, clause.node, "with-pattern-mismatch", |_| {
+                format!("This clause needs a pattern for each of the {new} expressions of its `with`")
+            });
+            return Err(Failure::Final);
+        }
         let first = visible.len() - clause.with_patterns.len();
         clause.with_patterns.iter().zip(&visible[first..]).for_each(|(pattern, var)| state.add(pattern, var));
         self.match_all(&mut state, if args.is_empty() { &clause.trailing } else { args })?;

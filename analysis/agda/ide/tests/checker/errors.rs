@@ -362,3 +362,32 @@ fn what_agda_refuses_for_rare_reasons_is_not_checked() {
         assert!(verdict(wrong).starts_with("Hint unchecked"), "{wrong}\n{}", verdict(wrong));
     }
 }
+
+/// The codes of the diagnostics.
+fn codes(source: &str) -> String {
+    let verdict = verdict(source);
+    let heads = verdict.lines().filter(|line| ["Error ", "Warning ", "Hint "].iter().any(|it| line.starts_with(it)));
+    heads.filter_map(|line| line.split(' ').nth(1)).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_variable_is_repeated_only_where_it_is_forced() {
+    assert_eq!(codes("f : Nat → Nat → Nat\nf x x = x"), "repeated-variable");
+    assert_eq!(codes("f : Nat → Nat\nf x@(suc x) = x\nf _ = 0"), "repeated-variable");
+    assert_eq!(codes("f : (x y : Nat) → x ≡ y → Nat\nf x x refl = x"), "");
+    assert_eq!(codes("f : Nat → Nat\nf x with suc x\n... | x = x"), "");
+}
+
+#[test]
+fn a_with_clause_answers_each_expression() {
+    assert_eq!(codes("f : Nat → Nat\nf x with x | suc x\n... | _ = 0"), "with-pattern-mismatch");
+}
+
+#[test]
+fn malformed_declarations() {
+    assert_eq!(codes("record S : Set where field next : S"), "recursive-record");
+    let exempt = "mutual\n  {-# NO_POSITIVITY_CHECK #-}\n  data D : Set where\n  record S : Set where field next : S";
+    assert_eq!(codes(exempt), "");
+    assert_eq!(codes("data D : Set where .c : D"), "unchecked");
+    assert!(codes("f : Nat → Nat\n{f} x = x").contains("no-parse"));
+}

@@ -43,6 +43,13 @@ children (node ts) = ts";
 }
 
 #[test]
+fn infinity_is_its_own_successor() {
+    let source = "Any Next : Set\nAny = List (Tree ∞) → Nat\nNext = List (Tree (↑ ∞)) → Nat\n\
+        P = Any ≡ Next\npostulate p : P\nq : P\nq = refl";
+    assert_eq!(codes(source), [""; 0]);
+}
+
+#[test]
 fn a_size_out_of_bounds_is_never_checked() {
     for wrong in [
         "f : ∀ {i} → Tree (↑ i) → Tree i\nf t = t",

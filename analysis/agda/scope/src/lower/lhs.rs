@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         match syn.kind() {
             K::Ellipsis => vec![vec![Piece::Ellipsis]],
             K::Name | K::Underscore if syn.text() == head.name => vec![vec![Piece::Name(syn)]],
-            K::Paren | K::Instance | K::Implicit => syn.inner().map_or(Vec::new(), |inner| self.readings(inner, head)),
+            K::Paren => syn.inner().map_or(Vec::new(), |inner| self.readings(inner, head)),
             K::WithApp => {
                 let mut readings = syn.first().map_or(Vec::new(), |first| self.readings(first, head));
                 for reading in &mut readings {
@@ -86,10 +86,11 @@ impl Lowerer<'_> {
                 let mut readings = Vec::new();
                 while readings.is_empty() && !arguments.is_empty() {
                     let subject = arguments.remove(0);
-                    readings = self.term_readings(&subject, operators, head);
-                    if subject.as_atom().is_none_or(|atom| hiding(atom) == Hiding::Explicit) {
+                    let Some(braces) = subject.as_atom().filter(|atom| hiding(*atom) != Hiding::Explicit) else {
+                        readings = self.term_readings(&subject, operators, head);
                         break;
-                    }
+                    };
+                    readings = braces.inner().map_or(Vec::new(), |inner| self.readings(inner, head));
                 }
                 readings.iter_mut().for_each(|reading| reading.push(Piece::Projection(*atom)));
                 readings
