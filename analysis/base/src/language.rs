@@ -71,6 +71,17 @@ pub trait Language: Sync {
         Vec::new()
     }
 
+    /// At least the occurrences in the declarations that hold one of the sorted `offsets`. Override it to resolve only
+    /// those.
+    fn occurrences_around(&self, db: &dyn Db, file: File, offsets: &[TextSize]) -> Vec<Occurrence> {
+        self.occurrences(db, file)
+    }
+
+    /// Words that stand for the name defined at `target` without spelling it: one from each notation for it.
+    fn notation_words(&self, db: &dyn Db, target: Location) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The name that touches `offset`. Override it to resolve one declaration only, or to narrow overloads by type.
     fn occurrence_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {
         let touching = self.occurrences(db, file).into_iter().filter(|it| it.range.contains_inclusive(offset));

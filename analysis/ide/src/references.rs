@@ -15,7 +15,8 @@ impl Source<'_> {
     /// The occurrences, in this file, of the name at `offset`.
     pub fn highlights(self, offset: TextSize) -> Vec<Occurrence> {
         let name = self.language.occurrence_at(self.db, self.file, offset);
-        name.map(|name| self.occurrences_of(&name.targets)).unwrap_or_default()
+        name.map(|name| self.uses_among(self.language.occurrences(self.db, self.file), &name.targets))
+            .unwrap_or_default()
     }
 
     /// The occurrences, across the project, of the name at `offset`, under whatever name it was imported.
@@ -24,36 +25,51 @@ impl Source<'_> {
     }
 
     pub(crate) fn references_to(self, name: &Occurrence) -> Vec<(File, Occurrence)> {
-        let mut unsearched = if self.is_local(name) { Vec::new() } else { self.project_files() };
-        let mut batch: Vec<File> = name.targets.iter().map(|target| target.file).chain([self.file]).collect();
-        batch.sort();
-        batch.dedup();
-        unsearched.retain(|file| !batch.contains(file));
-        let mut spellings: Vec<String> = Vec::new();
-        let mut found = Vec::new();
-        // Only a file that spells the name can use it. Each round may turn up new spellings, from renaming imports.
-        while !batch.is_empty() {
-            let language = self.language;
-            let by_file =
-                parallel_map(self.db, &batch, |db, &file| Source { db, file, language }.occurrences_of(&name.targets));
-            let known = spellings.len();
-            for (&file, occurrences) in batch.iter().zip(by_file) {
+        let (language, targets) = (self.language, &name.targets[..]);
+        let mut homes: Vec<File> = targets.iter().map(|target| target.file).chain([self.file]).collect();
+        homes.sort();
+        homes.dedup();
+        let mut elsewhere = if self.is_local(name) { Vec::new() } else { self.project_files() };
+        elsewhere.retain(|file| !homes.contains(file));
+        let mut found: Vec<(File, Occurrence)> = Vec::new();
+        let mut round = parallel_map(self.db, &homes, |db, &file| {
+            (file, Source { db, file, language }.uses_among(language.occurrences(db, file), targets))
+        });
+        let mut spellings: Vec<_> = targets.iter().flat_map(|&it| language.notation_words(self.db, it)).collect();
+        let mut searched = 0;
+        // Only a declaration that spells the name can use it. Each round may turn up new spellings.
+        loop {
+            for (file, occurrences) in round {
                 for occurrence in occurrences {
                     let spelling = parts(&file.text(self.db)[occurrence.range]).max_by_key(|part| part.len());
                     spellings.extend(spelling.filter(|new| !spellings.iter().any(|it| it == new)).map(str::to_owned));
                     found.push((file, occurrence));
                 }
             }
-            let spells =
-                |file: &mut File| spellings[known..].iter().any(|it| Source { file: *file, ..self }.spells(it));
-            batch = unsearched.extract_if(.., spells).collect();
+            let new = &spellings[searched..];
+            if new.is_empty() {
+                break;
+            }
+            round = parallel_map(self.db, &elsewhere, |db, &file| {
+                (file, Source { db, file, language }.uses_spelled(new, targets))
+            });
+            searched = spellings.len();
         }
         found.sort_by_key(|(file, occurrence)| (file.path(self.db), occurrence.range.start()));
+        found.dedup_by_key(|(file, occurrence)| (*file, occurrence.range));
         found
     }
 
-    fn occurrences_of(self, targets: &[Location]) -> Vec<Occurrence> {
-        let mut occurrences = self.language.occurrences(self.db, self.file);
+    fn uses_spelled(self, spellings: &[String], targets: &[Location]) -> Vec<Occurrence> {
+        let mut offsets: Vec<_> = spellings.iter().flat_map(|it| self.places_that_spell(it)).collect();
+        if offsets.is_empty() {
+            return Vec::new();
+        }
+        offsets.sort();
+        self.uses_among(self.language.occurrences_around(self.db, self.file, &offsets), targets)
+    }
+
+    fn uses_among(self, mut occurrences: Vec<Occurrence>, targets: &[Location]) -> Vec<Occurrence> {
         let is_use = |it: &Occurrence| it.targets.iter().any(|target| targets.contains(target));
         occurrences.retain(is_use);
         // The language may settle an overloaded name by its type, when it is asked about that one.

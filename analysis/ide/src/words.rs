@@ -13,13 +13,17 @@ impl<'db> Source<'db> {
 
     /// Whether the text has `part` as a name of its own or as a piece of an operator. A cheap way to rule a file out.
     pub(crate) fn spells(self, part: &str) -> bool {
+        self.places_that_spell(part).next().is_some()
+    }
+
+    pub(crate) fn places_that_spell(self, part: &str) -> impl Iterator<Item = TextSize> {
         // Hole brackets and lambdas may touch a name.
-        let joins = |c: char| self.language.is_name_char(c) && !"_!\\".contains(c);
+        let joins = move |c: char| self.language.is_name_char(c) && !"_!\\".contains(c);
         let text = self.text();
-        text.match_indices(part).any(|(at, _)| {
+        text.match_indices(part).filter_map(move |(at, _)| {
             let runs_in = part.starts_with(joins) && text[..at].ends_with(joins);
             let runs_on = part.ends_with(joins) && text[at + part.len()..].starts_with(joins);
-            !runs_in && !runs_on
+            (!runs_in && !runs_on).then(|| TextSize::of(&text[..at]))
         })
     }
 

@@ -70,14 +70,37 @@ fn hover_on_names_and_holes() {
     );
 }
 
+fn references(source: Source, offset: TextSize) -> String {
+    joined(source.references(offset).into_iter().map(|(file, it)| {
+        let line = lines(source.db, file).line(it.range.start()) + 1;
+        format!("{}:{line} {}", file.path(source.db).display(), &file.text(source.db)[it.range])
+    }))
+}
+
+#[test]
+fn references_reach_a_notation_in_a_file_that_never_spells_the_name() {
+    check(
+        "postulate bi$0nd : Set → (Set → Set) → Set
+syntax bind a (λ x → b) = take x from a then b
+//- /User.agda
+module User where
+open import Main
+module Inner (a : Set) where
+  other = a
+  use = take x from a then x
+",
+        references,
+        expect![[r#"
+        /Main.agda:2 bind
+        /Main.agda:3 bind
+        /User.agda:5 take
+        /User.agda:5 from
+        /User.agda:5 then"#]],
+    );
+}
+
 #[test]
 fn references_reach_import_lists_and_other_files() {
-    let references = |source: Source, offset| {
-        joined(source.references(offset).into_iter().map(|(file, it)| {
-            let line = lines(source.db, file).line(it.range.start()) + 1;
-            format!("{}:{line} {}", file.path(source.db).display(), &file.text(source.db)[it.range])
-        }))
-    };
     let body =
         "open import Nat public renaming (ze$0ro to z)\n//- /User.agda\nmodule User where\nopen import Main\nx = z\n";
     check(

@@ -74,7 +74,17 @@ impl Language for Agda {
     }
 
     fn occurrences(&self, db: &dyn Db, file: File) -> Vec<Occurrence> {
-        names::occurrences(db, file)
+        names::occurrences(db, file, |_| true)
+    }
+
+    fn occurrences_around(&self, db: &dyn Db, file: File, offsets: &[TextSize]) -> Vec<Occurrence> {
+        names::occurrences(db, file, |unit| {
+            offsets.get(offsets.partition_point(|&at| at < unit.start())).is_some_and(|&at| at < unit.end())
+        })
+    }
+
+    fn notation_words(&self, db: &dyn Db, target: Location) -> Vec<String> {
+        scope::notation_words(db, target)
     }
 
     fn occurrence_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {

@@ -7,8 +7,9 @@ use lacuna_agda_scope::{self as scope, Meaning};
 use lacuna_base::{Db, File, Location, Occurrence, ScopeEntry, SymbolKind, TextRange, TextSize};
 use lacuna_syntax::agda::AgdaKind as K;
 
-pub(crate) fn occurrences(db: &dyn Db, file: File) -> Vec<Occurrence> {
-    let units = scope::units(db, file).iter();
+/// The names in the units whose ranges `keep` accepts.
+pub(crate) fn occurrences(db: &dyn Db, file: File, keep: impl Fn(TextRange) -> bool) -> Vec<Occurrence> {
+    let units = scope::units(db, file).iter().filter(|&&unit| keep(scope::unit_range(db, unit)));
     let mut all: Vec<_> = units.flat_map(|&unit| scope::occurrences(db, unit, |_| true)).collect();
     all.sort_by_key(|it| it.range.start());
     // The type of `f g : A` is read once for each name.

@@ -26,6 +26,7 @@ pub use file::{
 pub use flags::{Options, options};
 pub use import_graph::imports;
 pub use libraries::{Project, module_name_from, project};
+pub use lower::notation_words;
 pub use names::{DefKind, Synonym, Template};
 pub use notation::{Argument, Associativity, Fixity, Notation, Part};
 pub use prelude::builtin_modules;

@@ -31,6 +31,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use smol_str::{SmolStr, format_smolstr};
 
+pub use self::styles::notation_words;
 pub(crate) use self::{items::Flags, outline::outline, styles::Styles};
 use self::{items::Item, outline::Recorder};
 use crate::{

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lacuna_base::{Db, Location};
 use lacuna_syntax::agda::AgdaKind as K;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -57,6 +58,15 @@ impl Lowerer<'_> {
     pub(super) fn style(&self, name: &str) -> Style {
         self.styles.get(name).cloned().unwrap_or_default()
     }
+}
+
+/// The first word of each `syntax` declaration for the name that is defined at `target`.
+pub fn notation_words(db: &dyn Db, target: Location) -> Vec<String> {
+    let name = target.file.text(db).get(std::ops::Range::from(target.range));
+    let parse = crate::parse(db, target.file);
+    let declarations = Syn::root(parse.green()).descendants(K::Notation).into_iter();
+    let for_name = declarations.filter(|it| it.name().map(Syn::text) == name);
+    for_name.filter_map(|it| Some(syntax(it).ok()?.words().next()?.to_owned())).collect()
 }
 
 fn syntax(declaration: Syn) -> Result<Syntax, &'static str> {
