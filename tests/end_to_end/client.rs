@@ -53,7 +53,12 @@ pub fn pulling() -> Value {
     json!({"textDocument": {"diagnostic": {}, "codeAction": {"codeActionLiteralSupport": {}}}})
 }
 
-fn read_message(output: &mut impl BufRead) -> Option<Value> {
+pub fn frame(mut message: Value) -> String {
+    message["jsonrpc"] = "2.0".into();
+    format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
+}
+
+pub fn read_message(output: &mut impl BufRead) -> Option<Value> {
     let mut header = String::new();
     while !header.ends_with("\r\n\r\n") {
         output.read_line(&mut header).ok().filter(|&length| length > 0)?;

@@ -1,5 +1,7 @@
 //! Tests of the `lacuna` binary from outside, as editors and scripts use it.
 
+#[cfg(unix)]
+mod channels;
 mod client;
 mod command_line;
 #[cfg(target_os = "linux")]

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, at, pulling, span};
+use crate::client::{Client, at, frame, pulling, span};
 use crate::project::{MAIN, Project, codes};
 
 #[test]
@@ -126,12 +126,7 @@ fn long_file() -> String {
 
 /// Sends the messages in one write, so that the server has the last before it has answered the first.
 fn send_together(client: &mut Client, messages: &[Value]) {
-    let frame = |message: &Value| {
-        let mut message = message.clone();
-        message["jsonrpc"] = "2.0".into();
-        format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
-    };
-    let frames: String = messages.iter().map(frame).collect();
+    let frames: String = messages.iter().cloned().map(frame).collect();
     std::io::Write::write_all(&mut client.process.stdin.as_ref().unwrap(), frames.as_bytes()).unwrap();
 }
 

@@ -3,17 +3,15 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 
 use futures::channel::oneshot;
 use lacuna_base::{File, panic_message};
 use salsa::{CancellationToken, Cancelled, Database as _};
 use serde_json::Value;
-use tokio::runtime::Handle;
 use tower_lsp_server::jsonrpc::{Error, Id, Response, Result};
 
-use super::Event;
 use super::snapshot::Snapshot;
+use super::{Event, Events};
 
 /// Enough for a quick request to overtake slow ones.
 const MAX_RUNNING: usize = 4;
@@ -52,8 +50,7 @@ pub struct Jobs {
     waiting: VecDeque<Job>,
     running: Vec<Running>,
     last_ticket: u64,
-    workers: Handle,
-    events: Sender<Event>,
+    events: Events,
 }
 
 impl Job {
@@ -66,8 +63,8 @@ impl Job {
 }
 
 impl Jobs {
-    pub fn new(workers: Handle, events: Sender<Event>) -> Self {
-        Self { waiting: VecDeque::new(), running: Vec::new(), last_ticket: 0, workers, events }
+    pub fn new(events: Events) -> Self {
+        Self { waiting: VecDeque::new(), running: Vec::new(), last_ticket: 0, events }
     }
 
     pub fn is_idle(&self) -> bool {
@@ -87,7 +84,7 @@ impl Jobs {
         self.last_ticket += 1;
         let (ticket, work, events) = (self.last_ticket, job.work.clone(), self.events.clone());
         self.running.push(Running { ticket, token: snapshot.db.cancellation_token(), job: Some(job) });
-        self.workers.spawn_blocking(move || {
+        tokio::task::spawn_blocking(move || {
             let outcome = attempt(&work, &snapshot);
             drop(snapshot);
             events.send(Event::Finished(Finished { ticket, outcome })).is_ok()

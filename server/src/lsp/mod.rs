@@ -1,7 +1,8 @@
 //! The language server.
 //!
-//! One thread, the [`Session`], owns the database and takes the client's messages strictly in order. It applies each
-//! edit at once, which cancels whatever is running, and hands requests to workers with a snapshot.
+//! The [`Session`] owns the database and takes the client's messages strictly in order. It applies each edit at once,
+//! which cancels whatever is running, and hands requests to workers with a snapshot. It shares one thread with the
+//! transport, because waking another thread takes about as long as a small edit does.
 
 mod capabilities;
 mod documents;
@@ -13,14 +14,15 @@ mod second_opinion;
 mod session;
 mod settings;
 mod snapshot;
+mod stdio;
 mod transport;
 
 use std::path::PathBuf;
-use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use futures::channel::oneshot;
 use lacuna_base::{Database, STACK_BYTES, Watcher};
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tower_lsp_server::jsonrpc::{Request, Response};
 
 use self::session::Session;
@@ -41,27 +43,34 @@ enum Event {
     Disconnected,
 }
 
+type Events = UnboundedSender<Event>;
+
 /// Returns the exit status.
 pub fn serve(count_queries: bool) -> Result<i32, String> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build().map_err(|error| error.to_string())?;
-    let (events, inbox) = mpsc::channel();
-    let workers = runtime.handle().clone();
-    let (client, flushed) = transport::start(runtime, events.clone());
+    let runtime = runtime.enable_all().thread_stack_size(STACK_BYTES).build().map_err(|error| error.to_string())?;
+    let status = runtime.block_on(runtime.spawn(run(count_queries)));
+    // Dropping the runtime would wait for the workers, and for a read of standard input.
+    runtime.shutdown_background();
+    status.map_err(|error| error.to_string())
+}
+
+async fn run(count_queries: bool) -> i32 {
+    let (events, inbox) = unbounded_channel();
+    let (client, flushed) = transport::start(events.clone());
     let db = if count_queries { Database::with_query_log() } else { Database::new() };
     let (watcher, changes) = (db.watcher(), events.clone());
     std::thread::spawn(move || watch(&watcher, &changes));
 
-    let mut session = Session::new(db, client, events, workers);
-    let status = session.run(&inbox);
-    drop(inbox);
-    let _ = flushed.recv_timeout(Duration::from_millis(500));
+    let mut session = Session::new(db, client, events);
+    let status = session.run(inbox).await;
+    let _ = tokio::time::timeout(Duration::from_millis(500), flushed).await;
     // Freeing the queries' results would only delay the exit.
     std::mem::forget(session);
-    Ok(status)
+    status
 }
 
-fn watch(watcher: &Watcher, events: &mpsc::Sender<Event>) {
+fn watch(watcher: &Watcher, events: &Events) {
     loop {
         let started = Instant::now();
         let changed = watcher.poll();

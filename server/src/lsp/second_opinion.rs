@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 use std::thread::JoinHandle;
 
 use lacuna_base::{File, STACK_BYTES};
@@ -11,11 +10,11 @@ use lacuna_ide::Source;
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Id, Response};
 
-use super::Event;
 use super::documents::Documents;
 use super::settings::Config;
 use super::snapshot::Snapshot;
 use super::transport::Client;
+use super::{Event, Events};
 use crate::compiler::{self, Question, Stop, Verdict};
 
 /// What a run's thread tells the session.
@@ -56,7 +55,7 @@ pub struct SecondOpinion {
     runs: u64,
     /// So that the user hears of a failure once, and not at every save.
     last_failure: Option<String>,
-    events: Sender<Event>,
+    events: Events,
 }
 
 impl Run {
@@ -72,7 +71,7 @@ fn token(run: u64) -> String {
 }
 
 impl SecondOpinion {
-    pub fn new(events: Sender<Event>) -> Self {
+    pub fn new(events: Events) -> Self {
         Self { queue: VecDeque::new(), current: None, ending: Vec::new(), runs: 0, last_failure: None, events }
     }
 

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use futures::channel::oneshot;
@@ -11,7 +10,7 @@ use lacuna_base::{Database, Db, File};
 use lacuna_ide::Source;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-use tokio::runtime::Handle;
+use tokio::sync::mpsc::UnboundedReceiver;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Id, Request, Response, Result};
 
 use super::capabilities::Capabilities;
@@ -21,7 +20,7 @@ use super::second_opinion::SecondOpinion;
 use super::settings::Config;
 use super::snapshot::{Snapshot, parameter};
 use super::transport::Client;
-use super::{Event, requests};
+use super::{Event, Events, requests};
 use crate::uri;
 
 /// Pushed diagnostics wait this long after an edit, so that the requests which follow it go first.
@@ -51,7 +50,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(db: Database, client: Client, events: Sender<Event>, workers: Handle) -> Self {
+    pub fn new(db: Database, client: Client, events: Events) -> Self {
         Self {
             db,
             documents: Documents::default(),
@@ -59,7 +58,7 @@ impl Session {
             config: Config::default(),
             stage: Stage::Starting,
             client,
-            jobs: Jobs::new(workers, events.clone()),
+            jobs: Jobs::new(events.clone()),
             compiler: SecondOpinion::new(events),
             unpublished: VecDeque::new(),
             publish_at: Instant::now(),
@@ -69,15 +68,12 @@ impl Session {
     }
 
     /// Serves until `exit` or the end of input, and returns the exit status.
-    pub fn run(&mut self, inbox: &Receiver<Event>) -> i32 {
+    pub async fn run(&mut self, mut inbox: UnboundedReceiver<Event>) -> i32 {
         loop {
-            let event = inbox.try_recv().ok().or_else(|| {
-                self.start_jobs();
-                if self.unpublished.is_empty() || !self.jobs.is_idle() {
-                    return inbox.recv().ok();
-                }
-                inbox.recv_timeout(self.publish_at.saturating_duration_since(Instant::now())).ok()
-            });
+            let event = match inbox.try_recv() {
+                Ok(event) => Some(event),
+                Err(_) => self.work_and_wait(&mut inbox).await,
+            };
             match event {
                 Some(Event::Message(message, _)) if message.method() == "exit" => break,
                 Some(Event::Disconnected) => break,
@@ -97,6 +93,15 @@ impl Session {
         self.compiler.stop_all(&self.client);
         self.jobs.withdraw(|_| true).into_iter().for_each(|job| job.answer(Err(Error::request_cancelled())));
         (self.stage != Stage::ShutDown).into()
+    }
+
+    /// Gives nothing when it is time to push diagnostics.
+    async fn work_and_wait(&mut self, inbox: &mut UnboundedReceiver<Event>) -> Option<Event> {
+        self.start_jobs();
+        if self.unpublished.is_empty() || !self.jobs.is_idle() {
+            return inbox.recv().await;
+        }
+        tokio::time::timeout_at(self.publish_at.into(), inbox.recv()).await.ok().flatten()
     }
 
     fn snapshot(&self) -> Snapshot {

@@ -5,7 +5,6 @@
 
 use std::convert::Infallible;
 use std::pin::Pin;
-use std::sync::mpsc::{self, Receiver, Sender};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
@@ -15,13 +14,13 @@ use futures::future::{BoxFuture, FutureExt, ready};
 use futures::{Sink, SinkExt};
 use serde_json::{Value, json};
 use tokio::io::BufReader;
-use tokio::runtime::Runtime;
+use tokio::task::JoinHandle;
 use tower::Service;
 use tower_lsp_server::jsonrpc::{Id, Request, Response};
 use tower_lsp_server::ls_types::MessageType;
 use tower_lsp_server::{Loopback, Server};
 
-use super::{Event, intake};
+use super::{Event, Events, intake, stdio};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// How long requests that are still running get once the input has ended.
@@ -50,27 +49,25 @@ impl Client {
     }
 }
 
-/// Serves standard input and output on a thread of its own. The receiver hears when all output is written.
-pub fn start(runtime: Runtime, events: Sender<Event>) -> (Client, Receiver<()>) {
-    let ((outbox, outgoing), (done, flushed)) = (unbounded(), mpsc::channel());
-    std::thread::spawn(move || {
-        let (screened, input) = tokio::io::duplex(BUFFER_BYTES);
-        let impatient = events.clone();
-        runtime.spawn(async move {
-            let _ = intake::screen(BufReader::with_capacity(BUFFER_BYTES, tokio::io::stdin()), screened).await;
-            tokio::time::sleep(GRACE).await;
-            impatient.send(Event::Disconnected).is_ok()
-        });
-        let server = Server::new(input, tokio::io::stdout(), Socket { outgoing, events: events.clone() });
-        runtime.block_on(server.concurrency_level(usize::MAX).serve(Forward(events.clone())));
-        let _ = (events.send(Event::Disconnected), done.send(()));
-        // Dropping the runtime would wait for a read of standard input.
-        runtime.shutdown_background();
+/// Serves standard input and output. The task ends when all output is written.
+pub fn start(events: Events) -> (Client, JoinHandle<()>) {
+    let ((outbox, outgoing), (stdin, stdout)) = (unbounded(), stdio::open());
+    // The server stops reading while its output is blocked, so a bound here would deadlock a client that writes first.
+    let ((screened, input), impatient) = (tokio::io::duplex(usize::MAX), events.clone());
+    tokio::spawn(async move {
+        let _ = intake::screen(BufReader::with_capacity(BUFFER_BYTES, stdin), screened).await;
+        tokio::time::sleep(GRACE).await;
+        let _ = impatient.send(Event::Disconnected);
+    });
+    let flushed = tokio::spawn(async move {
+        let server = Server::new(input, stdout, Socket { outgoing, events: events.clone() });
+        server.concurrency_level(usize::MAX).serve(Forward(events.clone())).await;
+        let _ = events.send(Event::Disconnected);
     });
     (Client { outbox, last_id: 0 }, flushed)
 }
 
-struct Forward(Sender<Event>);
+struct Forward(Events);
 
 impl Service<Request> for Forward {
     type Response = Option<Response>;
@@ -93,12 +90,12 @@ impl Service<Request> for Forward {
 
 struct Socket {
     outgoing: UnboundedReceiver<Request>,
-    events: Sender<Event>,
+    events: Events,
 }
 
 impl Loopback for Socket {
     type RequestStream = UnboundedReceiver<Request>;
-    type ResponseSink = Pin<Box<dyn Sink<Response, Error = Infallible>>>;
+    type ResponseSink = Pin<Box<dyn Sink<Response, Error = Infallible> + Send>>;
 
     fn split(self) -> (Self::RequestStream, Self::ResponseSink) {
         let forward = move |answer| {
