@@ -165,10 +165,13 @@ def languages(options: argparse.Namespace, scratch: Path) -> None:
         row(f"edit in 2,000 lines of {language} ({share})", duration(time), f"{time / times['Agda']:.1f} times Agda's")
 
 
-def load_and_edit(name: str, server: Lacuna, path: Path, text: str, edits: list[str]) -> None:
-    with server:
-        load = seconds(accept, server, path, text)
-        race(f"edit in {name}", edit_time(server, path, edits), load, "the first load")
+def load_and_edit(name: str, start: Callable[[], Lacuna], path: Path, text: str, edits: list[str]) -> None:
+    loads, edit_times = [], []
+    for _ in range(RUNS):
+        with start() as server:
+            loads.append(seconds(accept, server, path, text))
+            edit_times.append(edit_time(server, path, edits))
+    race(f"edit in {name}", statistics.median(edit_times), statistics.median(loads), "the first load")
 
 
 def cogent(options: argparse.Namespace, _: Path) -> None:
@@ -177,15 +180,15 @@ def cogent(options: argparse.Namespace, _: Path) -> None:
     time, share = check(options.binary, "-I", library, *(f"-D{it}" for it in options.define), path)
     row(f"check ext2 ({share})", duration(time))
     text = path.read_text() + "\nbench_probe : U32 -> U32\nbench_probe x = x\n"
-    server = Lacuna(options.binary, project, {"includeDirs": [str(library)], "defines": options.define})
-    load_and_edit("ext2", server, path, text, wrapped(text, len(text) - 2, len(text) - 1, "(1 + "))
+    start = partial(Lacuna, options.binary, project, {"includeDirs": [str(library)], "defines": options.define})
+    load_and_edit("ext2", start, path, text, wrapped(text, len(text) - 2, len(text) - 1, "(1 + "))
 
 
 def andromeda(options: argparse.Namespace, scratch: Path) -> None:
     text = "constant A : Type\nconstant a : A\nconstant f : A → A\ndo f a\n"
-    server = Lacuna(options.binary, scratch, {"prelude": str(options.andromeda / "prelude.m31")})
+    start = partial(Lacuna, options.binary, scratch, {"prelude": str(options.andromeda / "prelude.m31")})
     edits = wrapped(text, len(text) - 2, len(text) - 1, "(f ")
-    load_and_edit("the last Andromeda command", server, scratch / "probe.m31", text, edits)
+    load_and_edit("the last Andromeda command", start, scratch / "probe.m31", text, edits)
 
 
 PARTS: dict[str, Callable[[argparse.Namespace, Path], None]] = {
