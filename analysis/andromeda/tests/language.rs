@@ -40,6 +40,8 @@ fn ml_types() {
     );
     check("type never = end\nmltype rec rose α = | Tip | Fork of α and α rose\ndo Fork () Tip", "Fork () Tip");
     check("do match a with ⊢ nope ?l => () :: l end", "[not-in-scope nope]");
+    check("mltype rec even = | Z | E of odd end and odd = | O of even end\ndo E (O Z)", "E (O Z)");
+    check("mltype rec nest = list nest", "[not-in-scope nest]");
     check("do Some", "[wrong-arity Some]");
     check("mltype loop = | Again of loop end", "[not-in-scope loop]");
     check("do [a, \"a\"]", "[ml-type-mismatch \"a\"]");
@@ -53,6 +55,9 @@ fn ml_types() {
 fn general_programming() {
     check("let x = \"1\"\nlet y = \"2\"\ndo let x = y and y = x in (x, y)", "(\"2\", \"1\")");
     check("do fun x y => x\nlet g x : A = f x\ndo g a", "<function> ⊢ f a : A");
+    check("let x = a and y = x", "[not-in-scope x]");
+    check("do let rec last l = match l with [?x] => x | _ :: ?r => last r end in last [a, b]", "⊢ b : A");
+    check("let r = ref a\ndo r := b ; !r\ndo now a = b in a", "⊢ b : A [not-dynamic a]");
     check("do a ; ()", "() [discarded-value a]");
     check(
         "let rec ev l = match l with [] => \"even\" | _ :: ?l => od l end\nand od l = match l with [] => \"odd\" | _ :: ?l => ev l end\ndo ev [a, a, a]",
@@ -69,6 +74,7 @@ fn judgment_patterns() {
     check("do match f a with ⊢ ?g ?x : A => (g, x) end", "(⊢ f : A → A, ⊢ a : A)");
     check("do match Π (x : A), P x with ⊢ Π (?y : A), ?body => body end", "x₀ : A ⊢ P x₀ : Type");
     check("do match λ (x : A), x with ⊢ λ y, f y => \"f\" | ⊢ λ (y : _), y => \"id\" end", "\"id\"");
+    check("do match Π (x : A), P x with ⊢ Π (y : A), P y => y end", "[not-in-scope y]");
     check("do match refl a with ⊢ refl (_constant ?c) : _ ≡ _ => c end", "⊢ a : A");
     check("do match a with ⊢ _atom _ => \"atom\" | ⊢ Type => \"universe\" | _ => \"other\" end", "\"other\"");
 }
@@ -93,7 +99,65 @@ fn operations_and_handlers() {
 }
 
 #[test]
+fn the_first_case_of_the_innermost_handler_is_used() {
+    let ask = |rest: &str, expected| check(&format!("operation ask : option mlunit → judgment\n{rest}"), expected);
+    ask(
+        "do handle (handle (ask None, ask (Some ())) with ask None => yield a end) with ask _ => yield b end",
+        "(⊢ a : A, ⊢ b : A)",
+    );
+    ask("do handle ask None with ask _ : None => yield b end", "⊢ b : A");
+    ask("do ask a\ndo ask", "[ml-type-mismatch a] [wrong-arity ask]");
+    ask("handle ask ?x => a end\nhandle ask _ => b end\ndo ask None", "⊢ b : A");
+    ask("handle ask None => a end", "[syntax-error ask None]");
+    check("do handle None with val Some _ => a | val None => b | val _ => f end", "⊢ b : A");
+    for case in ["val", "finally"] {
+        let handled = format!("handle [] with {case} [_] => () end");
+        check(&format!("do {handled}"), &format!("[no-match {handled}]"));
+    }
+}
+
+#[test]
+fn a_handler_can_postpone_a_term_under_binders() {
+    let program = "operation gap : judgment
+        let rec close vs ty = match vs with
+          | [] => ty
+          | (⊢ ?v : ?domain) :: ?more => close more (Π (z : domain), (ty where v = z))
+          end
+        let rec feed h vs = match vs with [] => h | ?v :: ?more => feed h more v end
+        let lift = handler gap : Some ?ty =>
+          assume later : close hypotheses ty in yield (feed later hypotheses)
+          end
+        constant use : Π (x : A), P x → B
+        do with lift handle ";
+    check(&format!("{program}λ (x : A), use x gap"), "later₀ : Π (z : A), P z ⊢ λ (x : A), use x (later₀ x) : A → B");
+    check(
+        &format!("{program}λ (T : Type) (g : T → B), g gap"),
+        "later₀ : Π (z : Type), (z → B) → z ⊢ λ (T : Type) (g : T → B), g (later₀ T g) : Π (T : Type), (T → B) → B",
+    );
+}
+
+#[test]
+fn assumptions_keep_their_dependencies() {
+    let under = |rest: &str, expected| {
+        check(&format!("let x = assume x : A in x\nlet p = assume p : P x in p\ndo {rest}"), expected);
+    };
+    under("p where x = a", "p₀ : P a ⊢ p₀ : P a");
+    under("p where x = B", "[type-mismatch B]");
+    under("occurs a p", "[type-mismatch occurs a p]");
+    under("match x with ⊢ _atom ?v => v end", "x₀ : A ⊢ x₀ : A");
+    under("match (x, assume x : A in x) with (?v, ?v) => a | _ => b end", "⊢ b : A");
+    let clash = "(λ (_ : P a) (_ : P b), a) (p where x = a) (p where x = b)";
+    under(clash, &format!("[incompatible-contexts {clash}]"));
+    check(
+        "do Π (x : A), P ((λ (y : A), (external \"print\" hypotheses ; y)) x)",
+        "[(y₀ : A ⊢ y₀ : A), (x₁ : A ⊢ x₁ : A)] ⊢ Π (x : A), P ((λ (y : A), y) x) : Type",
+    );
+}
+
+#[test]
 fn judgments() {
+    check("constant C D : Type\ndo ∏ (x : C), ∀ (y : D), C", "⊢ C → D → C : Type");
+    check("do a : b\ndo a ≡ B", "[type-mismatch b] [type-mismatch B]");
     check("do Type\ndo forall (x y : A), P x -> x == y", "⊢ Type : Type ⊢ Π (x : A) (y : A), P x → x ≡ y : Type");
     check("do assume x : A in assume y : A in f y", "y₀ : A ⊢ f y₀ : A");
     check(
@@ -116,6 +180,10 @@ fn the_nucleus_asks_the_program() {
     check("do handle refl b : a ≡ b with equal _ _ => yield (Some e) end", "[wrong-evidence refl b]");
     check("do handle a : B with coerce _ _ => yield (Convertible t) end", "⊢ a : B");
     check("do handle f A with coerce _ _ => yield (Coercible b) end", "⊢ f b : A");
+    check(
+        "constant u : B ≡ (A → A)\nconstant g : B\ndo handle g a with coerce_fun _ => yield (Convertible u) end",
+        "⊢ g a : A",
+    );
     check("do handle a b with coerce_fun _ => yield (Coercible f) end", "⊢ f b : A");
     check(
         "constant u : B ≡ (A → A)\ndo handle (λ x, x) : B with as_prod _ => yield (Some u) end",
@@ -123,6 +191,44 @@ fn the_nucleus_asks_the_program() {
     );
     check("constant u : B ≡ (a ≡ a)\ndo handle refl a : B with as_eq _ => yield (Some u) end", "⊢ refl a : B");
     check("do assume u : A ≡ B in handle a : B with coerce _ _ => yield (Convertible u) end", "u₀ : A ≡ B ⊢ a : B");
+}
+
+#[test]
+fn a_refusal_or_a_wrong_answer_from_the_program_is_an_error() {
+    let answer = |term: &str, case: &str, expected| check(&format!("do handle {term} with {case} end"), expected);
+    answer("a : B", "coerce _ _ => yield NotCoercible", "[type-mismatch a]");
+    answer("a : B", "coerce _ _ => yield (Coercible b)", "[type-mismatch a]");
+    answer("a : B", "coerce _ _ => yield (Convertible e)", "[wrong-evidence a]");
+    answer("a b", "coerce_fun _ => yield NotCoercible", "[type-mismatch a b]");
+    answer("a b", "coerce_fun _ => yield (Coercible b)", "[type-mismatch a b]");
+    answer("refl a : a ≡ b", "equal _ _ => yield None", "[type-mismatch refl a]");
+    answer("(λ x, x) : B", "as_prod _ => yield None", "[type-mismatch λ x, x]");
+    answer("refl a : B", "as_eq _ => yield None", "[type-mismatch refl a]");
+}
+
+#[test]
+fn each_printing_option_can_be_turned_on_and_off() {
+    let option = |name: &str, term: &str, expected| {
+        let show = |prefix| format!("do external \"config\" \"{prefix}{name}\" ; {term}\n");
+        check(&(show("") + &show("no-")), expected);
+    };
+    option(
+        "ascii",
+        "λ (x : A), refl x",
+        "|- lambda (x : A), refl x : forall (x : A), x == x ⊢ λ (x : A), refl x : Π (x : A), x ≡ x",
+    );
+    option(
+        "debruijn",
+        "λ (x y : A), f x",
+        "⊢ λ (x : A) (_ : A), f x[1] : A → A → A ⊢ λ (x : A) (_ : A), f x : A → A → A",
+    );
+    option("annotate", "refl a", "⊢ refl[A] a : a ≡[A] a ⊢ refl a : a ≡ a");
+    option(
+        "dependencies",
+        "assume x : A in assume p : P x in p",
+        "x₀ : A [] p₁ : P x₀ [x₀] ⊢ p₁ : P x₀ x₀ : A p₁ : P x₀ ⊢ p₁ : P x₀",
+    );
+    check("do external \"config\" \"ASCII\"", "[run-time-error external \"config\" \"ASCII\"]");
 }
 
 #[test]
@@ -144,6 +250,8 @@ fn externals_and_directives() {
     check("let _ = external \"config\" \"ascii\"\ndo external \"print\" f", "|- f : A -> A ()");
     check("do external \"time\" () a\ndo external \"Print\"", "⊢ a : A [unknown-external external \"Print\"]");
     check("do external \"exit\" ()\ndo a", "[unchecked do]");
+    assert!(found(&fixture("#help")).starts_with("Commands: let,"));
+    check("//- /d/k.m31\ndo ()\n//- /d/l.m31\n#include \"k.m31\"\n//- /m.m31\n#include \"d/l.m31\"", "()");
     check("verbosity 2\n#verbosity 1\n#quit\ndo nothing", "[unchecked do]");
     check("//- /m.m31\nconstant T : Type\n#environment", "constant T : Type");
     check("//- /l.m31\ndo ()\n//- /m.m31\n#include \"l.m31\"\n#include_once \"l.m31\"\n#include \"l.m31\"", "() ()");

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Continuation, Env, Frame, Machine, Request, Signal, Step};
-use crate::code::{Case, Code, Handler};
+use crate::code::{Case, Code, Handler, Site};
 use crate::list::List;
 use crate::nucleus::Judgment;
 use crate::value::Value;
@@ -42,7 +42,7 @@ impl Machine<'_> {
         for frame in &continuation.0 {
             result = match (result, frame) {
                 (Ok(value), Frame::Then(next)) => next(self, value),
-                (result, Frame::Handle(handler, env)) => self.handle(result, handler, env),
+                (result, Frame::Handle(handler, env, site)) => self.handle(result, handler, env, *site),
                 (Err(mut signal), _) => {
                     if let Signal::Operation(request) = &mut *signal {
                         request.continuation.0.push(frame.clone());
@@ -58,7 +58,7 @@ impl Machine<'_> {
         let Value::Handler(handler, locals) = handler else { return self.unexpected(handler, "a handler") };
         let own = Env { locals: locals.clone(), dynamics: env.dynamics.clone() };
         let result = self.infer(&code.parts[1], env);
-        let handled = self.handle(result, handler, &own);
+        let handled = self.handle(result, handler, &own, code.site);
         let (handler, site) = (handler.clone(), code.site);
         self.then(handled, move |it, value| {
             if handler.finally.is_empty() {
@@ -76,16 +76,14 @@ impl Machine<'_> {
     }
 
     /// A case runs with the dynamic variables of the place where its operation was invoked.
-    fn handle(&mut self, result: Step, handler: &Arc<Handler>, env: &Env) -> Step {
+    fn handle(&mut self, result: Step, handler: &Arc<Handler>, env: &Env, site: Site) -> Step {
         let mut request = match result.map_err(|signal| *signal) {
-            Ok(value) => {
-                let Some(first) = handler.values.first() else { return Ok(value) };
-                return self.first_case(&handler.values, &value, env, None, first.body.site);
-            }
+            Ok(value) if handler.values.is_empty() => return Ok(value),
+            Ok(value) => return self.first_case(&handler.values, &value, env, None, site),
             Err(Signal::Operation(request)) => request,
             Err(other) => return Err(Box::new(other)),
         };
-        request.continuation.0.push(Frame::Handle(handler.clone(), env.clone()));
+        request.continuation.0.push(Frame::Handle(handler.clone(), env.clone(), site));
         let env = Env { locals: env.locals.clone(), dynamics: request.dynamics.clone() };
         for (_, case) in handler.operations.iter().filter(|it| it.0 == request.name) {
             if let Some(values) = self.accepts(case, &request, &env)? {

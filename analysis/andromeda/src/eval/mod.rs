@@ -81,7 +81,7 @@ impl<F: Fn(&mut Machine, Value) -> Step + Send + Sync + 'static> Next for F {}
 #[derive(Clone)]
 enum Frame {
     Then(Arc<dyn Next>),
-    Handle(Arc<Handler>, Env),
+    Handle(Arc<Handler>, Env, Site),
 }
 
 pub type Step<T = Value> = Result<T, Box<Signal>>;
