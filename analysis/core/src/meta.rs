@@ -175,8 +175,9 @@ impl<'a> Machine<'a> {
             let mut kept: Vec<Var<'a>> = context.vars.to_vec();
             for at in (0..=last).rev().filter(|at| unwanted[*at]) {
                 let var = kept[at];
-                let independent = |ty: Val<'a>| !self.mentions(ty, var) || self.avoid(ty, var).is_some();
-                if kept[at + 1..].iter().all(|later| independent(later.ty)) && independent(ty) {
+                // The type of a variable that stays may well need this one, so nothing in it is pruned in turn.
+                let is_needed = kept[at + 1..].iter().any(|later| self.depends_on(later.ty, var));
+                if !is_needed && (!self.mentions(ty, var) || self.avoid(ty, var).is_some()) {
                     kept.remove(at);
                 }
             }

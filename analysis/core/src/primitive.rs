@@ -55,8 +55,8 @@ pub enum Primitive {
     FloatIsInfinite,
     /// The last of this many arguments, once that is a constructor: a proof that computes only on reflexivity.
     Transport(u8),
-    /// `a A x y proof ↦ refl`, where `x` and `y` are equal.
-    EraseEquality,
+    /// `… x y proof ↦ refl`, where `x` and `y` are equal. It takes this many arguments.
+    EraseEquality(u8),
     /// `a b A B x f ↦ f x`, once `x` is a value.
     Force,
     /// Stuck on a variable like the others, but Lacuna does not know its results. It takes this many arguments.
@@ -76,9 +76,8 @@ impl Primitive {
             NatAdd | NatSubtract | NatMultiply | NatEqual | NatLess | CharEqual | StringAppend | StringEqual
             | NameEqual => 2,
             FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatEqual | FloatLess | FloatAtMost => 2,
-            EraseEquality => 5,
             Force => 6,
-            Transport(arity) | Uncomputed(arity) => arity.into(),
+            Transport(arity) | EraseEquality(arity) | Uncomputed(arity) => arity.into(),
             _ => 1,
         }
     }
@@ -163,7 +162,7 @@ impl<'a> Machine<'a> {
             (Primitive::StringFromList, [list]) => return self.string_from_list(list),
             (Primitive::Transport(_), [.., proof]) => return once_known(proof, proof),
             (Primitive::Force, [.., x, f]) => return once_known(x, self.apply(f, x, Info::EXPLICIT)),
-            (Primitive::EraseEquality, [.., x, y, _]) => {
+            (Primitive::EraseEquality(_), [.., x, y, _]) => {
                 let refl = self.builtin_constructor(Builtin::Refl).filter(|_| self.convertible(x, y));
                 return refl.map(|refl| self.construct(refl, &[])).ok_or(Block::Unknown);
             }

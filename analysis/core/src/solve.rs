@@ -133,6 +133,13 @@ impl<'a> Machine<'a> {
         quoter.quote(value).ok().map(|term| self.eval(Env::default(), &term))
     }
 
+    /// Whether no unfolding rids `value` of `var`, with its metavariables as they are.
+    pub(crate) fn depends_on(&self, value: Val<'a>, var: Var<'a>) -> bool {
+        let mut quoter = Quoter::new(self, &[]);
+        quoter.outside = Outside::AllBut(var);
+        self.mentions(value, var) && quoter.quote(value).is_err()
+    }
+
     /// `?m xs = ?m ys`: where all are variables, the metavariable cannot depend on those that differ.
     pub(crate) fn intersect(&self, left: Val<'a>, right: Val<'a>) -> bool {
         let variables = |value: Val<'a>| {

@@ -67,6 +67,21 @@ impl Tree {
         Tree::Intro(arity, Box::new(Tree::Leaf((0..arity).collect(), body)))
     }
 
+    /// Whether a clause that takes no projection is tried after some that do, so that the two may disagree.
+    pub fn falls_back_from_copatterns(&self) -> bool {
+        match self {
+            Tree::Intro(_, rest) | Tree::Project(.., rest) => rest.falls_back_from_copatterns(),
+            Tree::Cosplit(branches) => branches.iter().any(|(_, tree)| tree.falls_back_from_copatterns()),
+            Tree::Split(_, branches, rest) => {
+                branches.iter().map(|(_, tree)| tree).chain([&**rest]).any(Tree::falls_back_from_copatterns)
+            }
+            Tree::Leaf(..) => false,
+            Tree::Alternatives(trees) => {
+                matches!(trees[..], [Tree::Cosplit(_), _, ..]) || trees.iter().any(Tree::falls_back_from_copatterns)
+            }
+        }
+    }
+
     /// Each leaf's slots and body.
     pub(crate) fn bodies(&self) -> Vec<(&[u32], &Term)> {
         match self {

@@ -40,7 +40,7 @@ impl<'a> Operand<'a> {
             Arg::Value { hiding: written, label, value } => {
                 Operand::Written { hiding: hiding(*written), label: label.as_deref(), expr: value }
             }
-            Arg::Project { node, fields } => Operand::Project(*node, fields),
+            Arg::Project { node, fields, .. } => Operand::Project(*node, fields),
         }
     }
 

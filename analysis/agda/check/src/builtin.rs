@@ -95,7 +95,11 @@ fn level_operation(name: &str) -> Option<Definition> {
     Some(Definition::Cases(Tree::plain(arity, Term::new(TermKind::Level(0, atoms.into())))))
 }
 
-pub(crate) fn primitive_definition(name: &str) -> Definition {
+fn arity(ty: &Term) -> u8 {
+    if let TermKind::Pi(_, _, codomain) = ty.kind() { arity(codomain).saturating_add(1) } else { 0 }
+}
+
+pub(crate) fn primitive_definition(name: &str, ty: &Term) -> Definition {
     use Primitive::*;
     let primitive = match name {
         "primNatPlus" => NatAdd,
@@ -139,7 +143,8 @@ pub(crate) fn primitive_definition(name: &str) -> Definition {
         "primShowChar" | "primShowString" | "primShowFloat" | "primStringUncons" | "primIsPrint"
         | "primFloatToWord64" => Uncomputed(1),
         "primQNameEquality" => NameEqual,
-        "primEraseEquality" => EraseEquality,
+        // The built-in equality need not take a level.
+        "primEraseEquality" => EraseEquality(arity(ty)),
         "primForce" => Force,
         _ if name.ends_with("Injective") => Transport(3),
         _ => return level_operation(name).unwrap_or(Definition::Unknown),

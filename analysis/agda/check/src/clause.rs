@@ -125,6 +125,9 @@ impl<'a> Checker<'a> {
             self.give_up("its clauses overlap too much");
             return self.define(function.def, Definition::Unknown);
         };
+        if tree.falls_back_from_copatterns() {
+            self.give_up("a clause without a copattern overlaps the copatterns before it");
+        }
         let definition = if function.is_named {
             self.library.function_definition(function.def, tree)
         } else {

@@ -66,7 +66,13 @@ impl<'a> Checker<'a> {
     }
 
     /// The head of the type, with the names that its definition gives to the parameters.
-    pub fn reopen_head(&mut self, outer: Frame<'a>, def: DefId, params: Option<&'a [Binding]>) -> Option<TypeHead<'a>> {
+    pub fn reopen_head(
+        &mut self,
+        outer: Frame<'a>,
+        node: NodeId,
+        def: DefId,
+        params: Option<&'a [Binding]>,
+    ) -> Option<TypeHead<'a>> {
         let Some(mut head) = self.type_heads.get(&def).copied() else {
             self.give_up("its signature was not checked");
             return None;
@@ -101,6 +107,11 @@ impl<'a> Checker<'a> {
                 head.frame = self.name_variable(head.frame, binder, var);
             }
         }
+        if let Some(left_out) = remaining.find(|var| var.info().is_explicit()).filter(|_| params.is_some()) {
+            self.error(head.frame, node, "missing-parameter", |_| {
+                format!("This definition must name the parameter `{}` of its signature", left_out.param.get().name)
+            });
+        }
         Some(head)
     }
 
@@ -114,12 +125,12 @@ impl<'a> Checker<'a> {
     pub fn check_data(
         &mut self,
         outer: Frame<'a>,
-        modifiers: &Modifiers,
+        Decl { node, modifiers, .. }: &Decl,
         def: DefId,
         params: Option<&'a [Binding]>,
         constructors: &'a [Decl],
     ) {
-        let Some(head) = self.reopen_head(outer, def, params) else { return };
+        let Some(head) = self.reopen_head(outer, *node, def, params) else { return };
         let (problems, mut ids) = (self.problems.len(), Vec::new());
         let mut is_whole = true;
         for decl in constructors {

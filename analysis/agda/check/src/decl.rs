@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
             DeclKind::TypeSignature { .. } => self.check_type_head(own, decl),
             DeclKind::Data { def, params, constructors } => {
                 self.cleared(frame, &decl.modifiers, |this| {
-                    this.check_data(own, &decl.modifiers, *def, params.as_deref(), constructors)
+                    this.check_data(own, decl, *def, params.as_deref(), constructors)
                 });
                 return constructors.iter().fold(frame, |frame, constructor| self.after_signature(frame, constructor));
             }
@@ -110,13 +110,13 @@ impl<'a> Checker<'a> {
         let ty = self.check_scheme(frame, scheme);
         self.settle();
         self.note_type(frame, decl.node, self.m.delay(frame.context.env, &ty));
-        let entry = self.entry(frame, &decl.modifiers, name, ty, Kind::Function);
+        let entry = self.entry(frame, &decl.modifiers, name, ty.clone(), Kind::Function);
         self.declare(def, if role == Role::Postulate { self.library.postulate_entry(def, entry) } else { entry });
         self.define(
             def,
             match role {
                 Role::Function => Definition::Pending(Tree::default()),
-                Role::Primitive => primitive_definition(name),
+                Role::Primitive => primitive_definition(name, &ty),
                 _ => self.library.postulate_definition(def),
             },
         );
@@ -186,6 +186,10 @@ impl<'a> Checker<'a> {
         work(self);
         // What is left over must be finished while the definitions still unfold.
         self.finish();
+        if self.m.undecided() > 0 {
+            // Tried again outside, such a constraint could fail for want of an unfolding.
+            self.tolerant = true;
+        }
         self.library.clearance.replace(outer);
         self.m.reload_definitions();
     }

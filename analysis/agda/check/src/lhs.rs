@@ -12,8 +12,8 @@ use crate::expr::literal;
 use crate::frame::{Frame, Instance, Local, Source};
 use crate::pattern::{Equation, Fit, arg_node, fit};
 
-/// A numeral in a pattern is matched one successor at a time, up to this size.
-const LARGEST_NUMERAL: u32 = 2000;
+/// Agda expands a numeral in a pattern into successors, and refuses one above this.
+const LARGEST_NUMERAL: u32 = 20;
 
 /// One step from a function towards the right-hand side of its clause.
 #[derive(Clone, Copy)]
@@ -143,10 +143,11 @@ impl<'a> Checker<'a> {
             return Err(Failure::Blocked);
         }
         let (code, complaint) = match (arg, ty) {
-            (Arg::Project { fields, .. }, _) => {
+            (Arg::Project { fields, prefix, .. }, _) => {
                 if let Some((_, field)) = self.members_of(fields, ty).next() {
                     self.note_choice(arg_node(arg), fields, field);
                     self.check_copattern_view(state.frame, arg_node(arg), fields, ty);
+                    self.check_copattern(state.frame, arg_node(arg), fields, *prefix, ty);
                     state.target = self.m.field_type(field, state.call, ty).unwrap_or(self.m.unknown);
                     state.call = self.m.project(state.call, field);
                     state.taken.push(Given::Projection(field));
@@ -275,7 +276,9 @@ impl<'a> Checker<'a> {
             return;
         }
         let record = if let Value::Global(head, ..) = m.whnf(var.ty) { m.record(head) } else { None };
-        if record.is_some_and(|record| !record.matchable) {
+        if self.has_option("--no-pattern-matching") {
+            self.give_up("it matches on a constructor under `--no-pattern-matching`");
+        } else if record.is_some_and(|record| !record.matchable) {
             self.give_up("it matches on a record that has neither η-equality nor `pattern`");
         } else if var.info().relevance == Relevance::Irrelevant && state.frame.relevance != Relevance::Irrelevant {
             self.error(state.frame, node, "irrelevant-use", |_| {
@@ -303,7 +306,10 @@ impl<'a> Checker<'a> {
             return Ok(Progress::Stuck(Stuck::Type));
         }
         if matches!(&literal, Literal::Nat(number) if *number > LARGEST_NUMERAL.into()) {
-            return Err(self.fail("it matches on a very large numeral"));
+            self.error(state.frame, node, "numeral-too-large", |_| {
+                format!("A pattern cannot be a numeral above {LARGEST_NUMERAL}. Compare with an equality test instead")
+            });
+            return Err(Failure::Final);
         }
         loop {
             match (m.whnf(value), &literal) {

@@ -143,6 +143,9 @@ impl<'a> Checker<'a> {
             }
             return;
         };
+        if takes_instance && matches!(m.whnf(rest), Value::Sort(..)) {
+            self.error(frame, node, "not-a-function", |_| "`{{...}}` needs a module with a parameter".into());
+        }
         let mut arguments = given.to_vec();
         while let Value::Pi(param, domain, codomain) = m.whnf(rest) {
             let is_last = || !matches!(m.whnf(m.instantiate(*codomain, m.unknown)), Value::Pi(..));

@@ -1,12 +1,12 @@
 //! Constructors and fields, whose names may mean several things until a type decides.
 
-use lacuna_agda_scope::hir::{Name, NodeId};
+use lacuna_agda_scope::hir::{self, Name, NodeId};
 use lacuna_core::{Block, Definition, Elim, Global, Hiding, Kind, Term, Val, Value};
 
 use crate::application::{Ending, Operand, Typed};
 use crate::checker::Checker;
 use crate::entry::{def_id, global_id};
-use crate::frame::Frame;
+use crate::frame::{Frame, hiding};
 
 impl<'a> Checker<'a> {
     /// Those of `names` that belong to the data or record type at the head of `ty`.
@@ -34,9 +34,7 @@ impl<'a> Checker<'a> {
         first.into_iter().for_each(|member| self.note_choice(node, names, member));
         if members.any(|other| Some(other) != first) {
             self.give_up("a name in it stands for two constructors of one type");
-        } else if names.len() > 1
-            && matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Opaque))
-        {
+        } else if matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Opaque)) {
             self.give_up("it uses a constructor of a type that is abstract here");
         }
     }
@@ -153,6 +151,37 @@ impl<'a> Checker<'a> {
             let domain = self.reference(frame, name).and_then(|reference| first_visible(reference.ty));
             matches!((domain, ty), (Some(Value::Global(a, ..)), Value::Global(b, ..)) if a == b)
         })
+    }
+
+    /// The record must allow copatterns, and a prefix one must pass it as the field takes it.
+    pub fn check_copattern(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        names: &'a [Name],
+        prefix: Option<hir::Hiding>,
+        ty: Val<'a>,
+    ) {
+        let record = if let Value::Global(head, ..) = ty { self.m.record(head) } else { None };
+        if self.has_option("--no-copatterns") || record.is_some_and(|record| record.matchable && !record.eta) {
+            self.give_up("it has a copattern, which `--no-copatterns` or the record's `pattern` forbids");
+        }
+        let taken = |name: &Name| {
+            let reference = self.reference(frame, name)?;
+            let mut own = reference.ty;
+            for _ in 0..reference.open_params()? {
+                let Value::Pi(param, domain, codomain) = self.m.whnf(own) else { return None };
+                own = self.m.open(param, domain, *codomain).1;
+            }
+            if let Value::Pi(param, ..) = self.m.whnf(own) { Some(param.info.hiding) } else { None }
+        };
+        let clashes = |passed| self.members_of(names, ty).all(|it| taken(it.0).is_some_and(|it| it != hiding(passed)));
+        if prefix.is_some_and(clashes) {
+            self.error(frame, node, "wrong-hiding", |_| {
+                "This field takes its record in other brackets. A postfix copattern, such as `r .field`, needs none"
+                    .into()
+            });
+        }
     }
 
     /// A field that comes through a module application must still take its record, and at the parameters given there.

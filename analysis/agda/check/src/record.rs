@@ -9,7 +9,7 @@ use crate::frame::{Frame, hidden};
 
 impl<'a> Checker<'a> {
     pub fn check_record(&mut self, outer: Frame<'a>, decl: &Decl, record: &'a Record) {
-        let Some(head) = self.reopen_head(outer, record.def, record.params.as_deref()) else { return };
+        let Some(head) = self.reopen_head(outer, decl.node, record.def, record.params.as_deref()) else { return };
         let (m, id, frame) = (self.m, global_id(record.def), head.frame);
         let (inside, telescope) = self.check_telescope(frame, &record.telescope);
         self.settle();

@@ -49,8 +49,13 @@ impl<'a> Checker<'a> {
             };
             let written = unused.iter().position(|it| it.name == signature.name).map(|at| unused.remove(at));
             self.choices.extend(written.map(|it| (it.node, def_id(field.id))));
-            let exported = || modules.iter().flat_map(|module| &module.defaults).find(|it| it.name == signature.name);
-            let term = match (written.or_else(exported), base) {
+            let mut exported =
+                modules.iter().flat_map(|module| &module.defaults).filter(|it| it.name == signature.name);
+            let given = written.or_else(|| exported.next());
+            if written.is_none() && exported.next().is_some() {
+                self.give_up(format!("more than one module gives the field `{}`", signature.name));
+            }
+            let term = match (given, base) {
                 (Some(given), _) => self.check(frame.inside(param.info), &given.value, domain),
                 (None, Some(base)) if param.info.is_explicit() => {
                     let found = m.field_type(field, base, shape).unwrap_or(m.unknown);

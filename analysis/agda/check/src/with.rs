@@ -62,9 +62,9 @@ impl<'a> Checker<'a> {
     fn subjects(&mut self, frame: Frame<'a>, scrutinees: impl Iterator<Item = &'a Scrutinee>) -> Vec<Subject<'a>> {
         let mut subjects = Vec::new();
         for scrutinee in scrutinees {
-            let info =
-                info(scrutinee.hiding, hir::Modality { irrelevant: scrutinee.is_irrelevant, ..Default::default() });
+            let info = info(scrutinee.hiding, scrutinee.modality);
             let subject = self.subject(frame.inside(info), &scrutinee.value, info);
+            self.check_not_a_parameter(frame, subject);
             subjects.push(subject);
             subjects.extend(scrutinee.equation.as_ref().map(|binder| {
                 let (value, ty) = self.reflexivity(frame, subject);
@@ -72,6 +72,19 @@ impl<'a> Checker<'a> {
             }));
         }
         subjects
+    }
+
+    /// Inside a `where` block, the variables of the clause are parameters too.
+    fn check_not_a_parameter(&mut self, frame: Frame<'a>, subject: Subject<'a>) {
+        let variable = |value| if let &Value::Var(var, []) = self.m.whnf(value) { Some(var) } else { None };
+        let Some(var) = variable(subject.value).filter(|var| !var.info().is_irrelevant()) else { return };
+        let mut parameters = frame.sections.iter().take(1).flat_map(|it| it.args).filter_map(Elim::argument);
+        if parameters.any(|it| variable(it) == Some(var)) {
+            self.error(frame, subject.node, "with-on-parameter", |this| {
+                let name = this.show(frame, subject.node, var.value());
+                format!("`with` cannot match on `{name}`, which a module or an enclosing clause binds")
+            });
+        }
     }
 
     /// `refl`, and its type `e ≡ e`.
@@ -148,7 +161,14 @@ impl<'a> Checker<'a> {
         let mut new: Vec<(Subject<'a>, Var<'a>)> = Vec::new();
         let generalize = |ty: Val<'a>, new: &[(Subject<'a>, Var<'a>)]| {
             let abstracted = new.iter().rev().filter(|(subject, _)| !matches!(subject.role, Role::Remembered(_)));
-            abstracted.fold(ty, |ty, (subject, var)| m.abstract_over(ty, subject.value, var).unwrap_or(ty))
+            abstracted.fold(ty, |ty, (subject, var)| {
+                let Some(general) = m.abstract_over(ty, subject.value, var) else { return ty };
+                // Agda replaces it only where it has the same parameters, which a constructor does not store.
+                if matches!(subject.value, Value::Con(it, _) if matches!(m.kind(it), Kind::Constructor { params: 1.., .. })) {
+                    m.note_guess(Guess::Customary);
+                }
+                general
+            })
         };
         for subject in &subjects {
             let ty = match (subject.role, &new[..]) {
@@ -307,6 +327,9 @@ impl<'a> Checker<'a> {
             });
             return Err(Failure::Final);
         }
+        if visible.iter().any(|var| !var.info().is_explicit()) {
+            self.unsupported("patterns for hidden `with` expressions");
+        }
         let first = visible.len() - clause.with_patterns.len();
         clause.with_patterns.iter().zip(&visible[first..]).for_each(|(pattern, var)| state.add(pattern, var));
         self.match_all(&mut state, if args.is_empty() { &clause.trailing } else { args })?;
@@ -351,6 +374,7 @@ impl<'a> Checker<'a> {
                     given: m.slice(&[lhs.given, inner.given].concat()),
                     scrutinees: lhs.scrutinees,
                     outer_locals: lhs.outer_locals,
+                    is_absurd: lhs.is_absurd || inner.is_absurd,
                     ..inner
                 });
                 let function = Function { is_named: parent.is_named, ..function };

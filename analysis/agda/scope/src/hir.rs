@@ -312,8 +312,9 @@ pub enum Literal {
 pub enum Arg<T = Expr> {
     /// `label` is the `x` of `{x = e}`.
     Value { hiding: Hiding, label: Option<SmolStr>, value: T },
-    /// `e .field`, and on a left-hand side a copattern, prefix or postfix.
-    Project { node: NodeId, fields: Vec<Name> },
+    /// `e .field`, and on a left-hand side a copattern, prefix or postfix. `prefix` is how a prefix
+    /// copattern passes its record.
+    Project { node: NodeId, fields: Vec<Name>, prefix: Option<Hiding> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -361,7 +362,7 @@ pub enum Rhs {
 pub struct Scrutinee {
     pub value: Expr,
     pub hiding: Hiding,
-    pub is_irrelevant: bool,
+    pub modality: Modality,
     /// The `eq` of `with e in eq`. It is in scope in every clause below, with or without `...`.
     pub equation: Option<Binder>,
 }

@@ -253,8 +253,14 @@ fn precedence(p: &mut Parser) -> Outcome {
 
 fn fixity(p: &mut Parser) -> Outcome {
     precedence(p)?;
-    simple_name(p)?;
-    simple_names(p)
+    loop {
+        if !p.eat(K::Underscore) {
+            simple_name(p)?;
+        }
+        if !p.at_any(&[K::Name, K::Underscore]) {
+            return Ok(());
+        }
+    }
 }
 
 fn notation(p: &mut Parser) -> Outcome {

@@ -516,3 +516,41 @@ f n xs with n == 0
 ... | _ = refl",
     );
 }
+
+#[test]
+fn pruning_spares_the_type_of_a_variable_that_stays() {
+    accepts(
+        "postulate
+  F : Nat → Set
+  pick : (n : Nat) → F n
+  next : Nat → Nat
+  All : {X : Set} → (X → Set) → Set
+  At : {B : Nat → Set} (n : Nat) → B n → (∀ m → B m) → (X : Set) → X → Set
+T : Nat → Nat → Set
+T n s = All λ (q : List _ → Nat) → At (next n) (pick (q [])) (λ _ → pick (q [])) (List (F s) → Nat) q",
+    );
+}
+
+#[test]
+fn opaque_does_not_reach_into_a_module() {
+    accepts("opaque\n  module M where\n    one : Nat\n    one = 1\nseen : M.one ≡ 1\nseen = refl");
+}
+
+#[test]
+fn a_with_expression_may_be_shape_irrelevant() {
+    accepts("postulate use : ..Nat → Nat\nf : ..Nat → Nat\nf n with ..(suc n)\n... | m = use m");
+}
+
+#[test]
+fn erasing_an_equality_that_takes_no_level() {
+    let fixture = lacuna_base::Fixture::new(
+        "Main.agda",
+        "data _≡_ {A : Set} (x : A) : A → Set where refl : x ≡ x
+{-# BUILTIN EQUALITY _≡_ #-}
+primitive primEraseEquality : {A : Set} {x y : A} → x ≡ y → x ≡ y
+erased : {A : Set} {x : A} (p : x ≡ x) → primEraseEquality p ≡ refl
+erased _ = refl",
+    );
+    let report = crate::report(&fixture);
+    assert_eq!((report.diagnostics, report.declarations.checked), (vec![], 3));
+}

@@ -2,6 +2,7 @@
 
 mod accepted;
 mod actions;
+mod corners;
 mod errors;
 mod goals;
 mod incremental;

@@ -83,6 +83,9 @@ impl Lowerer<'_> {
         }
         let (mut binders, mut locals) = (Vec::new(), Vec::new());
         for atom in &atoms {
+            if atom.is(K::Dotted) && syn.has(K::Colon) {
+                self.malformed(atom.range(), "the dot of an irrelevant variable goes before the brackets");
+            }
             self.binders(*atom, marks.clone(), &mut binders, &mut locals);
         }
         if atoms.is_empty() {

@@ -206,7 +206,8 @@ impl Lowerer<'_> {
             equations.push(local.clone());
             self.binder(&local, name.range(), Marks::default())
         });
-        Scrutinee { value, hiding, is_irrelevant: dotted.is_some(), equation }
+        let modality = self.modality(item, dotted.and(atoms.first()).and_then(|atom| atom.first()));
+        Scrutinee { value, hiding, modality, equation }
     }
 
     /// Lowers a `where` block, and then `body` in its scope. One with a module's name is seen by what follows too.

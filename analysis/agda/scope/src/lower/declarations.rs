@@ -102,6 +102,7 @@ impl Lowerer<'_> {
 
     fn run(&mut self, items: &[Item], run: &mut Run) {
         let plan = items::plan(items, &self.styles);
+        self.check_mutual_bounds(items, &plan);
         let outer = self.inherited.clone();
         let mut merged = Vec::new();
         for (index, phase) in schedule(items, &plan.steps) {
@@ -132,18 +133,6 @@ impl Lowerer<'_> {
         }
     }
 
-    fn check_placement(&mut self, Item { syn, flags }: &Item) {
-        let message = match syn.kind() {
-            K::Signature | K::PragmaDecl | K::Unknown => return,
-            K::Data | K::Record if flags.section == Section::Postulate && !syn.has(K::Block) => return,
-            _ if flags.section != Section::Plain => "only signatures can stand in this block",
-            K::Data | K::Record | K::Module | K::PatternSynonym if flags.is_macro => "only functions can be macros",
-            K::Module if flags.is_mutual && !flags.is_interleaved => "a module cannot stand in a `mutual` block",
-            _ => return,
-        };
-        self.statement(*syn, |this| this.error("misplaced-declaration", syn.range(), message));
-    }
-
     fn declaration(&mut self, item: &Item, defines: &[Declared], phase: Phase, run: &mut Run) {
         let syn = item.syn;
         match syn.kind() {
@@ -162,7 +151,7 @@ impl Lowerer<'_> {
             K::Unquote => run.decls.extend(self.statement(syn, |this| this.unquote(item))),
             K::Unfolding => self.unfolding(item),
             K::Fixity | K::Notation => self.refer_to_styled(syn),
-            K::RecordDirective => self.is_broken |= syn.is_broken(),
+            K::RecordDirective => {}
             _ => {
                 self.is_broken = true;
                 self.doubt(syn.descendants(K::Name), &item.flags);
@@ -213,7 +202,7 @@ impl Lowerer<'_> {
     /// Brings a definition into scope in the current module.
     pub(super) fn declare(&mut self, name: &str, range: TextRange, entry: Entry, private: bool) {
         if name != "_" && !self.is_muted {
-            let found = self.env.lookup(name);
+            let (found, _) = self.lookup(name);
             let is_bound = found.local.is_some() && entry.kind() != DefKind::Constructor;
             if is_bound || found.entries.iter().any(|other| !other.kind().overloads(entry.kind())) {
                 self.error(

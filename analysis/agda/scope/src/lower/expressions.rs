@@ -368,7 +368,7 @@ impl Lowerer<'_> {
             return None;
         }
         self.note_use(name, name.text(), &found);
-        Some(Arg::Project { node: self.node(name.range()), fields: found.names() })
+        Some(Arg::Project { node: self.node(name.range()), fields: found.names(), prefix: None })
     }
 
     /// The label and the contents of `{x = e}` or `{e}`.

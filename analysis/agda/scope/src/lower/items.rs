@@ -105,7 +105,7 @@ impl Lowerer<'_> {
         flags: &Flags,
     ) -> Vec<Item<'a>> {
         let mut items = Vec::new();
-        self.flatten_into(&mut statements.into_iter(), flags, &mut items);
+        self.flatten_into(&mut statements.into_iter(), flags, false, &mut items);
         items
     }
 
@@ -113,10 +113,16 @@ impl Lowerer<'_> {
         &mut self,
         statements: &mut dyn Iterator<Item = Syn<'a>>,
         outer: &Flags,
+        mut may_unfold: bool,
         items: &mut Vec<Item<'a>>,
     ) {
         let mut flags = outer.clone();
         for syn in statements {
+            if syn.is(K::Unfolding) && !may_unfold {
+                let message = "`unfolding` can only stand at the start of an `opaque` block";
+                self.statement(syn, |this| this.error("misplaced-declaration", syn.range(), message));
+            }
+            may_unfold &= syn.is(K::Unfolding) || syn.is_broken();
             let pragma = syn.first().filter(|_| syn.is(K::PragmaDecl)).and_then(|pragma| pragma.words().next());
             if let Some((word, range)) = pragma.filter(|(word, _)| ATTACHED_PRAGMAS.contains(word)) {
                 self.check_safe_pragma(word, range);
@@ -160,7 +166,12 @@ impl Lowerer<'_> {
                 flags.opaque = Some(self.opaque_block(flags.opaque));
             }
         }
-        self.flatten_into(&mut group.find(K::Block).into_iter().flat_map(Syn::nodes), &flags, items);
+        self.flatten_into(
+            &mut group.find(K::Block).into_iter().flat_map(Syn::nodes),
+            &flags,
+            keyword.is(K::OpaqueKw),
+            items,
+        );
         if let Some(item) = items.get_mut(first).filter(|_| flags.is_mutual && !was_mutual) {
             item.flags.starts_mutual = true;
         }

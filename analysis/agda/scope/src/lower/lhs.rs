@@ -37,7 +37,7 @@ enum Piece<'a> {
     /// The function as an operator, with its operands.
     Operator(Rc<[Operator]>, usize, Vec<Rc<Term<'a>>>),
     Argument(Rc<[Operator]>, Rc<Term<'a>>),
-    Projection(Syn<'a>),
+    Projection(Syn<'a>, Hiding),
     ProjectionOperator(Rc<[Operator]>, usize, Vec<Rc<Term<'a>>>),
     With(Syn<'a>),
 }
@@ -83,16 +83,19 @@ impl Lowerer<'_> {
                     return Vec::new();
                 }
                 // After `open R {{...}}` the record is an instance argument.
-                let mut readings = Vec::new();
+                let (mut readings, mut passed) = (Vec::new(), Hiding::Explicit);
                 while readings.is_empty() && !arguments.is_empty() {
                     let subject = arguments.remove(0);
-                    let Some(braces) = subject.as_atom().filter(|atom| hiding(*atom) != Hiding::Explicit) else {
+                    passed = subject.as_atom().map_or(Hiding::Explicit, hiding);
+                    let Some(braces) = subject.as_atom().filter(|_| passed != Hiding::Explicit) else {
                         readings = self.term_readings(&subject, operators, head);
                         break;
                     };
-                    readings = braces.inner().map_or(Vec::new(), |inner| self.readings(inner, head));
+                    let value =
+                        braces.inner().and_then(|it| if it.is(K::Equation) { it.after(K::Equals) } else { Some(it) });
+                    readings = value.map_or(Vec::new(), |value| self.readings(value, head));
                 }
-                readings.iter_mut().for_each(|reading| reading.push(Piece::Projection(*atom)));
+                readings.iter_mut().for_each(|reading| reading.push(Piece::Projection(*atom, passed)));
                 readings
             }
             Shape::Atom(atom) if atom.is(K::Name) => vec![vec![Piece::Name(*atom)]],
@@ -202,10 +205,10 @@ impl Lowerer<'_> {
                     self.operator_patterns(&operators[index], &terms, &operators, gathered)
                 }
                 Piece::Argument(operators, term) => vec![self.pattern_argument(&term, &operators, gathered)],
-                Piece::Projection(name) => {
+                Piece::Projection(name, passed) => {
                     let found = self.env.lookup(name.text()).only(|kind| kind == DefKind::Field);
                     self.note_use(name, name.text(), &found);
-                    vec![Arg::Project { node: self.node(name.range()), fields: found.names() }]
+                    vec![Arg::Project { node: self.node(name.range()), fields: found.names(), prefix: Some(passed) }]
                 }
                 Piece::ProjectionOperator(operators, index, terms) => {
                     let operator = &operators[index];
@@ -214,6 +217,7 @@ impl Lowerer<'_> {
                     vec![Arg::Project {
                         node: self.node(first_word(&operator.notation, &terms)),
                         fields: found.names(),
+                        prefix: None,
                     }]
                 }
             };

@@ -15,6 +15,7 @@ mod modules;
 mod operators;
 mod outline;
 mod patterns;
+mod placement;
 mod pragmas;
 mod records;
 mod resolve;
@@ -201,6 +202,13 @@ impl<'db> Lowerer<'db> {
         self.is_broken = true;
         if !self.is_muted {
             self.out.errors.push(Diagnostic::error(code, range, message));
+        }
+    }
+
+    /// For what Agda passes over with a warning.
+    fn ignored(&mut self, range: TextRange, message: impl Into<String>) {
+        if !self.is_muted {
+            self.out.errors.push(Diagnostic::warning("no-effect", range, message));
         }
     }
 

@@ -76,7 +76,9 @@ impl Lowerer<'_> {
         let (variables, params, (members, contents)) = self.scoped(|this| {
             let (variables, params) = this.parameters(syn);
             let statements = syn.find(K::Block).into_iter().flat_map(Syn::nodes).collect();
-            (variables, params, this.module_body(def, statements, &item.flags.inherited(), run.is_split))
+            // `opaque` does not reach into a module, as `abstract` does.
+            let flags = Flags { opaque: None, ..item.flags.inherited() };
+            (variables, params, this.module_body(def, statements, &flags, run.is_split))
         });
         (self.path, self.fields) = (path, fields);
         self.bind_module(text, name.range(), View::new(Module::new(def, contents)), item.flags.private);

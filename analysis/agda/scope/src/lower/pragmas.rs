@@ -135,18 +135,14 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn unfolding(&mut self, item: &Item) {
-        let Some(block) = item.flags.opaque else {
-            return self.error(
-                "misplaced-declaration",
-                item.syn.range(),
-                "`unfolding` can only stand in an `opaque` block",
-            );
-        };
+        let Some(block) = item.flags.opaque else { return };
         for name in item.syn.all(K::Name) {
-            let found = self.env.lookup(name.text());
+            let (found, _) = self.lookup(name.text());
             self.note_use(name, name.text(), &found);
-            if found.is_empty() {
-                self.not_in_scope(name.text(), name.range());
+            if found.is_empty() && self.env.doubts_about(name.text()) {
+                self.is_broken = true;
+            } else if found.is_empty() {
+                self.ignored(name.range(), format!("`{}` is not in scope, so this unfolds nothing", name.text()));
             }
             let unfolded = found
                 .entries

@@ -8,6 +8,7 @@ use lacuna_syntax::agda::AgdaKind as K;
 use super::{
     Flags, Lowerer, Task,
     items::{Item, Section},
+    placement::without_directives,
     types::TypeHead,
 };
 use crate::{
@@ -51,6 +52,7 @@ impl Lowerer<'_> {
             (items, styles)
         });
         let directives = || items.iter().filter(|it| it.syn.is(K::RecordDirective));
+        self.is_broken |= directives().any(|it| it.syn.is_broken());
         let says = |keyword| directives().any(|it| it.syn.has(keyword));
         let named = directives().find_map(|it| Some((it.syn.find(K::Name)?, it.flags.is_instance)));
         let module = self.fresh(head.range);
@@ -87,7 +89,7 @@ impl Lowerer<'_> {
         }
 
         let outer_fields = std::mem::replace(&mut self.fields, fields.iter().map(|it| it.1).rev().collect());
-        let (members, mut contents) = self.module_body(module, statements, &flags, is_split);
+        let (members, mut contents) = self.module_body(module, without_directives(statements), &flags, is_split);
         (self.path, self.fields) = (path, outer_fields);
 
         let text = named.map_or("constructor", |(name, _)| name.text());

@@ -44,7 +44,10 @@ impl Lowerer<'_> {
                 }
                 K::Notation if !syn.is_broken() => match (syn.name(), syntax(syn)) {
                     (Some(name), Ok(syntax)) => {
-                        styles.entry(name.text().into()).or_default().syntax = Some(Arc::new(syntax));
+                        if styles.entry(name.text().into()).or_default().syntax.replace(Arc::new(syntax)).is_some() {
+                            let message = format!("`{}` has more than one `syntax` declaration", name.text());
+                            self.error("duplicate-fixity", name.range(), message);
+                        }
                     }
                     (_, Err(message)) => self.malformed(syn.range(), message),
                     (None, _) => {}
@@ -89,6 +92,9 @@ fn syntax(declaration: Syn) -> Result<Syntax, &'static str> {
     }
     if parts.iter().all(|part| part.word().is_none()) {
         return Err("a notation must have a word of its own");
+    }
+    if parts.array_windows().any(|pair| matches!(pair, [Part::Hole(_), Part::Hole(_)])) {
+        return Err("a notation needs a word between any two of its arguments");
     }
     Ok(Syntax { parts, arguments })
 }

@@ -47,6 +47,13 @@ impl Lowerer<'_> {
                 format!("`{}` was declared as another kind of type", name.text()),
             );
         }
+        if earlier.is_some() && syn.has(K::Colon) {
+            let message = format!("`{}` has a signature already: leave out the `:` and the type here", name.text());
+            self.statement(syn, |this| this.error("clashing-definition", name.range(), message));
+        }
+        if phase != Phase::Body {
+            self.statement(syn, |this| this.check_type_parameters(syn));
+        }
         if earlier.is_none() && phase != Phase::Body {
             self.statement(syn, |this| this.type_head(item, name, run));
         }
@@ -178,7 +185,13 @@ impl Lowerer<'_> {
             }
             _ => {
                 let message = "cannot tell which data type of the `interleaved mutual` block this constructs";
-                self.statement(item.syn, |this| this.error("ambiguous-constructor", item.syn.range(), message));
+                self.statement(item.syn, |this| {
+                    if item.flags.is_interleaved {
+                        this.error("ambiguous-constructor", item.syn.range(), message);
+                    } else {
+                        this.ignored(item.syn.range(), "this declares a constructor only in `interleaved mutual`");
+                    }
+                });
                 self.doubt(item.syn.declared_names().into_iter().map(|it| it.0).collect(), &item.flags);
             }
         }

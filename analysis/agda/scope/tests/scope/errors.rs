@@ -142,3 +142,8 @@ fn sorts_take_levels_under_any_name() {
 fn a_module_after_a_foreign_pragma_is_not_the_files_own() {
     accepts("{-# FOREIGN GHC import Data.Char #-}\nmodule First where\n  postulate A : Set\nB = First.A");
 }
+
+#[test]
+fn a_cubical_system_has_its_notation() {
+    accepts("open import Agda.Primitive.Cubical\nx = λ a b → [ i0 ↦ a , i1 ↦ b ]");
+}
