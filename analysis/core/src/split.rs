@@ -41,11 +41,21 @@ pub struct Splitter<'m, 'a> {
     splits: Vec<(Var<'a>, Instance<'a>)>,
     /// Whether an equation between a term and itself was dropped, which takes uniqueness of identity proofs.
     pub deleted: Option<Val<'a>>,
+    /// Without that uniqueness a type may be equal to itself in a way that exchanges its constructors.
+    has_deleted_type: bool,
+}
+
+impl Machine<'_> {
+    /// From now on, case analysis does not rule a case out by uniqueness of identity proofs.
+    pub fn forbid_k(&self) {
+        self.lacks_k.set(true);
+    }
 }
 
 impl<'m, 'a> Splitter<'m, 'a> {
     pub fn new(m: &'m Machine<'a>, outer: Context<'a>) -> Self {
-        Splitter { m, outer, vars: outer.vars.to_vec(), ordered: usize::MAX, splits: Vec::new(), deleted: None }
+        let vars = outer.vars.to_vec();
+        Splitter { m, outer, vars, ordered: usize::MAX, splits: Vec::new(), deleted: None, has_deleted_type: false }
     }
 
     pub fn vars(&self) -> &[Var<'a>] {
@@ -110,26 +120,30 @@ impl<'m, 'a> Splitter<'m, 'a> {
     }
 
     fn unify_all(&mut self, mut equations: Vec<(Val<'a>, Val<'a>)>) -> Split<'a> {
+        let is_constructed = |side| matches!(self.m.whnf(side), Value::Con(..) | Value::Lit(_));
         // An equation that is stuck may give way once a later one is solved.
-        let mut stuck_in_a_row = 0;
-        while let Some(&(left, right)) = equations.first() {
-            if stuck_in_a_row == equations.len() || !self.m.tick() {
-                return Split::Stuck(left, right);
+        let mut stuck = 0;
+        while let Some(&(left, right)) = equations.get(stuck).filter(|_| self.m.tick()) {
+            // Until two types are known to be the same, the constructors after them may belong to different types.
+            let is_heterogeneous = (is_constructed(left) || is_constructed(right))
+                && equations[..stuck].iter().any(|(left, right)| self.m.is_type(left) || self.m.is_type(right));
+            if is_heterogeneous && is_constructed(left) && is_constructed(right) {
+                stuck += 1;
+                continue;
             }
-            equations.remove(0);
             match self.simplify(left, right) {
-                Err(Split::Stuck(..)) => {
-                    equations.push((left, right));
-                    stuck_in_a_row += 1;
-                }
-                Err(outcome) => return outcome,
                 Ok(smaller) => {
-                    equations.splice(0..0, smaller);
-                    stuck_in_a_row = 0;
+                    equations.splice(stuck..=stuck, smaller);
+                    stuck = 0;
                 }
+                Err(Split::Impossible(..)) if self.has_deleted_type && self.m.lacks_k.get() => {
+                    return Split::Stuck(left, right);
+                }
+                Err(conflict @ Split::Impossible(..)) if !is_heterogeneous => return conflict,
+                Err(_) => stuck += 1,
             }
         }
-        Split::Possible
+        equations.first().map_or(Split::Possible, |(left, right)| Split::Stuck(left, right))
     }
 
     /// One rule of unification: the equations that remain of this one.
@@ -158,10 +172,9 @@ impl<'m, 'a> Splitter<'m, 'a> {
             }
         }
         let conflict = Err(Split::Impossible(left, right));
-        let is_function = |constructor, fields: &[Elim<'a>]| matches!(m.kind(constructor), Kind::Constructor { arity, .. } if fields.len() < arity as usize);
         match (left, right) {
             // Two constructors that lack arguments may yet be equal as functions.
-            (Value::Con(f, a), Value::Con(..)) if is_function(f, a) => {}
+            (Value::Con(f, a), Value::Con(..)) if m.lacks_fields(f, a) => {}
             (Value::Con(f, _), Value::Con(..)) if m.constructs_proof(f) => return Ok(Vec::new()),
             (Value::Con(f, a), Value::Con(g, b)) => {
                 // The types on both sides are equal, so a field that they determine is equal too, with no need for K.
@@ -191,6 +204,7 @@ impl<'m, 'a> Splitter<'m, 'a> {
             let is_trivial =
                 m.type_of(left).is_some_and(|ty| m.is_singleton(ty, true) == Some(true) || m.size_type(ty).is_some());
             self.deleted = self.deleted.or((!is_trivial).then_some(left));
+            self.has_deleted_type |= m.is_type(left);
             return Ok(Vec::new());
         }
         for (one, other) in [(left, right), (right, left)] {

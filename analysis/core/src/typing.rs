@@ -222,11 +222,21 @@ impl<'a> Machine<'a> {
         let value = self.whnf(value);
         match self.eta_contract(value).map_or(value, |contracted| self.whnf(contracted)) {
             Value::Var(found, []) => *found == var,
-            Value::Con(_, fields) => fields.iter().any(|field| {
+            Value::Con(constructor, fields) if !self.lacks_fields(constructor, fields) => fields.iter().any(|field| {
                 matches!(field, Elim::Apply(field, info) if !info.is_irrelevant() && self.occurs_under_constructors(var, field))
             }),
             _ => false,
         }
+    }
+
+    /// Whether the constructor with these fields is still a function.
+    pub(crate) fn lacks_fields(&self, constructor: &'a Global<'a>, fields: &[Elim<'a>]) -> bool {
+        matches!(self.kind(constructor), Kind::Constructor { arity, .. } if fields.len() < arity as usize)
+    }
+
+    /// Whether `value` is known to be a type, or a family of types.
+    pub(crate) fn is_type(&self, value: Val<'a>) -> bool {
+        self.type_of(value).is_some_and(|ty| matches!(self.final_codomain(ty).0, Value::Sort(..)))
     }
 
     pub(crate) fn constructs_proof(&self, constructor: &'a Global<'a>) -> bool {

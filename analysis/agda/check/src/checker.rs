@@ -111,7 +111,7 @@ pub(crate) struct Checkpoint<'a> {
 impl<'a> Checker<'a> {
     pub fn new(db: &'a dyn Db, m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
         library.size_names().into_iter().for_each(|names| m.enable_sizes(names));
-        Checker {
+        let checker = Checker {
             db,
             m,
             library,
@@ -134,7 +134,11 @@ impl<'a> Checker<'a> {
             module_telescope: Vec::new(),
             resolved: RefCell::default(),
             instance_table: None,
+        };
+        if checker.forbids_k() {
+            m.forbid_k();
         }
+        checker
     }
 
     pub fn has_option(&self, option: &str) -> bool {

@@ -16,6 +16,10 @@ const IMPLIED: &[(&str, &[&str])] = &[
     ("--erased-matches", &["--erasure"]),
 ];
 
+/// A module that has one of these can be imported only by one that has it too.
+const NEEDED_BY_IMPORTERS: &[&str] =
+    &["--guardedness", "--sized-types", "--rewriting", "--prop", "--erasure", "--guarded", "--cohesion", "--two-level"];
+
 /// The flags of the file's library, and then those of its `OPTIONS` pragmas.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
@@ -30,6 +34,23 @@ impl Options {
             if given == flag || implies { Some(true) } else { are_opposites(given, flag).then_some(false) }
         });
         verdict.unwrap_or(false)
+    }
+
+    /// Why Agda would refuse to import a module with these other options, unless its command line evens them out.
+    pub(crate) fn clash_with_import(&self, imported: &Options) -> Option<String> {
+        let is_cubical = |options: &Options| options.has("--cubical") || options.has("--erased-cubical");
+        let lacking = (is_cubical(imported) && !is_cubical(self))
+            .then_some(&"--cubical")
+            .or_else(|| NEEDED_BY_IMPORTERS.iter().find(|flag| imported.has(flag) && !self.has(flag)));
+        if let Some(flag) = lacking {
+            return Some(format!("it uses `{flag}`, and this file does not"));
+        }
+        // `--with-K` wins over a `--without-K` that is only implied, in whichever order they stand.
+        let lacks_k = self.has("--without-K") && !self.flags.iter().any(|flag| flag == "--with-K");
+        let flag = ["--without-K", "--cubical-compatible"]
+            .into_iter()
+            .find(|flag| lacks_k && self.has(flag) && !imported.has(flag))?;
+        Some(format!("this file uses `{flag}`, and it does not"))
     }
 
     pub fn flags(&self) -> &[SmolStr] {

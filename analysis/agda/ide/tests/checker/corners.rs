@@ -155,3 +155,26 @@ abstract
         assert_eq!(codes(doubtful), "unchecked", "{doubtful}");
     }
 }
+
+#[test]
+fn constructors_are_told_apart_only_within_one_type() {
+    let types = "data _≈_ {A : Set} (a : A) : {B : Set} → B → Set where same : a ≈ a
+data Light : Set where on off : Light\n";
+    assert_eq!(codes(&format!("{types}f : on ≈ off → ⊥\nf ()")), "");
+    assert_eq!(codes(&format!("{types}f : on ≈ false → ⊥\nf ()")), "unchecked");
+}
+
+#[test]
+fn without_k_a_type_may_equal_itself_with_its_constructors_exchanged() {
+    let absurd = "f : _≡_ {A = Σ Set λ A → A} (Bool , true) (Bool , false) → ⊥\nf ()";
+    assert_eq!(codes(absurd), "");
+    assert_eq!(codes(&format!("{{-# OPTIONS --without-K #-}}\n{absurd}")), "unchecked");
+    assert_eq!(codes("{-# OPTIONS --without-K #-}\nf : _≡_ {A = Nat × Bool} (0 , true) (0 , false) → ⊥\nf ()"), "");
+}
+
+#[test]
+fn a_constructor_that_lacks_an_argument_makes_no_cycle() {
+    let tree = "data Tree : Set where\n  leaf : Tree → Nat → Tree\n  fan : (Nat → Tree) → Tree\n";
+    assert_eq!(codes(&format!("{tree}f : (t : Tree) → leaf t 0 ≡ t → ⊥\nf t ()")), "");
+    assert_eq!(codes(&format!("{tree}f : (t : Tree) → fan (leaf t) ≡ t → ⊥\nf t ()")), "unchecked");
+}

@@ -16,7 +16,8 @@ use lacuna_agda::Agda;
 use lacuna_base::{Fixture, Language, Report};
 
 /// What every test may use.
-const PRELUDE: &str = "module Prelude where
+const PRELUDE: &str = "{-# OPTIONS --cubical-compatible #-}
+module Prelude where
 open import Agda.Primitive public using (Level; lzero; lsuc; _⊔_; Setω)
 open import Agda.Builtin.Bool public
 open import Agda.Builtin.Nat public

@@ -205,10 +205,10 @@ impl<'db> Lowerer<'db> {
         }
     }
 
-    /// For what Agda passes over with a warning.
-    fn ignored(&mut self, range: TextRange, message: impl Into<String>) {
+    /// For what Agda may accept.
+    fn warn(&mut self, code: &'static str, range: TextRange, message: impl Into<String>) {
         if !self.is_muted {
-            self.out.errors.push(Diagnostic::warning("no-effect", range, message));
+            self.out.errors.push(Diagnostic::warning(code, range, message));
         }
     }
 

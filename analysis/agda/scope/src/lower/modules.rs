@@ -1,6 +1,6 @@
 //! Modules: defining, importing, applying and opening them.
 
-use lacuna_base::{Role, SymbolKind, TextRange};
+use lacuna_base::{File, Role, SymbolKind, TextRange};
 use lacuna_syntax::agda::AgdaKind as K;
 use smol_str::SmolStr;
 
@@ -196,25 +196,26 @@ impl Lowerer<'_> {
         match self.imported(module.text()) {
             Ok(view) => {
                 self.refer(module.range(), module.text(), SymbolKind::Module, Role::Import, [view.site]);
-                let imported = view.module.def.unit.file(self.db);
-                let is_safe = if imported.is_embedded(self.db) {
-                    !module.text().ends_with(".TrustMe")
-                } else {
-                    crate::options(self.db, imported).has("--safe")
-                };
-                if self.options.has("--safe") && !is_safe {
-                    self.error(
-                        "unsafe",
-                        module.range(),
-                        format!("`--safe` does not allow `{}`, which is not `--safe` itself", module.text()),
-                    );
-                }
+                self.check_imported_options(module, view.module.def.unit.file(self.db));
                 return Some(view);
             }
             Err(Some(Refusal { code, message })) => self.error(code, module.range(), message),
             Err(None) => self.is_broken = true,
         }
         None
+    }
+
+    fn check_imported_options(&mut self, module: Syn, imported: File) {
+        let name = module.text();
+        let options = (!imported.is_embedded(self.db)).then(|| crate::options(self.db, imported));
+        let is_safe = options.map_or(!name.ends_with(".TrustMe"), |options| options.has("--safe"));
+        if self.options.has("--safe") && !is_safe {
+            let message = format!("`--safe` does not allow `{name}`, which is not `--safe` itself");
+            self.error("unsafe", module.range(), message);
+        } else if let Some(clash) = options.and_then(|options| self.options.clash_with_import(options)) {
+            let message = format!("Agda refuses to import `{name}` unless its command line has the flag: {clash}");
+            self.warn("flag-mismatch", module.range(), message);
+        }
     }
 
     /// A module cannot export two things under one name, unless they are overloads.

@@ -142,7 +142,8 @@ impl Lowerer<'_> {
             if found.is_empty() && self.env.doubts_about(name.text()) {
                 self.is_broken = true;
             } else if found.is_empty() {
-                self.ignored(name.range(), format!("`{}` is not in scope, so this unfolds nothing", name.text()));
+                let message = format!("`{}` is not in scope, so this unfolds nothing", name.text());
+                self.warn("no-effect", name.range(), message);
             }
             let unfolded = found
                 .entries

@@ -189,7 +189,11 @@ impl Lowerer<'_> {
                     if item.flags.is_interleaved {
                         this.error("ambiguous-constructor", item.syn.range(), message);
                     } else {
-                        this.ignored(item.syn.range(), "this declares a constructor only in `interleaved mutual`");
+                        this.warn(
+                            "no-effect",
+                            item.syn.range(),
+                            "this declares a constructor only in `interleaved mutual`",
+                        );
                     }
                 });
                 self.doubt(item.syn.declared_names().into_iter().map(|it| it.0).collect(), &item.flags);

@@ -30,6 +30,7 @@ include: .
 old = Set
 //- /libs/new/base.agda-lib
 name: base-1.10
+flags: --cubical-compatible
 include: my\\ src
 //- /libs/new/my src/Base.agda
 new = Set
@@ -82,4 +83,31 @@ fn builtins_and_rewrite_rules_come_through_imports() {
     assert_eq!(qualified_name(&fixture.db, natural.def), "Agda.Builtin.Nat.Nat");
     assert_eq!(builtin(&fixture.db, fixture.file, "STRING"), None);
     assert!(has_rewrite_rules(&fixture.db, fixture.file));
+}
+
+#[test]
+fn an_import_agrees_with_the_flags_of_its_file() {
+    let importing = |ours: &str, theirs: &str| {
+        crate::errors(&format!(
+            "//- /Other.agda\n{{-# OPTIONS {theirs} #-}}\nmodule Other where\n\
+             //- /Main.agda\n{{-# OPTIONS {ours} #-}}\nmodule Main where\nimport Other\n"
+        ))
+    };
+    for (ours, theirs, reason) in [
+        ("", "--sized-types", "it uses `--sized-types`, and this file does not"),
+        ("--two-level", "--cubical", "it uses `--cubical`, and this file does not"),
+        ("--without-K", "", "this file uses `--without-K`, and it does not"),
+        ("--cubical-compatible", "--without-K", "this file uses `--cubical-compatible`, and it does not"),
+    ] {
+        let warning = importing(ours, theirs);
+        assert!(warning.starts_with("flag-mismatch at `Other`") && warning.contains(reason), "{warning}");
+    }
+    for (ours, theirs) in [
+        ("--sized-types", ""),
+        ("", "--without-K"),
+        ("--without-K", "--cubical-compatible"),
+        ("--with-K --cubical-compatible", "--with-K"),
+    ] {
+        assert_eq!(importing(ours, theirs), "", "{ours} imports {theirs}");
+    }
 }
