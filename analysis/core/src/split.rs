@@ -50,6 +50,10 @@ impl Machine<'_> {
     pub fn forbid_k(&self) {
         self.lacks_k.set(true);
     }
+
+    pub fn forbids_k(&self) -> bool {
+        self.lacks_k.get()
+    }
 }
 
 impl<'m, 'a> Splitter<'m, 'a> {
@@ -136,7 +140,7 @@ impl<'m, 'a> Splitter<'m, 'a> {
                     equations.splice(stuck..=stuck, smaller);
                     stuck = 0;
                 }
-                Err(Split::Impossible(..)) if self.has_deleted_type && self.m.lacks_k.get() => {
+                Err(Split::Impossible(..)) if self.has_deleted_type && self.m.forbids_k() => {
                     return Split::Stuck(left, right);
                 }
                 Err(conflict @ Split::Impossible(..)) if !is_heterogeneous => return conflict,

@@ -111,7 +111,10 @@ pub(crate) struct Checkpoint<'a> {
 impl<'a> Checker<'a> {
     pub fn new(db: &'a dyn Db, m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
         library.size_names().into_iter().for_each(|names| m.enable_sizes(names));
-        let checker = Checker {
+        if options(db, library.unit.file(db)).forbids_k() {
+            m.forbid_k();
+        }
+        Checker {
             db,
             m,
             library,
@@ -134,11 +137,7 @@ impl<'a> Checker<'a> {
             module_telescope: Vec::new(),
             resolved: RefCell::default(),
             instance_table: None,
-        };
-        if checker.forbids_k() {
-            m.forbid_k();
         }
-        checker
     }
 
     pub fn has_option(&self, option: &str) -> bool {

@@ -117,13 +117,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn forbids_k(&self) -> bool {
-        ["--without-K", "--cubical-compatible", "--cubical"].iter().any(|option| self.has_option(option))
-            && !self.has_option("--with-K")
-    }
-
     fn check_k(&mut self, frame: Frame<'a>, node: NodeId, term: Val<'a>) {
-        if self.forbids_k() {
+        if self.m.forbids_k() {
             let term = self.show(frame, node, term);
             self.give_up(format!("a pattern in it equates `{term}` with itself, which may need the K rule"));
         }

@@ -20,7 +20,7 @@ impl<'a> Checker<'a> {
                     format!("`{name}` is irrelevant, so it cannot be used here")
                 });
             }
-        } else if info.erased && (!frame.erased || self.forbids_k()) {
+        } else if info.erased && (!frame.erased || self.m.forbids_k()) {
             // Without K, Agda also limits what the types of constructors and of matched functions may mention.
             self.give_up(format!("Lacuna could not decide whether the erased `{name}` may be used here"));
         }

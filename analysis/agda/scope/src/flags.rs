@@ -36,6 +36,11 @@ impl Options {
         verdict.unwrap_or(false)
     }
 
+    /// `--with-K` wins over a `--without-K` that is only implied, in whichever order they stand.
+    pub fn forbids_k(&self) -> bool {
+        self.has("--without-K") && !self.has("--with-K")
+    }
+
     /// Why Agda would refuse to import a module with these other options, unless its command line evens them out.
     pub(crate) fn clash_with_import(&self, imported: &Options) -> Option<String> {
         let is_cubical = |options: &Options| options.has("--cubical") || options.has("--erased-cubical");
@@ -45,11 +50,9 @@ impl Options {
         if let Some(flag) = lacking {
             return Some(format!("it uses `{flag}`, and this file does not"));
         }
-        // `--with-K` wins over a `--without-K` that is only implied, in whichever order they stand.
-        let lacks_k = self.has("--without-K") && !self.flags.iter().any(|flag| flag == "--with-K");
         let flag = ["--without-K", "--cubical-compatible"]
             .into_iter()
-            .find(|flag| lacks_k && self.has(flag) && !imported.has(flag))?;
+            .find(|flag| self.forbids_k() && self.has(flag) && !imported.has(flag))?;
         Some(format!("this file uses `{flag}`, and it does not"))
     }
 

@@ -121,7 +121,7 @@ impl<'a> Checker<'a> {
             }
             let mut branch = splitter.clone();
             m.under(m.refinements(), || match branch.split(var, constructor) {
-                Split::Possible if branch.deleted.is_some() && self.forbids_k() => {
+                Split::Possible if branch.deleted.is_some() && self.m.forbids_k() => {
                     Err(format!("Splitting `{name}` needs the K rule"))
                 }
                 Split::Possible => self.split_variables(hole, frame, &branch, variables, done + 1, cases),

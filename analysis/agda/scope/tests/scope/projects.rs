@@ -97,6 +97,7 @@ fn an_import_agrees_with_the_flags_of_its_file() {
         ("", "--sized-types", "it uses `--sized-types`, and this file does not"),
         ("--two-level", "--cubical", "it uses `--cubical`, and this file does not"),
         ("--without-K", "", "this file uses `--without-K`, and it does not"),
+        ("--with-K --without-K", "", "this file uses `--without-K`, and it does not"),
         ("--cubical-compatible", "--without-K", "this file uses `--cubical-compatible`, and it does not"),
     ] {
         let warning = importing(ours, theirs);
