@@ -110,7 +110,7 @@ impl<'a> Variance<'_, 'a> {
         };
         let (vars, _) = self.telescope(m.global_type(head));
         let Some([var, later @ ..]) = vars.get(position..) else { return false };
-        let is_ordered = m.size_type(var.ty).is_some() || matches!(m.final_codomain(var.ty).0, Value::Sort(..));
+        let is_ordered = m.size_type(var.ty).is_some() || m.ends_in_sort(var.ty);
         if !is_ordered || self.assumed.len() >= MOST_ASSUMED || later.iter().any(|it| m.mentions(it.ty, var)) {
             return false;
         }

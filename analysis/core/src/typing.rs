@@ -204,6 +204,10 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn ends_in_sort(&self, ty: Val<'a>) -> bool {
+        matches!(self.final_codomain(ty).0, Value::Sort(..))
+    }
+
     /// Whether the indices of a constructor's type tell the value of this field.
     pub fn is_forced(&self, constructor: &'a Global<'a>, field: usize) -> bool {
         let Kind::Constructor { params, .. } = self.kind(constructor) else { return false };
@@ -236,7 +240,7 @@ impl<'a> Machine<'a> {
 
     /// Whether `value` is known to be a type, or a family of types.
     pub(crate) fn is_type(&self, value: Val<'a>) -> bool {
-        self.type_of(value).is_some_and(|ty| matches!(self.final_codomain(ty).0, Value::Sort(..)))
+        self.type_of(value).is_some_and(|ty| self.ends_in_sort(ty))
     }
 
     pub(crate) fn constructs_proof(&self, constructor: &'a Global<'a>) -> bool {

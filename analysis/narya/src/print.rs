@@ -208,7 +208,7 @@ impl<'a> Printer<'a> {
 
     fn reflexivity(&mut self, subject: Val<'a>, spine: &[Elim<'a>]) -> Doc {
         let ty = self.m.type_of(subject);
-        let is_family = ty.is_some_and(|ty| matches!(self.m.final_codomain(ty).0, Value::Sort(..)));
+        let is_family = ty.is_some_and(|ty| self.m.ends_in_sort(ty));
         let is_function = matches!(self.m.force(subject), Value::Lam(..))
             || ty.is_some_and(|ty| matches!(self.m.whnf(ty), Value::Pi(..)));
         let names = &self.flags.reflexivity;
@@ -238,8 +238,7 @@ impl<'a> Printer<'a> {
             return self.folded(self.m.force(self.m.eliminate(self.m.eval(env, &alias), rest)));
         }
         if let Some(original) = related::original(global.id) {
-            let is_type =
-                matches!(self.m.final_codomain(self.m.global_type(self.m.global(original))).0, Value::Sort(..));
+            let is_type = self.m.ends_in_sort(self.m.global_type(self.m.global(original)));
             let is_axiom = *self.m.definition(self.m.global(original)) == lacuna_core::Definition::Opaque;
             return match is_type && !is_axiom {
                 true => self.applied(atom(format!("{}{}", self.constant_name(original), self.superscript())), spine),

@@ -94,7 +94,7 @@ impl<'a> Checker<'a> {
                 Deferred::IsSort(ty) if !matches!(m.whnf(ty), Value::Sort(..)) => {
                     self.wrong_shape(frame, node, ty, "not-a-sort", "A sort is expected here, such as `Set`, and not");
                 }
-                Deferred::EndsInSort(ty) if !matches!(m.final_codomain(ty).0, Value::Sort(..)) => {
+                Deferred::EndsInSort(ty) if !m.ends_in_sort(ty) => {
                     self.wrong_shape(
                         frame,
                         node,
