@@ -10,7 +10,7 @@ mod wire;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use lacuna_base::{Settings, normalize, with_big_stack};
+use lacuna_base::{AgdaVersion, Settings, normalize, with_big_stack};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -31,6 +31,8 @@ enum Command {
     Lsp(Serve),
     /// Check files, or every source file under a folder
     Check(check::Options),
+    /// Check files and all that they import, and give a verdict on each
+    Verify(check::Options),
     /// Print the libraries, the prelude and the Agda that Lacuna finds for a file
     Doctor(doctor::Options),
 }
@@ -47,6 +49,9 @@ struct Serve {
 
 #[derive(Args)]
 struct ProjectOptions {
+    /// Judge as Agda 2.6.2, 2.6.3, 2.6.4, 2.7 or 2.8 does; without it, what any of them accepts is accepted
+    #[arg(long, value_name = "V")]
+    agda_version: Option<AgdaVersion>,
     /// Andromeda's prelude, where it is not found above the file
     #[arg(long, value_name = "FILE")]
     prelude: Option<PathBuf>,
@@ -68,6 +73,7 @@ impl ProjectOptions {
             defines: self.define.iter().map(|define| parse_define(define)).collect(),
             prelude: self.prelude.as_deref().map(absolute),
             roots: Vec::new(),
+            agda_version: self.agda_version,
         })
     }
 }
@@ -86,7 +92,8 @@ fn main() {
     let Cli { command, serve } = Cli::parse();
     let outcome = with_big_stack(|| match command.unwrap_or(Command::Lsp(serve)) {
         Command::Lsp(serve) => lsp::serve(serve.count_queries),
-        Command::Check(options) => check::run(&options),
+        Command::Check(options) => check::run(&options, check::Mode::Check),
+        Command::Verify(options) => check::run(&options, check::Mode::Verify),
         Command::Doctor(options) => doctor::run(&options),
     });
     std::process::exit(outcome.unwrap_or_else(|message| {

@@ -64,6 +64,11 @@ impl Wire<'_> {
             Some(note) => json!({"name": binding.name, "type": binding.ty, "note": note}),
             None => json!({"name": binding.name, "type": binding.ty}),
         });
-        json!({"range": self.range(file, goal.range), "type": goal.ty, "context": context.collect::<Value>()})
+        let mut value =
+            json!({"range": self.range(file, goal.range), "type": goal.ty, "context": context.collect::<Value>()});
+        if !goal.boundary.is_empty() {
+            value["boundary"] = goal.boundary.iter().map(|it| json!({"face": it.face, "term": it.term})).collect();
+        }
+        value
     }
 }

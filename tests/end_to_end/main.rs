@@ -12,3 +12,4 @@ mod limits;
 mod project;
 mod protocol;
 mod soak;
+mod verify;

@@ -111,6 +111,20 @@ impl Language for Andromeda {
         is_name_char(c)
     }
 
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        let view = View::new(db, file);
+        let prelude =
+            run::prelude(db, file).filter(|it| *it != file).map(|it| Import::inlined(TextRange::default(), it));
+        let included = view
+            .commands()
+            .flat_map(|it| it.outcome.included.iter().map(move |(other, _)| Import::inlined(it.range, *other)));
+        prelude.into_iter().chain(included).collect()
+    }
+
+    fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {
+        Assumption::axioms_in(file, &self.outline(db, file))
+    }
+
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {
         View::new(db, file)
             .run

@@ -39,6 +39,9 @@ pub fn summary(report: &Report, db: &dyn Db, file: File, range: TextRange) -> Op
     let name = file.path(db).file_name().unwrap_or_default().to_string_lossy();
     let errors = report.diagnostics.iter().filter(|it| it.severity == Severity::Error);
     let Some(first) = errors.min_by_key(|it| it.range.start()) else {
+        if !report.goals.is_empty() || report.diagnostics.iter().any(|it| it.code == codes::INCOMPLETE_IMPORT) {
+            return Some(Diagnostic::warning(codes::INCOMPLETE_IMPORT, range, format!("{name} has a hole")));
+        }
         let is_unchecked = report.diagnostics.iter().any(|it| it.code == codes::UNCHECKED);
         return is_unchecked.then(|| Diagnostic::unchecked(range, format!("Part of {name} is unchecked")));
     };

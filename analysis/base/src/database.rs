@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use salsa::{Durability, Setter};
 
 use crate::disk::{Contents, Disk};
-use crate::{EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, Watcher, normalize};
+use crate::{AgdaVersion, EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, Watcher, normalize};
 
 type Map<K, V> = DashMap<K, V, FxBuildHasher>;
 pub(crate) type Remembered = Option<Box<dyn Any + Send + Sync>>;
@@ -24,6 +24,8 @@ pub struct Settings {
     pub prelude: Option<PathBuf>,
     /// The editor's workspace folders, or the folders named on the command line.
     pub roots: Vec<PathBuf>,
+    /// The Agda to judge as. Without one, what any of them accepts is accepted.
+    pub agda_version: Option<AgdaVersion>,
 }
 
 #[salsa::input]

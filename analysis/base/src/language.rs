@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use text_size::{TextRange, TextSize};
 
 use crate::{
-    Action, ActionRequest, Db, Description, Diagnostic, File, Goal, Location, Occurrence, Report, ScopeEntry, Severity,
-    Symbol, TextEdit,
+    Action, ActionRequest, Assumption, Db, Description, Diagnostic, File, Goal, Import, Location, Occurrence, Report,
+    ScopeEntry, Severity, Symbol, TextEdit,
 };
 
 /// The primitives from which the IDE layer builds every feature. Offsets count bytes of [`File::text`].
@@ -136,6 +136,16 @@ pub trait Language: Sync {
     }
 
     // Projects
+
+    /// The files that this one imports directly. A verdict covers only the files that this leads to.
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        Vec::new()
+    }
+
+    /// What this file itself takes on trust, without what its imports do.
+    fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {
+        Vec::new()
+    }
 
     /// The folders whose files this one can import, or be imported by. The IDE layer adds the workspace.
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {

@@ -3,12 +3,14 @@
 //!
 //! Queries see the outside world through [`Db`] alone, so that salsa knows what to rerun when it changes.
 
+mod agda_version;
 mod cycle;
 mod database;
 mod disk;
 mod edit;
 mod file;
 mod fixture;
+mod foundations;
 mod guard;
 mod language;
 mod names;
@@ -18,17 +20,19 @@ mod report;
 pub mod sketch;
 mod watcher;
 
+pub use agda_version::AgdaVersion;
 pub use cycle::{cycle_text, import_path};
 pub use database::{Database, Db, Settings};
 pub use disk::{MAX_FILE_BYTES, ReadError, normalize};
 pub use edit::{Action, ActionKind, ActionRequest, TextEdit, apply_edits};
 pub use file::{EMBEDDED_ROOT, Entry, File, Folder, Location, UNSAVED_ROOT, files_under};
 pub use fixture::Fixture;
+pub use foundations::{Assumption, AssumptionKind, Import};
 pub use guard::{guard, panic_message};
 pub use language::{Call, Evaluation, Hover, InlayHint, Language, TokenClass, UnusedImport};
 pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
 pub use parallel::{STACK_BYTES, parallel_map, with_big_stack};
 pub use reparse::with_previous;
-pub use report::{Binding, Counts, Diagnostic, Goal, Report, Severity, codes};
+pub use report::{Binding, Counts, Diagnostic, Face, Goal, Report, Severity, codes};
 pub use text_size::{TextRange, TextSize};
 pub use watcher::Watcher;

@@ -17,6 +17,10 @@ pub mod codes {
     pub const SYNTAX_ERROR: &str = "syntax-error";
     pub const IMPORT_NOT_FOUND: &str = "import-not-found";
     pub const CYCLIC_IMPORT: &str = "cyclic-import";
+    /// On an import: that file, or one that it imports, has an error.
+    pub const ERROR_IN_IMPORT: &str = "error-in-import";
+    /// On an import: that file, or one that it imports, has a hole or an unsolved metavariable.
+    pub const INCOMPLETE_IMPORT: &str = "incomplete-import";
     pub const UNREADABLE_FILE: &str = "unreadable-file";
     pub const UNUSED_IMPORT: &str = "unused-import";
 }
@@ -100,6 +104,15 @@ pub struct Goal {
     pub draft_type: Option<String>,
     /// Outermost first.
     pub context: Vec<Binding>,
+    /// What the hole must equal on the faces of a cube.
+    pub boundary: Vec<Face>,
+}
+
+/// On `face`, such as `i = i0`, the hole must be `term`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Face {
+    pub face: String,
+    pub term: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -118,6 +118,22 @@ impl Language for Cogent {
         View::new(db, file).provenance(name)
     }
 
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        let includes = View::new(db, file).declarations().filter(|it| it.item.kind == K::Include);
+        includes
+            .filter_map(|it| Some(Import::inlined(it.range(), project::find(db, file, &it.item.name).ok()?)))
+            .collect()
+    }
+
+    fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {
+        let signatures = View::new(db, file).declarations().filter(|it| it.item.kind == K::Signature);
+        let assumption = |it: view::Declaration| {
+            Assumption::new(AssumptionKind::Postulate, &*it.item.name, Location { file, range: it.name_range() })
+        };
+        // A function without a definition is written in C.
+        signatures.filter(|it| it.definition().is_none()).map(assumption).collect()
+    }
+
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {
         let view = View::new(db, file);
         let files = view.program.included.values().chain([&view.root]);

@@ -1,6 +1,8 @@
 //! A file's checked declarations, at their places in the user's text.
 
-use lacuna_base::{Binding, Counts, Db, Diagnostic, File, Goal, Location, Report, Severity, TextRange, TextSize};
+use lacuna_base::{
+    Binding, Counts, Db, Diagnostic, File, Goal, Location, Report, Severity, TextRange, TextSize, codes,
+};
 use lacuna_syntax::cogent::CogentKind as K;
 
 use crate::check::{check_definition, definition_at};
@@ -76,18 +78,21 @@ impl<'db> View<'db> {
 struct Summary {
     errors: usize,
     first_error: Option<(Location, String)>,
+    has_holes: bool,
     unchecked: bool,
 }
 
 /// What a file and those that it brings in amount to, for the line that includes it.
 #[salsa::tracked(returns(ref))]
 fn summary(db: &dyn Db, root: File, file: File) -> Summary {
-    let diagnostics = View::within(db, root, file).report().diagnostics;
+    let Report { diagnostics, goals, .. } = View::within(db, root, file).report();
     let errors = || diagnostics.iter().filter(|it| it.severity == Severity::Error);
     Summary {
         errors: errors().count(),
         first_error: errors().next().map(|it| (Location { file, range: it.range }, it.message.clone())),
-        unchecked: diagnostics.iter().any(|it| it.code == lacuna_base::codes::UNCHECKED),
+        has_holes: !goals.is_empty()
+            || diagnostics.iter().any(|it| matches!(it.code, codes::INCOMPLETE_IMPORT | codes::UNSOLVED_META)),
+        unchecked: diagnostics.iter().any(|it| it.code == codes::UNCHECKED),
     }
 }
 
@@ -136,7 +141,7 @@ impl<'db> Declaration<'db> {
     fn report(self, report: &mut Report) {
         let View { db, root, file, program, .. } = self.view;
         if let Some(&included) = program.included.get(&(file, self.index)) {
-            let Summary { errors, first_error, unchecked } = summary(db, root, included);
+            let Summary { errors, first_error, has_holes, unchecked } = summary(db, root, included);
             if let Some((location, first)) = first_error {
                 let error = Diagnostic::error(
                     "error-in-include",
@@ -144,6 +149,12 @@ impl<'db> Declaration<'db> {
                     format!("This file has errors ({errors}). The first: {first}"),
                 );
                 report.diagnostics.push(error.with_related(*location, first));
+            } else if *has_holes {
+                report.diagnostics.push(Diagnostic::warning(
+                    codes::INCOMPLETE_IMPORT,
+                    self.range(),
+                    "This file is not finished",
+                ));
             } else if *unchecked {
                 report.diagnostics.push(Diagnostic::unchecked(self.range(), "Part of this file is unchecked"));
             }
@@ -191,8 +202,8 @@ impl<'db> Declaration<'db> {
             range: self.place(hole.range),
             ty,
             normal_form,
-            draft_type: None,
             context: hole.context.iter().map(binding).collect(),
+            ..Goal::default()
         }
     }
 }

@@ -57,6 +57,10 @@ pub fn goal_text(goal: &Goal) -> String {
     let mut lines = vec![labelled("Goal:", goal.ty.as_deref().unwrap_or("(not known)"))];
     lines.extend(goal.normal_form.iter().map(|ty| labelled("    =", ty)));
     lines.extend(goal.draft_type.iter().map(|ty| labelled("Have:", ty)));
+    if !goal.boundary.is_empty() {
+        lines.push("Boundary:".into());
+    }
+    lines.extend(goal.boundary.iter().map(|it| labelled(&format!("  {} ⊢", it.face), &it.term)));
     if !goal.context.is_empty() {
         lines.push("─".repeat(24));
     }

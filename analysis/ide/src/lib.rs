@@ -18,6 +18,7 @@ mod signature;
 mod structure;
 mod type_text;
 pub mod unicode;
+mod verify;
 mod words;
 
 use lacuna_base::{Db, File, Language};
@@ -33,6 +34,7 @@ pub use positions::{Encoding, LineColumn, Lines, lines};
 pub use project::{WorkspaceSymbol, workspace_symbols};
 pub use signature::Signature;
 pub use structure::Fold;
+pub use verify::{Flaw, ImportGraph, Judgment, Verdict, add_import_marks};
 
 /// A file in its language. The features are its methods.
 #[derive(Clone, Copy)]

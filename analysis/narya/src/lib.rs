@@ -13,8 +13,9 @@ mod source;
 use std::path::PathBuf;
 
 use lacuna_base::{
-    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, InlayHint, Language, Location,
-    Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
+    Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, File, Goal, Import, InlayHint,
+    Language, Location, Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass,
+    UnusedImport,
 };
 use lacuna_syntax::narya::{NaryaKind as K, is_name_char};
 use lacuna_syntax::{GreenNode, Kind, rowan::SyntaxKind};
@@ -95,6 +96,15 @@ impl Language for Narya {
 
     fn is_name_char(&self, c: char) -> bool {
         is_name_char(c)
+    }
+
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        let found = scope::imports(db, file).iter().filter(|it| it.1.exists(db));
+        found.map(|&(id, target)| Import::new(source::SourceMap::new(db, id).token(1), target)).collect()
+    }
+
+    fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {
+        Assumption::axioms_in(file, &self.outline(db, file))
     }
 
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {

@@ -8,8 +8,8 @@ mod print;
 mod source;
 
 use lacuna_base::{
-    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, InlayHint, Language, Location,
-    Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass,
+    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, Import, InlayHint, Language,
+    Location, Occurrence, Report, ScopeEntry, Symbol, TextEdit, TextRange, TextSize, TokenClass,
 };
 use lacuna_syntax::{GreenNode, Kind, rowan::SyntaxKind, transfer::TransferKind as K};
 
@@ -83,6 +83,11 @@ impl Language for Transfer {
     fn provenance(&self, db: &dyn Db, file: File, _: TextSize, name: &str) -> Vec<(Location, String)> {
         let own = source::scope(db, file).names.get(name).and_then(|id| source::definition(db, *id));
         own.map(|own| (own, "defined here".into())).into_iter().collect()
+    }
+
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        let written = source::layout(db, file).imports.iter().zip(source::imports(db, file));
+        written.filter_map(|((_, range), found)| Some(Import::new(*range, (*found)?))).collect()
     }
 
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<std::path::PathBuf> {

@@ -1,6 +1,7 @@
-//! `lacuna check`.
+//! `lacuna check` and `lacuna verify`.
 
 mod render;
+mod verify;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -8,9 +9,9 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use lacuna_base::{Database, Db, File, Report, Settings, Severity, files_under, parallel_map};
-use lacuna_ide::{Encoding, LANGUAGES, Source, language_of};
-use rustc_hash::FxHashSet;
+use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, files_under, parallel_map};
+use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, language_of};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 pub use self::render::printable;
@@ -38,11 +39,20 @@ pub struct Options {
     project: ProjectOptions,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// The named files alone.
+    Check,
+    /// With all that they import.
+    Verify,
+}
+
 /// A file, under the name that the user knows it by.
 struct Checked {
     name: PathBuf,
     file: File,
     report: Report,
+    standing: Option<verify::Standing>,
 }
 
 pub fn complain(message: &str) {
@@ -58,7 +68,7 @@ pub fn source_at<'db>(db: &'db dyn Db, path: &Path) -> Result<Source<'db>, Strin
     })
 }
 
-pub fn run(options: &Options) -> Result<i32, String> {
+pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
     let mut db = Database::new();
     let roots = options.paths.iter().filter(|path| path.is_dir()).map(|path| absolute(path)).collect();
     db.set_settings(Settings { roots, ..options.project.settings()? });
@@ -67,22 +77,33 @@ pub fn run(options: &Options) -> Result<i32, String> {
     let mut failures = Vec::new();
     let names = gather(db, &options.paths, &mut failures);
 
-    let progress = ProgressBar::new(names.len() as u64);
+    let files = parallel_map(db, &names, |db, name| source_at(db, name).map(|source| source.file));
+    let named = names.into_iter().zip(files);
+    let (names, files): (Vec<_>, Vec<_>) =
+        named.filter_map(|(name, file)| Some((name, file.map_err(|why| failures.push(why)).ok()?))).unzip();
+
+    let progress = ProgressBar::new(files.len() as u64);
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").map_err(|it| it.to_string())?);
-    let checked = parallel_map(db, &names, |db, name| {
-        progress.set_message(printable(&name.to_string_lossy()));
-        let source = source_at(db, name);
-        let checked = source.map(|source| Checked { name: name.clone(), file: source.file, report: source.report() });
-        progress.inc(1);
-        checked
-    });
-    let mut checked: Vec<_> = checked.into_iter().filter_map(|it| it.map_err(|why| failures.push(why)).ok()).collect();
+    progress.set_message("Finding the imports");
+    let graph = (mode == Mode::Verify).then(|| ImportGraph::new(db, &files));
+    let all = graph.as_ref().map_or_else(|| files.clone(), |graph| graph.files_to_check(db));
+    let reports = check_all(db, &all, &progress);
+    let by_file: FxHashMap<File, &Report> = reports.iter().map(|(file, report)| (*file, report)).collect();
+    let to_checked = |(name, &file)| Checked { name, file, report: by_file[&file].clone(), standing: None };
+    let mut checked: Vec<Checked> = names.into_iter().zip(&files).map(to_checked).collect();
     if let Some(setting) = &options.compiler {
         failures.extend(ask_compiler(db, setting, options.compiler_timeout, &mut checked, &progress).err());
     }
+    if let Some(graph) = &graph {
+        verify::judge(db, graph, &reports, &mut checked);
+    }
     progress.finish_and_clear();
 
-    match print(db, &checked, options.json) {
+    let summary = || match mode {
+        Mode::Check => render::summary(&checked),
+        Mode::Verify => verify::summary(db, &checked, all.len() - FxHashSet::from_iter(&files).len()),
+    };
+    match print(db, &checked, options.json, summary) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => failures.push(format!("cannot print: {error}")),
         _ => {}
     }
@@ -92,11 +113,24 @@ pub fn run(options: &Options) -> Result<i32, String> {
         failures.extend(unreadable.map(|(name, error)| format!("{name}: {error}")));
     }
     failures.iter().for_each(|failure| complain(failure));
-    let is_wrong = |Checked { report, .. }: &Checked| {
-        report.diagnostics.iter().any(|it| it.severity == Severity::Error)
+    let is_wrong = |Checked { report, standing, .. }: &Checked| {
+        standing.as_ref().is_some_and(|it| it.verdict() != Verdict::Verified)
+            || report.diagnostics.iter().any(|it| it.severity == Severity::Error)
             || (options.deny_unchecked && report.declarations.unchecked > 0)
     };
     Ok(if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() })
+}
+
+fn check_all(db: &dyn Db, files: &[File], progress: &ProgressBar) -> Vec<(File, Report)> {
+    progress.set_length(files.len() as u64);
+    parallel_map(db, files, |db, &file| {
+        progress.set_message(printable(&render::from_here(file.path(db)).to_string_lossy()));
+        // An import whose name belongs to no language must not pass for checked.
+        let unknown = || Report { declarations: Counts { checked: 0, unchecked: 1 }, ..Report::default() };
+        let report = Source::new(db, file).map_or_else(unknown, Source::report);
+        progress.inc(1);
+        (file, report)
+    })
 }
 
 fn gather(db: &dyn Db, paths: &[PathBuf], failures: &mut Vec<String>) -> Vec<PathBuf> {
@@ -131,7 +165,8 @@ fn ask_compiler(
     }
     let program = compiler::find(setting).ok_or("there is no agda on PATH")?;
     progress.reset();
-    for Checked { name, file, report } in checked {
+    progress.set_length(checked.len() as u64);
+    for Checked { name, file, report, .. } in checked {
         progress.set_message(format!("Agda: {}", printable(&name.to_string_lossy())));
         if let Some(source) = Source::new(db, *file).filter(|&it| it.is_readable() && compiler::knows(it)) {
             let question = compiler::Question::new(source, &report.goals);
@@ -143,25 +178,28 @@ fn ask_compiler(
     Ok(())
 }
 
-fn print(db: &dyn Db, checked: &[Checked], as_json: bool) -> std::io::Result<()> {
+fn print(db: &dyn Db, checked: &[Checked], as_json: bool, summary: impl Fn() -> String) -> std::io::Result<()> {
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     let wire = Wire { db, encoding: Encoding::Utf16, uri: &|file| uri::of_file(db, file) };
-    for checked @ Checked { name, file, report } in checked {
+    for checked @ Checked { name, file, report, standing } in checked {
         if !as_json {
             write!(out, "{}", render::report(db, checked))?;
             continue;
         }
-        let line = json!({
+        let mut line = json!({
             "file": name.to_string_lossy(),
             "diagnostics": report.diagnostics.iter().map(|it| wire.diagnostic(*file, it)).collect::<Value>(),
             "goals": report.goals.iter().map(|it| wire.goal(*file, it)).collect::<Value>(),
             "declarations": {"checked": report.declarations.checked, "unchecked": report.declarations.unchecked},
             "output": report.output,
         });
+        if let Some(standing) = standing {
+            standing.add_to(&mut line, wire);
+        }
         writeln!(out, "{line}")?;
     }
     if !as_json && !checked.is_empty() {
-        writeln!(out, "{}", render::summary(checked))?;
+        writeln!(out, "{}", summary())?;
     }
     out.flush()
 }

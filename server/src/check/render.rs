@@ -1,6 +1,7 @@
 //! Reports for people at a terminal.
 
 use std::io::IsTerminal;
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use lacuna_base::{Counts, Db, Diagnostic, File, Severity, TextRange, codes};
@@ -17,6 +18,11 @@ pub fn printable(text: &str) -> String {
         _ => c,
     };
     text.replace("\r\n", "\n").chars().map(shown).collect()
+}
+
+/// Relative to the current folder, if it lies under that.
+pub(super) fn from_here(path: &Path) -> &Path {
+    std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok()).unwrap_or(path)
 }
 
 pub(super) fn report(db: &dyn Db, checked: &Checked) -> String {
@@ -58,7 +64,7 @@ fn with_snippet(db: &dyn Db, checked: &Checked, diagnostic: &Diagnostic) -> Stri
         let (first, last) = (lines.line(range.start()), lines.line(range.end()));
         let shown = TextRange::new(lines.span(first).0, lines.span(last).1.max(range.end()));
         let column = |offset| printable(&text[TextRange::new(shown.start(), offset)]).len();
-        let name = if file == checked.file { &checked.name } else { file.path(db) };
+        let name = if file == checked.file { &checked.name } else { from_here(file.path(db)) };
         let annotation = kind.span(column(range.start())..column(range.end())).label(label);
         let snippet = Snippet::source(printable(&text[shown])).line_start(first as usize + 1);
         snippet.path(printable(&name.to_string_lossy())).annotation(annotation)
@@ -74,8 +80,11 @@ fn with_snippet(db: &dyn Db, checked: &Checked, diagnostic: &Diagnostic) -> Stri
     if colours { Renderer::styled() } else { Renderer::plain() }.render(&[group])
 }
 
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 pub(super) fn summary(checked: &[Checked]) -> String {
-    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let reports = || checked.iter().map(|it| &it.report);
     let of = |severity| reports().flat_map(|it| &it.diagnostics).filter(|it| it.severity == severity).count();
     let mut declarations = Counts::default();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use lacuna_base::{Settings, normalize};
+use lacuna_base::{AgdaVersion, Settings, normalize};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -19,13 +19,14 @@ pub struct Config {
     include_dirs: Vec<PathBuf>,
     defines: Vec<String>,
     prelude: PathBuf,
+    agda_version: Option<AgdaVersion>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        let (compiler_is_locked, roots, include_dirs, defines, prelude) = Default::default();
+        let (compiler_is_locked, roots, include_dirs, defines, prelude, agda_version) = Default::default();
         let (compiler, compiler_timeout) = ("auto".to_owned(), compiler::DEFAULT_PATIENCE);
-        Self { compiler, compiler_is_locked, compiler_timeout, roots, include_dirs, defines, prelude }
+        Self { compiler, compiler_is_locked, compiler_timeout, roots, include_dirs, defines, prelude, agda_version }
     }
 }
 
@@ -47,9 +48,22 @@ impl Config {
             take(section, "includeDirs", &mut self.include_dirs),
             take(section, "defines", &mut self.defines),
             take(section, "prelude", &mut self.prelude),
+            self.take_agda_version(&section["agdaVersion"]),
         ];
         self.compiler_timeout = Duration::from_secs(seconds);
         complaints.into_iter().flatten().collect()
+    }
+
+    /// An empty text, like `"any"`, takes an earlier choice back.
+    fn take_agda_version(&mut self, value: &Value) -> Option<String> {
+        let version = match value {
+            Value::Null => return None,
+            Value::String(text) if text.is_empty() || text == "any" => Ok(None),
+            Value::String(text) => text.parse().map(Some),
+            other => other.to_string().parse().map(Some),
+        };
+        let failure = version.map(|version| self.agda_version = version).err()?;
+        Some(format!("Lacuna ignores the setting agdaVersion: {failure}"))
     }
 
     /// Relative paths start from the first workspace folder.
@@ -61,6 +75,7 @@ impl Config {
             defines: self.defines.iter().map(|define| parse_define(define)).collect(),
             prelude: (self.prelude != Path::new("")).then(|| resolve(&self.prelude)),
             roots: self.roots.clone(),
+            agda_version: self.agda_version,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod actions;
 mod comments;
 mod evaluate;
+mod foundations;
 mod imports;
 mod names;
 mod outline;
@@ -12,8 +13,9 @@ use std::path::PathBuf;
 
 use lacuna_agda_scope as scope;
 use lacuna_base::{
-    Action, ActionRequest, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, InlayHint, Language, Location,
-    Occurrence, Report, ScopeEntry, Severity, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
+    Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, Import, InlayHint,
+    Language, Location, Occurrence, Report, ScopeEntry, Severity, Symbol, TextEdit, TextRange, TextSize, TokenClass,
+    UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -123,6 +125,14 @@ impl Language for Agda {
 
     fn is_name_char(&self, c: char) -> bool {
         !c.is_whitespace() && !".;{}()@\"".contains(c)
+    }
+
+    fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
+        foundations::imports(db, file)
+    }
+
+    fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {
+        foundations::assumptions(db, file)
     }
 
     fn search_path(&self, db: &dyn Db, file: File) -> Vec<PathBuf> {

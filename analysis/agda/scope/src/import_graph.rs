@@ -67,6 +67,11 @@ pub fn imports(db: &dyn Db, file: File) -> Vec<File> {
     resolved_imports(db, file).iter().filter_map(|(_, found)| found.as_ref().ok().copied()).collect()
 }
 
+/// The file that `import name` means in `file`, unless that import is refused.
+pub fn imported(db: &dyn Db, file: File, name: &str) -> Option<File> {
+    resolved_imports(db, file).iter().find(|it| it.0 == name)?.1.as_ref().ok().copied()
+}
+
 /// The names of the imports that lead from `start` to `goal`. `explored` holds how each file was reached.
 fn path_back<'db>(
     db: &'db dyn Db,

@@ -24,7 +24,7 @@ pub use file::{
     unused_imports,
 };
 pub use flags::{Options, options};
-pub use import_graph::imports;
+pub use import_graph::{imported, imports};
 pub use libraries::{Project, module_name_from, project};
 pub use lower::notation_words;
 pub use names::{DefKind, Synonym, Template};
