@@ -1,9 +1,9 @@
-//! `lacuna verify`.
+//! `lacuna verify`, and the marks on imports in the editor.
 
 use expect_test::expect;
 use serde_json::{Value, json};
 
-use crate::client::span;
+use crate::client::{Client, eventually, span};
 use crate::project::{BITS, MAIN, Project, codes};
 
 fn verify(project: &Project, name: &str) -> Value {
@@ -122,5 +122,33 @@ fn wrong_usage_is_status_2() {
     assert_eq!(project.run(&["verify", "Absent.agda"]).status, 2);
     for (version, status) in [("2.6.2", 0), ("2.7", 0), ("2.7.0.1", 0), ("2.6", 2), ("2.70", 2), ("2.8.x", 2)] {
         assert_eq!(project.run(&["verify", "--agda-version", version, "Bits.agda"]).status, status, "{version}");
+    }
+}
+
+#[test]
+fn the_editor_marks_an_import_until_it_is_mended() {
+    let project = Project::sample();
+    project.write("User.agda", "module User where\nopen import Main public\n");
+    let mut client = Client::start(&project);
+    client.open("User.agda");
+    eventually("the hole shows", || codes(&client.diagnostics("User.agda")) == ["incomplete-import"]);
+    client.edit("User.agda", span(0, 0, 0), "\n");
+    assert_eq!(client.diagnostics("User.agda")[0]["range"], span(2, 12, 16));
+
+    client.open("Main.agda");
+    client.edit("Main.agda", span(5, 9, 10), "Set");
+    eventually("the error shows", || codes(&client.diagnostics("User.agda")) == ["error-in-import"]);
+    client.edit("Main.agda", span(5, 9, 12), "b");
+    assert_eq!(client.diagnostics("User.agda"), json!([]));
+}
+
+#[test]
+fn a_mark_is_pushed_after_the_file_s_own_diagnostics() {
+    let project = Project::sample();
+    project.write("User.agda", "module User where\nopen import Main public\n");
+    let mut client = Client::with(&project, json!({}), json!({"agdaVersion": "2.7"}));
+    client.open("User.agda");
+    for expected in [vec![], vec!["incomplete-import"]] {
+        assert_eq!(codes(&client.next("textDocument/publishDiagnostics")["diagnostics"]), expected);
     }
 }

@@ -31,7 +31,7 @@ pub use foundations::{Assumption, AssumptionKind, Import};
 pub use guard::{guard, panic_message};
 pub use language::{Call, Evaluation, Hover, InlayHint, Language, TokenClass, UnusedImport};
 pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
-pub use parallel::{STACK_BYTES, parallel_map, with_big_stack};
+pub use parallel::{STACK_BYTES, on_this_thread, parallel_map, with_big_stack};
 pub use reparse::with_previous;
 pub use report::{Binding, Counts, Diagnostic, Face, Goal, Report, Severity, codes};
 pub use text_size::{TextRange, TextSize};

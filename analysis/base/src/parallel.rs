@@ -3,6 +3,7 @@
 //! A work-stealing pool will not do: a thread that waits inside one query would start another on a different
 //! database handle, which salsa forbids. Helpers are plain threads instead, started only while a core is free.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -15,6 +16,19 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 static SPARE_CORES: LazyLock<AtomicUsize> =
     LazyLock::new(|| AtomicUsize::new(thread::available_parallelism().map_or(0, |cores| cores.get() - 1)));
+
+thread_local! {
+    /// Set inside [`on_this_thread`].
+    static WORKS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` with no helpers for [`parallel_map`], so that a tracked function may call what uses it.
+pub fn on_this_thread<R>(work: impl FnOnce() -> R) -> R {
+    let before = WORKS_ALONE.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    WORKS_ALONE.set(before);
+    outcome.unwrap_or_else(|why| resume_unwind(why))
+}
 
 struct Core;
 
@@ -52,6 +66,7 @@ pub fn parallel_map<T: Sync, R: Send>(db: &dyn Db, items: &[T], work: impl Fn(&d
         let mut helpers = Vec::new();
         let own = drain(db, &mut || {
             while next.load(Relaxed) + helpers.len() < items.len()
+                && !WORKS_ALONE.get()
                 && let Some(core) = Core::take()
             {
                 let (fork, drain) = (db.database().clone(), &drain);

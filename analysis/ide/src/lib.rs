@@ -34,7 +34,7 @@ pub use positions::{Encoding, LineColumn, Lines, lines};
 pub use project::{WorkspaceSymbol, workspace_symbols};
 pub use signature::Signature;
 pub use structure::Fold;
-pub use verify::{Flaw, ImportGraph, Judgment, Verdict, add_import_marks};
+pub use verify::{Flaw, ImportFlaws, ImportGraph, Judgment, Verdict, add_import_marks};
 
 /// A file in its language. The features are its methods.
 #[derive(Clone, Copy)]

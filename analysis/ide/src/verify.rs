@@ -1,6 +1,8 @@
 //! Verdicts: what a file amounts to, together with all that it imports.
 
-use lacuna_base::{Assumption, Db, Diagnostic, File, Import, Location, Report, Severity, codes, guard, parallel_map};
+use lacuna_base::{
+    Assumption, Db, Diagnostic, File, Import, Location, Report, Severity, codes, guard, on_this_thread, parallel_map,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Source, lines, sort_diagnostics};
@@ -80,6 +82,47 @@ impl Flaw {
     }
 }
 
+#[salsa::tracked(returns(ref))]
+fn imports(db: &dyn Db, file: File) -> Result<Vec<Import>, String> {
+    let source = Source::new(db, file).filter(|it| it.is_readable());
+    guard(db, || on_this_thread(|| source.map(|it| it.language.imports(db, file)).unwrap_or_default()))
+}
+
+#[salsa::tracked(returns(clone))]
+fn own_flaw(db: &dyn Db, file: File) -> Option<Flaw> {
+    Flaw::of(file, &on_this_thread(|| Source::new(db, file).map(Source::report))?)
+}
+
+/// The errors and holes behind a file's imports. They stay true while only that file is edited.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ImportFlaws(FxHashMap<File, Flaw>);
+
+impl Source<'_> {
+    /// Checks all that the file imports. That is slow the first time, and takes one core.
+    pub fn import_flaws(self) -> ImportFlaws {
+        let (db, graph) = (self.db, on_this_thread(|| ImportGraph::new(self.db, &[self.file])));
+        // What imports this file in turn depends on its text, and is an error here already.
+        let mut circle = FxHashSet::from_iter([self.file]);
+        let mut others = graph.files_to_check(db);
+        others.retain(|file| {
+            graph.imports[file].iter().any(|it| circle.contains(&it.file)).then(|| circle.insert(*file));
+            !circle.contains(file)
+        });
+        let own = others.into_iter().filter_map(|file| own_flaw(db, file));
+        let judgment = graph.judge(own.filter(|it| it.verdict > Verdict::Undecided));
+        let direct = graph.imports[&self.file].iter().filter(|it| !it.is_inlined && !circle.contains(&it.file));
+        ImportFlaws(direct.filter_map(|it| Some((it.file, judgment.flaw(it.file)?.clone()))).collect())
+    }
+
+    /// Marks in `report` the imports that `flaws` knows of, where they stand now.
+    pub fn mark_imports(self, report: &mut Report, flaws: &ImportFlaws) {
+        if !flaws.0.is_empty() {
+            let imports = imports(self.db, self.file).iter().flatten();
+            add_import_marks(report, imports.filter_map(|it| Some(flaws.0.get(&it.file)?.mark(self.db, it))).collect());
+        }
+    }
+}
+
 /// Some files, and all that they import directly or not. Imports may run in circles.
 pub struct ImportGraph {
     roots: Vec<File>,
@@ -94,10 +137,7 @@ impl ImportGraph {
         let mut seen = FxHashSet::default();
         let mut newest: Vec<File> = roots.iter().copied().filter(|&it| seen.insert(it)).collect();
         while !newest.is_empty() {
-            let found = parallel_map(db, &newest, |db, &file| {
-                let source = Source::new(db, file).filter(|it| it.is_readable());
-                guard(db, || source.map(|it| it.language.imports(db, file)).unwrap_or_default())
-            });
+            let found = parallel_map(db, &newest, |db, &file| imports(db, file).clone());
             for (file, imports) in std::mem::take(&mut newest).into_iter().zip(found) {
                 let imports = imports.unwrap_or_else(|message| {
                     let location = Location { file, range: Default::default() };

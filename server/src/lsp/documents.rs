@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lacuna_base::{Database, Db, File};
-use lacuna_ide::{Encoding, Lines, language_named, language_of};
+use lacuna_ide::{Encoding, ImportFlaws, Lines, language_named, language_of};
 use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types::TextDocumentContentChangeEvent;
 
@@ -22,6 +22,7 @@ pub struct Document {
     pub text: Arc<str>,
     /// What Agda said of this very text.
     pub verdict: Option<Arc<Verdict>>,
+    pub import_flaws: Arc<ImportFlaws>,
 }
 
 /// By the path that the URI decodes to. Cheap to clone.
@@ -55,7 +56,10 @@ impl Documents {
             path.add_extension(language.extensions()[0]);
         }
         let file = uri::embedded_original(db, &path).unwrap_or_else(|| db.set_text(&path, text.clone()));
-        Arc::make_mut(&mut self.0).insert(key, Document { uri: uri.to_owned(), version, file, text, verdict: None });
+        Arc::make_mut(&mut self.0).insert(
+            key,
+            Document { uri: uri.to_owned(), version, file, text, verdict: None, import_flaws: Arc::default() },
+        );
         file
     }
 

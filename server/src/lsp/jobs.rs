@@ -31,6 +31,7 @@ pub enum Purpose {
         pinned: Option<(File, i64)>,
     },
     Publish(File),
+    CheckImports(File, super::import_marks::Found),
 }
 
 pub struct Finished {

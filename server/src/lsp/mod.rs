@@ -6,6 +6,7 @@
 
 mod capabilities;
 mod documents;
+mod import_marks;
 mod intake;
 mod jobs;
 mod markup;

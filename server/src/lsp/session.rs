@@ -15,6 +15,7 @@ use tower_lsp_server::jsonrpc::{Error, ErrorCode, Id, Request, Response, Result}
 
 use super::capabilities::Capabilities;
 use super::documents::Documents;
+use super::import_marks::ImportMarks;
 use super::jobs::{Finished, Job, Jobs, Purpose};
 use super::second_opinion::SecondOpinion;
 use super::settings::Config;
@@ -42,6 +43,7 @@ pub struct Session {
     client: Client,
     jobs: Jobs,
     compiler: SecondOpinion,
+    import_marks: ImportMarks,
     /// The buffers whose diagnostics are still to be pushed, and from when.
     unpublished: VecDeque<File>,
     publish_at: Instant,
@@ -60,6 +62,7 @@ impl Session {
             client,
             jobs: Jobs::new(events.clone()),
             compiler: SecondOpinion::new(events),
+            import_marks: ImportMarks::new(),
             unpublished: VecDeque::new(),
             publish_at: Instant::now(),
             published: FxHashMap::default(),
@@ -98,10 +101,9 @@ impl Session {
     /// Gives nothing when it is time to push diagnostics.
     async fn work_and_wait(&mut self, inbox: &mut UnboundedReceiver<Event>) -> Option<Event> {
         self.start_jobs();
-        if self.unpublished.is_empty() || !self.jobs.is_idle() {
-            return inbox.recv().await;
-        }
-        tokio::time::timeout_at(self.publish_at.into(), inbox.recv()).await.ok().flatten()
+        let due_at = if self.unpublished.is_empty() { self.import_marks.due_at() } else { Some(self.publish_at) };
+        let Some(due_at) = due_at.filter(|_| self.jobs.is_idle()) else { return inbox.recv().await };
+        tokio::time::timeout_at(due_at.into(), inbox.recv()).await.ok().flatten()
     }
 
     fn snapshot(&self) -> Snapshot {
@@ -129,6 +131,7 @@ impl Session {
             (_, "shutdown") => {
                 self.stage = Stage::ShutDown;
                 self.unpublished.clear();
+                self.import_marks.stop(&mut self.jobs);
                 self.compiler.stop_all(&self.client);
                 Ok(Value::Null)
             }
@@ -283,13 +286,23 @@ impl Session {
 
     /// Schedules the diagnostics of every buffer, `first` before the others.
     fn invalidate(&mut self, first: Option<File>) {
+        let lost_marks = self.import_marks.invalidate(first, &mut self.documents, &mut self.jobs);
         if self.capabilities.pulls_diagnostics() {
+            if lost_marks {
+                self.ask_to_pull_again();
+            }
             return;
         }
         self.jobs.withdraw(|purpose| matches!(purpose, Purpose::Publish(_)));
         let others = self.documents.iter().map(|document| document.file).filter(|&file| Some(file) != first);
         self.unpublished = first.into_iter().chain(others).collect();
         self.publish_at = Instant::now() + PUBLISH_DELAY;
+    }
+
+    fn ask_to_pull_again(&mut self) {
+        if self.capabilities.has("/workspace/diagnostics/refreshSupport") {
+            self.client.request("workspace/diagnostic/refresh", None);
+        }
     }
 
     fn queue_request(
@@ -300,6 +313,10 @@ impl Session {
         params: Value,
         reply: oneshot::Sender<Response>,
     ) {
+        // A client that asks again and again for diagnostics must get the marks in the end.
+        if method != "textDocument/diagnostic" {
+            self.import_marks.give_way(&mut self.jobs);
+        }
         if method == "lacuna/goals" {
             for job in self.jobs.withdraw(|purpose| matches!(purpose, Purpose::Publish(_))) {
                 if let Purpose::Publish(file) = job.purpose {
@@ -335,6 +352,12 @@ impl Session {
             });
             self.jobs.start(Job { work, purpose: Purpose::Publish(file) }, self.snapshot());
         }
+        if self.jobs.is_idle()
+            && self.unpublished.is_empty()
+            && let Some(job) = self.import_marks.due_job()
+        {
+            self.jobs.start(job, self.snapshot());
+        }
         if self.compiler.is_due() {
             self.compiler.start_next(self.snapshot(), &self.config, &mut self.client);
         }
@@ -345,6 +368,13 @@ impl Session {
         match (&job.purpose, outcome) {
             (_, None) => self.jobs.push(job),
             (&Purpose::Publish(file), Some(Ok(diagnostics))) => self.publish(file, diagnostics),
+            (Purpose::CheckImports(file, found), _) => {
+                match self.import_marks.finish(*file, found, &mut self.documents) {
+                    true if self.capabilities.pulls_diagnostics() => self.ask_to_pull_again(),
+                    true => self.unpublished.push_back(*file),
+                    false => {}
+                }
+            }
             (_, Some(result)) => job.answer(result),
         }
     }

@@ -73,6 +73,9 @@ impl Snapshot {
     /// Ours and Agda's, without the fields that the client has not announced.
     pub fn diagnostics(&self, source: Source) -> Value {
         let mut report = source.report();
+        if let Some(document) = self.documents.of_file(source.file) {
+            source.mark_imports(&mut report, &document.import_flaws);
+        }
         if let Some(verdict) = self.verdict(source) {
             verdict.merge_into(&mut report, source.text());
         }
