@@ -93,6 +93,11 @@ pub trait Language: Sync {
         None
     }
 
+    /// Whether the one word at `range` is both a field and a variable, short for `word = word`. Rename spells it out.
+    fn is_pun(&self, db: &dyn Db, file: File, range: TextRange) -> bool {
+        false
+    }
+
     /// The errors of syntax and scope, which rename and the fixes for unknown names look at. Override it where they
     /// can be had without checking types.
     fn name_errors(&self, db: &dyn Db, file: File) -> Vec<Diagnostic> {

@@ -102,6 +102,10 @@ impl Language for Cogent {
         names.into_iter().filter(|it| it.range.contains_inclusive(offset)).max_by_key(|it| it.range.start())
     }
 
+    fn is_pun(&self, db: &dyn Db, file: File, range: TextRange) -> bool {
+        View::new(db, file).declarations().any(|it| it.has_pun_at(range))
+    }
+
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
         View::new(db, file).describe(occurrence).into_iter().collect()
     }

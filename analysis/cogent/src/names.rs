@@ -1,6 +1,8 @@
 //! Occurrences, descriptions, scopes and the outline.
 
-use lacuna_base::{Db, Description, File, Location, Occurrence, Role, ScopeEntry, Symbol, SymbolKind, TextSize};
+use lacuna_base::{
+    Db, Description, File, Location, Occurrence, Role, ScopeEntry, Symbol, SymbolKind, TextRange, TextSize,
+};
 use lacuna_syntax::cogent::{CogentKind as K, Node};
 
 use crate::outcome::{Name, Namespace, Outcome, Target};
@@ -104,6 +106,13 @@ impl Declaration<'_> {
     pub fn occurrences(self) -> Vec<Occurrence> {
         let Some(outcome) = self.outcome() else { return Vec::new() };
         outcome.names.iter().filter_map(|name| self.occurrence(outcome, name)).collect()
+    }
+
+    pub fn has_pun_at(self, range: TextRange) -> bool {
+        let is_pun = |it: Node| {
+            it.kind() == K::Field && it.first_child().is_none() && self.written(it.text_range()) == Some(range)
+        };
+        self.range().contains_range(range) && self.item.node().descendants().any(is_pun)
     }
 
     fn occurrence(self, outcome: &Outcome, name: &Name) -> Option<Occurrence> {

@@ -12,6 +12,8 @@ use crate::words::parts;
 use crate::{Source, lines};
 
 type Edits = FxHashMap<File, Vec<TextEdit>>;
+/// For each pun that is spelled out, how far its variable then stands after its field.
+type Puns = FxHashMap<(File, TextSize), TextSize>;
 
 impl Source<'_> {
     /// The name at `offset`, or why it cannot be renamed.
@@ -44,7 +46,7 @@ impl Source<'_> {
         if new.is_empty() || !new.chars().all(|c| self.language.is_name_char(c)) {
             return Err(format!("\"{new}\" is not a name"));
         }
-        let mut edits = Edits::default();
+        let (mut edits, mut puns) = (Edits::default(), Puns::default());
         for (file, occurrence) in self.references_to(&old).into_iter().filter(|(_, it)| it.name == old.name) {
             if occurrence.targets.len() > 1 {
                 let place = place(self.db, file, occurrence.range);
@@ -66,17 +68,22 @@ impl Source<'_> {
                 // A notation that stands for the name keeps its own words.
                 _ => None,
             };
-            let changed = text.filter(|text| *text != written);
+            let mut changed = text.filter(|text| *text != written).map(str::to_owned);
+            if let Some(text) = changed.as_mut().filter(|_| self.language.is_pun(self.db, file, occurrence.range)) {
+                let (field, variable) = if old.kind == SymbolKind::Field { (&*new, written) } else { (written, &*new) };
+                *text = format!("{field} = {variable}");
+                puns.insert((file, occurrence.range.start()), TextSize::of(&*text) - TextSize::of(variable));
+            }
             edits.entry(file).or_default().extend(changed.map(|text| TextEdit::replace(occurrence.range, text)));
         }
         edits.retain(|file, edits| !edits.is_empty() && !file.is_embedded(self.db));
-        self.try_out(&old, &new, &edits).map_err(|why| format!("Cannot rename {} to {new}: {why}", old.name))?;
+        self.try_out(&old, &new, &edits, &puns).map_err(|why| format!("Cannot rename {} to {new}: {why}", old.name))?;
         let mut edits: Vec<_> = edits.into_iter().collect();
         edits.sort_by_key(|(file, _)| file.path(self.db));
         Ok(edits)
     }
 
-    fn try_out(self, old: &Occurrence, new: &str, edits: &Edits) -> Result<(), String> {
+    fn try_out(self, old: &Occurrence, new: &str, edits: &Edits, puns: &Puns) -> Result<(), String> {
         let mut scratch = self.db.database().scratch();
         for (file, edits) in edits {
             scratch.set_text(file.path(self.db), apply_edits(file.text(self.db), edits));
@@ -92,15 +99,21 @@ impl Source<'_> {
         let after = parallel_map(&scratch, &paths, |db, path| Source { db, file: db.file(path), language }.meanings());
         let moved = |file: File, offset| edits.get(&file).map_or(offset, |edits| shift(offset, edits));
         for ((file, before), after) in files.into_iter().zip(before).zip(after) {
-            let now: FxHashMap<TextSize, &Occurrence> = after.names.iter().map(|it| (it.range.start(), it)).collect();
+            let is_field = |name: &Occurrence| name.kind == SymbolKind::Field;
+            let now: FxHashMap<_, _> = after.names.iter().map(|it| ((it.range.start(), is_field(it)), it)).collect();
             for name in &before.names {
+                let moved = |file, offset| {
+                    moved(file, offset)
+                        + puns.get(&(file, offset)).filter(|_| !is_field(name)).copied().unwrap_or_default()
+                };
                 let was_target = |new: &Location| {
                     name.targets.iter().any(|old| {
                         old.file.path(self.db) == new.file.path(&scratch)
                             && moved(old.file, old.range.start()) == new.range.start()
                     })
                 };
-                let targets = now.get(&moved(file, name.range.start())).map_or(&[][..], |it| &it.targets);
+                let targets =
+                    now.get(&(moved(file, name.range.start()), is_field(name))).map_or(&[][..], |it| &it.targets);
                 if targets.is_empty() || !targets.iter().all(was_target) {
                     let fate = if targets.is_empty() { "no longer be understood" } else { "mean something else" };
                     return Err(format!("{} at {} would {fate}", name.name, place(self.db, file, name.range)));
