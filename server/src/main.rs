@@ -61,6 +61,15 @@ struct ProjectOptions {
     /// Define a macro for Cogent's preprocessor
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     define: Vec<String>,
+    /// The flags that the Cogent compiler is run with; those that change typing take effect
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true)]
+    cogent_flags: Vec<String>,
+    /// Short for --cogent-flags=--flax-take-put
+    #[arg(long)]
+    flax_take_put: bool,
+    /// Short for --cogent-flags=--arch=ARCH, which sets the width of a pointer in layouts
+    #[arg(long, value_parser = ["arm32", "x86", "x86_64"])]
+    arch: Option<String>,
 }
 
 impl ProjectOptions {
@@ -68,7 +77,10 @@ impl ProjectOptions {
         if let Some(prelude) = self.prelude.as_ref().filter(|prelude| !prelude.is_file()) {
             return Err(format!("--prelude {}: there is no such file", prelude.display()));
         }
+        let shorthands =
+            [self.flax_take_put.then(|| "--flax-take-put".into()), self.arch.as_ref().map(|it| format!("--arch={it}"))];
         Ok(Settings {
+            cogent_flags: self.cogent_flags.iter().cloned().chain(shorthands.into_iter().flatten()).collect(),
             include_dirs: self.include.iter().map(|path| absolute(path)).collect(),
             defines: self.define.iter().map(|define| parse_define(define)).collect(),
             prelude: self.prelude.as_deref().map(absolute),

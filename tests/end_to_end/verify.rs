@@ -152,3 +152,15 @@ fn a_mark_is_pushed_after_the_file_s_own_diagnostics() {
         assert_eq!(codes(&client.next("textDocument/publishDiagnostics")["diagnostics"]), expected);
     }
 }
+
+#[test]
+fn the_cogent_compiler_s_flags_change_the_verdict() {
+    let project = Project::new(&[("m.cogent", "type H\nfresh : () -> H take (..)\n")]);
+    assert_eq!(assumed(&verify(&project, "m.cogent")), ["postulate fresh"]);
+    assert_eq!(project.run(&["verify", "m.cogent"]).status, 1);
+    assert_eq!(project.run(&["verify", "--flax-take-put", "m.cogent"]).status, 0);
+    assert_eq!(project.run(&["verify", "--cogent-flags", "-g --flax-take-put", "m.cogent"]).status, 0);
+    let mut client = Client::with(&project, crate::client::pulling(), json!({"cogentFlags": ["--flax-take-put"]}));
+    client.open("m.cogent");
+    assert_eq!(client.diagnostics("m.cogent"), json!([]));
+}

@@ -24,6 +24,8 @@ pub struct Settings {
     pub prelude: Option<PathBuf>,
     /// The editor's workspace folders, or the folders named on the command line.
     pub roots: Vec<PathBuf>,
+    /// Flags of the Cogent compiler, as on its command line.
+    pub cogent_flags: Vec<String>,
     /// The Agda to judge as. Without one, what any of them accepts is accepted.
     pub agda_version: Option<AgdaVersion>,
 }

@@ -8,7 +8,7 @@ use crate::check::check;
 use crate::outcome::{Hole, Namespace, Outcome};
 use crate::print::{expanded, show};
 use crate::project::items;
-use crate::types::{HIGH, Head, LOW, Sigil, Type, plain};
+use crate::types::{HIGH, Head, LOW, Sigil, Type, part, plain};
 use crate::view::{Declaration, View, is_linear, visible_type};
 
 /// No user can write this name by accident.
@@ -24,7 +24,7 @@ pub struct Site<'db> {
 }
 
 /// The outcome of a declaration that is given as text.
-fn check_text(view: View, text: &str) -> Result<Outcome, String> {
+pub fn check_text(view: View, text: &str) -> Result<Outcome, String> {
     let parse = lacuna_syntax::parse(&Cogent, text);
     match &items(&parse)[..] {
         [(_, item)] if !item.broken && item.kind == K::Definition => Ok(check(view.program, item)),
@@ -184,7 +184,7 @@ impl<'db> Site<'db> {
         }
     }
 
-    /// Terms that may have type `ty`, made of variables, constructors and one call.
+    /// Terms that may have type `ty`, made of variables, constructors, fields, puts and one call.
     fn search(&self, ty: &Type, depth: usize) -> Vec<String> {
         let wanted = expanded(ty);
         let mut locals: Vec<_> =
@@ -205,6 +205,22 @@ impl<'db> Site<'db> {
                 rows.iter().flat_map(extend).take(MAX_CANDIDATES).collect()
             })
         };
+        for (visible, own) in self.hole.context.iter().rev().map(|it| (it, visible_type(self.outcome, it))) {
+            let (name, record) = (&self.outcome.locals[visible.local].name, plain(&own));
+            let Head::Record { row, .. } = &record.head else { continue };
+            let fields = || 0..row.names.len();
+            let readable = fields()
+                .filter(|&at| row.marks[at] == LOW && !is_linear(&own) && expanded(&part(record, at)) == wanted);
+            found.extend(readable.map(|at| format!("{name}.{}", row.names[at])));
+            let Some(goal) = ty.head.row().filter(|it| it.names == row.names && ty.head.sigil() == record.head.sigil())
+            else {
+                continue;
+            };
+            let lacking = fields().filter(|&at| row.marks[at] == HIGH && goal.marks[at] == LOW);
+            let (names, types): (Vec<_>, Vec<_>) = lacking.map(|at| (row.names[at].clone(), part(ty, at))).unzip();
+            let values = if names.is_empty() { Vec::new() } else { product(&types) };
+            found.extend(values.iter().map(|values| format!("{name} {{ {} }}", assignments(&names, values))));
+        }
         match &ty.head {
             Head::Tuple => found.extend(product(&ty.args).iter().map(|row| format!("({})", row.join(", ")))),
             Head::Record { row, sigil: Sigil::Unboxed, .. } => {
@@ -351,10 +367,11 @@ fn applied(tag: &str, payload: &str) -> String {
 }
 
 fn record(names: &[smol_str::SmolStr], values: &[String]) -> String {
-    format!(
-        "#{{{}}}",
-        names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
-    )
+    format!("#{{{}}}", assignments(names, values))
+}
+
+fn assignments(names: &[smol_str::SmolStr], values: &[String]) -> String {
+    names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 /// A tuple or unboxed record of holes.

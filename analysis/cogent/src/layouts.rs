@@ -8,10 +8,12 @@ use smol_str::SmolStr;
 use crate::elaborate::{Elaborator, unknown};
 use crate::outcome::{Namespace, Target};
 use crate::print::{expanded, show};
+use crate::strictness::not_released;
 use crate::tree::{children, name_of, number, token, tokens, without_parentheses};
 use crate::types::*;
 
-const POINTER_BITS: u64 = 32;
+/// An array with more blocks than this counts as one block, with the gaps between its elements.
+const MAX_BLOCKS: u64 = 1024;
 const MAX_TAG_BITS: u64 = 32;
 const ILL_FORMED: &str = "ill-formed-layout";
 
@@ -25,14 +27,23 @@ fn extent(layout: &Type) -> (Vec<Range<u64>>, bool) {
     match head {
         Layout::Default => (Vec::new(), false),
         Layout::Bits { size, .. } => from_zero(*size),
-        Layout::Pointer => from_zero(POINTER_BITS),
+        Layout::Pointer(bits) => from_zero(*bits),
         Layout::At(by) => (ranges.map(|it| it.start.saturating_add(*by)..it.end.saturating_add(*by)).collect(), known),
-        Layout::Array(len) => match (len, end(&layout.args[0])) {
-            (Some(len), Some(size)) => from_zero(size.saturating_mul(*len)),
-            _ => (Vec::new(), false),
-        },
+        Layout::Array { len: Some(len), word } if known => (repeated(&ranges.collect::<Vec<_>>(), *len, *word), true),
+        Layout::Array { .. } => (Vec::new(), false),
         Layout::Record(_) | Layout::Variant(_) => (ranges.collect(), known),
     }
+}
+
+fn repeated(element: &[Range<u64>], len: u64, word: u64) -> Vec<Range<u64>> {
+    let (start, end) =
+        (element.iter().map(|it| it.start).min().unwrap_or(0), element.iter().map(|it| it.end).max().unwrap_or(0));
+    let stride = (end - start).div_ceil(word).saturating_mul(word);
+    let moved = |bit: u64, at: u64| bit.saturating_add(at.saturating_mul(stride));
+    if len.saturating_mul(element.len().max(1) as u64) > MAX_BLOCKS {
+        return std::iter::once(start..moved(end, len - 1)).collect();
+    }
+    (0..len).flat_map(|at| element.iter().map(move |it| moved(it.start, at)..moved(it.end, at))).collect()
 }
 
 fn end(layout: &Type) -> Option<u64> {
@@ -62,17 +73,19 @@ impl Elaborator<'_> {
         let layout = self.layout(node.children().nth(1));
         let ty = plain(&written);
         match ty.head.sigil() {
-            None if matches!(ty.head, Head::Unknown | Head::Meta(_))
-                || self.in_synonym && matches!(ty.head, Head::Variable { .. }) =>
-            {
+            None if matches!(ty.head, Head::Unknown | Head::Meta(_)) => {
                 self.give_up("a layout is given to a type that is left open")
             }
-            None => {
+            None | Some(Sigil::Unboxed) => {
                 self.fail(ILL_FORMED, node, format!("`{}` is not boxed, so it cannot have a layout", show(&written)))
             }
             Some(_) => {
                 let promised = |name: &str| self.variables.iter().find(|it| it.0 == name)?.1.fits.clone();
-                if let Err(message) = fits(&layout, &unbox(ty), &promised) {
+                if let Err(message) = fits(
+                    &layout,
+                    &unbox(ty),
+                    &Fitting { pointer_bits: self.program.flags.pointer_bits, promised: &promised },
+                ) {
                     self.fail("layout-mismatch", node, message);
                 }
                 with_last(ty, layout)
@@ -85,8 +98,11 @@ impl Elaborator<'_> {
         let head = |layout| leaf(Head::Layout(layout));
         match node.kind() {
             K::SizeLayout => head(Layout::Bits { size: bits(&node), big_endian: None }),
-            K::VariableType if node.text() == "pointer" => head(Layout::Pointer),
-            K::VariableType if node.text() == "default" => default_layout(),
+            K::VariableType if node.text() == "pointer" => head(Layout::Pointer(self.program.flags.pointer_bits)),
+            K::VariableType if node.text() == "default" && !self.variables.iter().any(|it| it.0 == "default") => {
+                self.out.give_up(not_released("the layout `default`"));
+                default_layout()
+            }
             K::VariableType => self.variable(&node, true),
             K::HoleType => self.hole(&node),
             K::NamedLayout => {
@@ -101,7 +117,8 @@ impl Elaborator<'_> {
             }
             K::ArrayLayout => {
                 let len = node.children().nth(1).and_then(|it| number(&it));
-                make(Head::Layout(Layout::Array(len)), vec![self.layout(node.first_child())])
+                let word = self.program.flags.word_bits.unwrap_or(self.program.flags.pointer_bits);
+                make(Head::Layout(Layout::Array { len, word }), vec![self.layout(node.first_child())])
             }
             K::RecordLayout => self.record_layout(&node),
             K::VariantLayout => self.variant_layout(&node),
@@ -116,6 +133,7 @@ impl Elaborator<'_> {
             Head::Layout(Layout::Bits { size: size @ (8 | 16 | 32 | 64), big_endian: None }) => {
                 leaf(Head::Layout(Layout::Bits { size, big_endian }))
             }
+            Head::Layout(Layout::Pointer(_)) => inner.clone(),
             Head::Layout(_) => {
                 self.fail(ILL_FORMED, node, "A byte order is given once, to a word of 1, 2, 4 or 8 bytes")
             }
@@ -175,7 +193,15 @@ impl Elaborator<'_> {
             Head::Layout(_) => return self.fail(ILL_FORMED, node, "A tag is one block of 1 to 32 bits"),
             _ => return self.give_up("the layout of a tag is left open"),
         };
+        let is_size = |it: Node| it.descendants().all(|it| matches!(it.kind(), K::SizeLayout | K::AtLayout));
+        if !node.first_child().is_some_and(is_size) {
+            self.fail(ILL_FORMED, node, "A tag's layout is written out, as a size with or without `at`");
+        }
         let nodes: Vec<Node> = children(node, K::Tag).collect();
+        let needed = 64 - nodes.iter().filter_map(number).max().unwrap_or(0).leading_zeros();
+        if u64::from(needed) < size {
+            self.fail(ILL_FORMED, node, format!("The tag has {size} bits, and its highest value needs only {needed}"));
+        }
         self.note_parts(&nodes, Namespace::Tag, &[]);
         let mut alternatives: Vec<((SmolStr, u64), Type)> = Vec::new();
         for (alternative, name) in nodes.iter().zip(self.distinct(&nodes, "tag")) {
@@ -206,34 +232,58 @@ fn has_overlap(layout: &Type) -> bool {
     matches!(layout.head, Head::Layout(Layout::Record(_))) && layout.args.iter().enumerate().any(clash)
 }
 
-/// Whether values of `ty` can be stored in `layout`. `promised` gives the type that a layout variable fits.
-pub fn fits(layout: &Type, ty: &Type, promised: &dyn Fn(&str) -> Option<Type>) -> Result<(), String> {
-    let (layout, ty) = (unshifted(layout), plain(ty));
-    let is_boxed = |ty: &Type| {
-        matches!(ty.head.sigil(), Some(Sigil::Writable | Sigil::ReadOnly)) || matches!(ty.head, Head::Recursion(_))
-    };
-    let parts = |names: Vec<&SmolStr>, layouts: &[Type], row: &Row| -> Result<bool, String> {
-        for (name, layout) in names.iter().zip(layouts) {
-            let Some(index) = row.find(name) else { return Ok(false) };
-            fits(layout, &ty.args[index], promised)?;
+pub struct Fitting<'a> {
+    pub pointer_bits: u64,
+    /// The type that a layout variable is declared to fit.
+    pub promised: &'a dyn Fn(&str) -> Option<Type>,
+}
+
+fn is_boxed(ty: &Type) -> bool {
+    matches!(ty.head.sigil(), Some(Sigil::Writable | Sigil::ReadOnly)) || matches!(ty.head, Head::Recursion(_))
+}
+
+/// Whether a layout that fits `room` also fits `ty`.
+fn is_no_larger(ty: &Type, room: &Type) -> bool {
+    let (ty, room) = (plain(ty), plain(room));
+    let width =
+        |ty: &Type| if let Head::Int(bits) = ty.head { Some(bits) } else { (ty.head == Head::Bool).then_some(1) };
+    match (&ty.head, &room.head) {
+        (Head::Unknown | Head::Meta(_), _) | (_, Head::Unknown) | (Head::Function, Head::Function) => true,
+        (Head::Bang | Head::Unbox, _) => is_no_larger(&ty.args[0], room),
+        (_, Head::Bang | Head::Unbox) => is_no_larger(ty, &room.args[0]),
+        _ if is_boxed(ty) || is_boxed(room) => is_boxed(ty) && is_boxed(room),
+        (Head::Record { row, .. }, Head::Record { row: other, .. }) | (Head::Variant(row), Head::Variant(other)) => {
+            (row.names.iter().zip(&ty.args))
+                .all(|(name, part)| other.find(name).is_some_and(|at| is_no_larger(part, &room.args[at])))
         }
-        Ok(names.len() == row.names.len())
+        (Head::Array { .. }, Head::Array { .. }) => is_no_larger(&ty.args[0], &room.args[0]),
+        _ => width(ty).zip(width(room)).map_or_else(|| expanded(ty) == expanded(room), |(own, most)| own <= most),
+    }
+}
+
+/// Whether values of `ty` can be stored in `layout`. The layout may have more fields or alternatives than the type.
+pub fn fits(layout: &Type, ty: &Type, fitting: &Fitting) -> Result<(), String> {
+    let (layout, ty) = (unshifted(layout), plain(ty));
+    let parts = |names: Vec<&SmolStr>, layouts: &[Type], row: &Row| -> Result<bool, String> {
+        for (name, part) in row.names.iter().zip(&ty.args) {
+            let Some(index) = names.iter().position(|it| *it == name) else { return Ok(false) };
+            fits(&layouts[index], part, fitting)?;
+        }
+        Ok(true)
     };
     let holds = match (&layout.head, &ty.head) {
-        (_, Head::Unknown | Head::Meta(_)) => true,
-        (Head::Variable { name, .. }, _) => promised(name).is_none_or(|other| {
-            let bare = |ty: &Type| bang(&expanded(&make(ty.head.with_marks(|_, _| LOW), ty.args.clone())));
-            let other = plain(&other);
-            other.head == Head::Unknown || is_boxed(other) && is_boxed(ty) || bare(&unbox(other)) == bare(&unbox(ty))
-        }),
-        (Head::Layout(Layout::Default), _) | (_, Head::Variable { .. } | Head::Bang | Head::Unbox) => true,
-        (Head::Layout(layout), _) if is_boxed(ty) => *layout == Layout::Pointer,
+        (_, Head::Unknown | Head::Meta(_)) | (Head::Layout(Layout::Default), _) => true,
+        (Head::Variable { name, .. }, _) => (fitting.promised)(name).is_none_or(|room| is_no_larger(ty, &room)),
+        (Head::Layout(Layout::Pointer(_)), Head::Bang) => return fits(layout, &ty.args[0], fitting),
+        (Head::Layout(Layout::Pointer(_)), _) => is_boxed(ty),
         (Head::Layout(Layout::Bits { size, .. }), head) => match head {
+            _ if is_boxed(ty) || *head == Head::Function => *size == fitting.pointer_bits,
             Head::Int(bits) => *size == u64::from(*bits),
             Head::Bool => *size == 1,
-            Head::Tuple => ty.args.is_empty() && *size == 0,
-            _ => matches!(head, Head::Abstract { .. } | Head::Function | Head::String),
+            Head::Tuple => ty.args.is_empty(),
+            _ => matches!(head, Head::Abstract { .. }),
         },
+        (Head::Layout(_), _) if is_boxed(ty) => false,
         (Head::Layout(Layout::Record(_)), _) if has_overlap(layout) => {
             return Err(format!("The fields of `{}` overlap", show(layout)));
         }
@@ -243,9 +293,11 @@ pub fn fits(layout: &Type, ty: &Type, promised: &dyn Fn(&str) -> Option<Type>) -
         (Head::Layout(Layout::Variant(tags)), Head::Variant(row)) => {
             parts(tags.iter().map(|it| &it.0).collect(), &layout.args[1..], row)?
         }
-        (Head::Layout(Layout::Array(_)), Head::Array { .. }) => return fits(&layout.args[0], &ty.args[0], promised),
-        (Head::Layout(Layout::Record(_)), Head::Tuple) => layout.args.len() == ty.args.len(),
-        (Head::Layout(_), head) => matches!(head, Head::Abstract { .. } | Head::String),
+        (Head::Layout(Layout::Array { len, .. }), Head::Array { len: own, .. }) => {
+            fits(&layout.args[0], &ty.args[0], fitting)?;
+            len.zip(*own).is_none_or(|(len, own)| len == own)
+        }
+        (Head::Layout(_), _) => false,
         _ => true,
     };
     if holds { Ok(()) } else { Err(format!("The layout `{}` does not fit `{}`", show(layout), show(ty))) }

@@ -2,15 +2,20 @@
 
 mod actions;
 mod check;
-mod condition;
+mod constants;
+mod cycles;
 mod elaborate;
+mod flags;
 mod layouts;
+mod macro_names;
 mod names;
 mod outcome;
+mod pragmas;
 mod preprocess;
 mod print;
 mod program;
 mod project;
+mod strictness;
 mod tree;
 mod types;
 mod view;
@@ -91,19 +96,19 @@ impl Language for Cogent {
     }
 
     fn occurrences(&self, db: &dyn Db, file: File) -> Vec<Occurrence> {
-        let mut found: Vec<Occurrence> = View::new(db, file).declarations().flat_map(|it| it.occurrences()).collect();
-        found.sort_by_key(|it| it.range.start());
-        found.dedup();
-        found
+        View::new(db, file).occurrences()
     }
 
     fn occurrence_at(&self, db: &dyn Db, file: File, offset: TextSize) -> Option<Occurrence> {
-        let names = View::new(db, file).declaration_at(offset)?.occurrences();
-        names.into_iter().filter(|it| it.range.contains_inclusive(offset)).max_by_key(|it| it.range.start())
+        View::new(db, file).occurrence_at(offset)
+    }
+
+    fn binding_site(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Option<Location> {
+        View::new(db, file).macro_meant(occurrence).map(|it| it.location)
     }
 
     fn is_pun(&self, db: &dyn Db, file: File, range: TextRange) -> bool {
-        View::new(db, file).declarations().any(|it| it.has_pun_at(range))
+        View::new(db, file).is_pun(range)
     }
 
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {

@@ -16,18 +16,57 @@ impl<'db> View<'db> {
     fn declared(self, space: Namespace, name: &str) -> Option<(Declaration<'db>, Location)> {
         let &((file, index), range) = self.program.declared.get(&(space, name.into()))?;
         let declaration = View::within(self.db, self.root, file).declaration(index);
-        Some((declaration, declaration.location(range)))
+        Some((declaration, declaration.name_location(range)))
+    }
+
+    pub fn occurrences(self) -> Vec<Occurrence> {
+        let mut found: Vec<_> =
+            self.declarations().flat_map(|it| it.occurrences()).chain(self.macro_occurrences()).collect();
+        found.sort_by_key(|it| (it.range.start(), it.kind != SymbolKind::Field));
+        // A word in a macro is a name once for each expansion, and may mean something else in each.
+        found.dedup_by(|next, kept| {
+            let is_same = (next.range, next.kind == SymbolKind::Field) == (kept.range, kept.kind == SymbolKind::Field);
+            if is_same && !kept.targets.contains(&next.targets[0]) {
+                kept.targets.push(next.targets[0]);
+            }
+            is_same
+        });
+        found
+    }
+
+    /// The declarations that may use the word at `offset`: the one around it, or for a macro's body, any.
+    fn users_of(self, offset: TextSize) -> Vec<Declaration<'db>> {
+        let in_macro = |it: &crate::preprocess::Defined| {
+            it.location.file == self.file && TextRange::at(it.since, TextSize::of(&it.text)).contains(offset)
+        };
+        let around = self.declaration_at(offset).into_iter();
+        around
+            .chain(self.source.expansion.macros.iter().any(in_macro).then(|| self.declarations()).into_iter().flatten())
+            .collect()
+    }
+
+    pub fn is_pun(self, range: TextRange) -> bool {
+        self.users_of(range.start()).into_iter().any(|it| it.has_pun_at(range))
+    }
+
+    pub fn occurrence_at(self, offset: TextSize) -> Option<Occurrence> {
+        let names =
+            self.users_of(offset).into_iter().flat_map(Declaration::occurrences).chain(self.macro_occurrences());
+        names.filter(|it| it.range.contains_inclusive(offset)).max_by_key(|it| it.range.start())
     }
 
     pub fn describe(self, occurrence: &Occurrence) -> Option<Description> {
-        let declaration = self.declaration_at(occurrence.range.start())?;
-        let outcome = declaration.outcome()?;
-        let is_it = |it: &&Name| {
-            declaration
-                .occurrence(outcome, it)
-                .is_some_and(|it| (it.range, it.kind) == (occurrence.range, occurrence.kind))
-        };
-        let name = outcome.names.iter().find(is_it)?;
+        if let Some(defined) = self.macro_meant(occurrence) {
+            return Some(self.describe_macro(defined));
+        }
+        let (outcome, name) = self.users_of(occurrence.range.start()).into_iter().find_map(|declaration| {
+            let outcome = declaration.outcome()?;
+            let is_it = |it: &&Name| {
+                let found = declaration.occurrence(outcome, it);
+                found.is_some_and(|it| (it.range, it.kind) == (occurrence.range, occurrence.kind))
+            };
+            Some((outcome, outcome.names.iter().find(is_it)?))
+        })?;
         let mut description = Description { name: name.text.to_string(), ..Description::default() };
         let ty = match name.target {
             Target::Local(index) => Some(&outcome.locals[index].ty),
@@ -59,6 +98,7 @@ impl<'db> View<'db> {
                 entries.push(ScopeEntry { name: local.name.clone(), kind: SymbolKind::Variable, target });
             }
         }
+        entries.extend(self.macros_in_scope(offset).filter(|_| !after_dot));
         let mut globals: Vec<_> =
             self.program.declared.keys().filter(|it| (it.0 == Namespace::Field) == after_dot).collect();
         globals.sort_by_key(|it| (&it.1, it.0.symbol_kind()));
@@ -71,6 +111,9 @@ impl<'db> View<'db> {
     }
 
     pub fn entry_type(self, offset: TextSize, entry: &ScopeEntry) -> Option<String> {
+        if entry.kind == SymbolKind::Macro {
+            return Some(self.source.expansion.macro_at(&entry.name, offset)?.text.clone());
+        }
         if entry.kind != SymbolKind::Variable {
             return signature_text(&self.declared(Namespace::Value, &entry.name)?.0.item.node());
         }
@@ -108,23 +151,26 @@ impl Declaration<'_> {
         outcome.names.iter().filter_map(|name| self.occurrence(outcome, name)).collect()
     }
 
-    pub fn has_pun_at(self, range: TextRange) -> bool {
+    fn has_pun_at(self, range: TextRange) -> bool {
         let is_pun = |it: Node| {
-            it.kind() == K::Field && it.first_child().is_none() && self.written(it.text_range()) == Some(range)
+            it.kind() == K::Field && it.first_child().is_none() && self.spelled(it.text_range()) == Some(range)
         };
-        self.range().contains_range(range) && self.item.node().descendants().any(is_pun)
+        self.item.node().descendants().any(is_pun)
     }
 
     fn occurrence(self, outcome: &Outcome, name: &Name) -> Option<Occurrence> {
-        let range = self.written(name.range)?;
+        let range = self.spelled(name.range)?;
         let (kind, target) = match &name.target {
             Target::Global(space) => (space.symbol_kind(), self.view.declared(*space, &name.text)?.1),
-            Target::Local(index) => (SymbolKind::Variable, self.location(outcome.locals[*index].range)),
-            Target::TypeVariable(Some(binder)) => (SymbolKind::TypeVariable, self.location(*binder)),
+            Target::Local(index) => (SymbolKind::Variable, self.name_location(outcome.locals[*index].range)),
+            Target::TypeVariable(Some(binder)) => (SymbolKind::TypeVariable, self.name_location(*binder)),
             Target::TypeVariable(None) => {
                 let signature = self.signature()?;
                 let is_binder = |it: &&Name| it.text == name.text && it.target == Target::TypeVariable(Some(it.range));
-                (SymbolKind::TypeVariable, signature.location(signature.outcome()?.names.iter().find(is_binder)?.range))
+                (
+                    SymbolKind::TypeVariable,
+                    signature.name_location(signature.outcome()?.names.iter().find(is_binder)?.range),
+                )
             }
         };
         let role = if target == (Location { file: self.view.file, range }) { Role::Definition } else { Role::Use };

@@ -82,6 +82,8 @@ pub struct Outcome {
     pub locals: Vec<Local>,
     pub holes: Vec<Hole>,
     pub instances: Vec<Instance>,
+    /// The type variables of a signature that its type does not mention.
+    pub idle_variables: Vec<(SmolStr, TextRange)>,
     /// Why part of the declaration was not checked.
     pub unchecked: Option<String>,
 }

@@ -39,6 +39,7 @@ fn applied(name: &str, args: &[Type]) -> (String, Level) {
 fn postfix(inner: (String, Level), operator: &str) -> (String, Level) {
     match operator {
         "#" => (format!("#{}", parenthesised(inner, Level::Atom)), Level::Marked),
+        "!" if inner.0.ends_with(']') && inner.1 == Level::Marked => (inner.0 + "!", Level::Marked),
         "!" => (parenthesised(inner, Level::Atom) + "!", Level::Marked),
         _ => (parenthesised(inner, Level::Marked) + operator, Level::Applied),
     }
@@ -81,9 +82,11 @@ fn text(ty: &Type) -> (String, Level) {
                 let is_unit = ty.args[index].head == Head::Tuple && ty.args[index].args.is_empty();
                 applied(name, &ty.args[index..index + usize::from(!is_unit)]).0
             };
-            atom(&format!("<{}>", joined(row.names.iter().enumerate().map(alternative), " | ")))
+            let alternatives = joined(row.names.iter().enumerate().map(alternative), " | ");
+            // The compiler would read `!>` as one symbol.
+            atom(&format!("<{alternatives}{}>", if alternatives.ends_with('!') { " " } else { "" }))
         }
-        Head::Array { len, sigil } => {
+        Head::Array { len, sigil, .. } => {
             let (hash, len) = (if *sigil == Sigil::Unboxed { "#" } else { "" }, len.map(|it| it.to_string()));
             (format!("{}{hash}[{}]", at_level(&ty.args[0], Level::Atom), len.as_deref().unwrap_or("_")), Level::Marked)
         }
@@ -98,6 +101,9 @@ fn text(ty: &Type) -> (String, Level) {
     if let Some(suffix) = ty.head.row().and_then(|row| take_suffix(row, taken)) {
         shown = postfix(shown, &suffix);
     }
+    if let Head::Array { taken: HIGH, index, .. } = &ty.head {
+        shown = postfix(shown, &format!(" @take ({index})"));
+    }
     match ty.args.last().filter(|it| ty.head.sigil().is_some() && it.head != Head::Layout(Layout::Default)) {
         Some(layout) => postfix(shown, &format!(" layout {}", show(layout))),
         None => shown,
@@ -109,12 +115,12 @@ fn layout_text(layout: &Layout, args: &[Type]) -> String {
         |bits: u64| if bits.is_multiple_of(8) && bits > 0 { format!("{}B", bits / 8) } else { format!("{bits}b") };
     match layout {
         Layout::Default => "default".into(),
-        Layout::Pointer => "pointer".into(),
+        Layout::Pointer(_) => "pointer".into(),
         Layout::Bits { size: bits, big_endian } => {
             size(*bits) + big_endian.map_or("", |big| if big { " using BE" } else { " using LE" })
         }
         Layout::At(offset) => format!("{} at {}", show(&args[0]), size(*offset)),
-        Layout::Array(len) => format!("array {{{}}} [{}]", show(&args[0]), len.unwrap_or_default()),
+        Layout::Array { len, .. } => format!("array {{{}}} [{}]", show(&args[0]), len.unwrap_or_default()),
         Layout::Record(names) => {
             format!(
                 "record {{{}}}",

@@ -1,11 +1,13 @@
 //! The types, layouts and signatures of a main file and of all that it includes.
 
 use lacuna_base::{Db, File, TextRange};
+use lacuna_syntax::GreenNode;
 use lacuna_syntax::cogent::CogentKind as K;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::elaborate::Elaborator;
+use crate::flags::{Flags, flags};
 use crate::outcome::{Namespace, Outcome, Target};
 use crate::project::{Item, find, interface};
 use crate::tree::name_of;
@@ -41,6 +43,11 @@ pub struct Program {
     pub outcomes: FxHashMap<Place, Outcome>,
     /// The file that each include brings in first.
     pub included: FxHashMap<Place, File>,
+    /// The file that each include names, also where another brought it in before.
+    pub includes: FxHashMap<Place, File>,
+    /// See [`Interface::constants`](crate::project::Interface::constants).
+    pub constants: FxHashMap<SmolStr, Option<GreenNode>>,
+    pub flags: Flags,
     /// An include is missing, so a name that is not found may yet exist.
     pub incomplete: bool,
 }
@@ -57,6 +64,7 @@ pub fn namespace(kind: K) -> Option<Namespace> {
 #[salsa::tracked(returns(ref))]
 pub fn program(db: &dyn Db, root: File) -> Program {
     let mut builder = Builder::default();
+    builder.program.flags = flags(db).clone();
     builder.gather(db, root, &mut FxHashSet::from_iter([root]));
     for (place, item) in builder.order.clone() {
         db.unwind_if_revision_cancelled();
@@ -85,6 +93,7 @@ impl<'db> Builder<'db> {
     fn gather(&mut self, db: &'db dyn Db, file: File, seen: &mut FxHashSet<File>) {
         let interface = interface(db, file);
         self.program.incomplete |= interface.incomplete;
+        self.program.constants.extend(interface.constants.iter().cloned());
         for (index, item) in &interface.items {
             let place = (file, *index);
             if let Some(space) = namespace(item.kind) {
@@ -95,7 +104,9 @@ impl<'db> Builder<'db> {
                 }
                 continue;
             }
-            match find(db, file, &item.name) {
+            let found = find(db, file, &item.name);
+            self.program.includes.extend(found.iter().map(|&other| (place, other)));
+            match found {
                 Ok(other) if seen.insert(other) => {
                     self.program.included.insert(place, other);
                     self.gather(db, other, seen);
@@ -119,6 +130,7 @@ impl<'db> Builder<'db> {
             let used_space = match used.kind() {
                 K::NamedType => Namespace::Type,
                 K::NamedLayout => Namespace::Layout,
+                K::Variable => Namespace::Value,
                 _ => continue,
             };
             let found = name_of(&used).and_then(|name| self.first.get(&(used_space, name.text().into())));

@@ -7,8 +7,9 @@ use lacuna_syntax::cogent::{Cogent, CogentKind as K, Node};
 use lacuna_syntax::{GreenNode, Parse};
 use smol_str::SmolStr;
 
+use crate::constants::is_arithmetic;
 use crate::preprocess::{Expansion, preprocess};
-use crate::tree::{name_of, token};
+use crate::tree::{after, name_of, token};
 
 /// How many folders above a file may hold its libraries.
 const FOLDERS_ABOVE: usize = 6;
@@ -62,6 +63,8 @@ pub fn items(parse: &Parse) -> Vec<(TextRange, Item)> {
 pub struct Interface {
     /// Each with its index among the file's items.
     pub items: Vec<(usize, Item)>,
+    /// Each with its body, if an array's length could be computed from that.
+    pub constants: Vec<(SmolStr, Option<GreenNode>)>,
     pub incomplete: bool,
 }
 
@@ -70,7 +73,16 @@ pub fn interface(db: &dyn Db, file: File) -> Interface {
     let source = source(db, file);
     let items = source.items.iter().map(|(_, item)| item).enumerate();
     let items = items.filter(|(_, item)| !matches!(item.kind, K::Definition | K::Error));
-    Interface { items: items.map(|(at, item)| (at, item.clone())).collect(), incomplete: source.expansion.incomplete }
+    let constant = |item: &Item| {
+        let node = (item.kind == K::Definition).then(|| item.node())?;
+        let body = after(&node, &[K::Equals]).filter(|it| node.first_child().as_ref() == Some(it))?;
+        Some((item.name.clone(), is_arithmetic(&body).then(|| body.green().into_owned())))
+    };
+    Interface {
+        items: items.map(|(at, item)| (at, item.clone())).collect(),
+        constants: source.items.iter().filter_map(|it| constant(&it.1)).collect(),
+        incomplete: source.expansion.incomplete,
+    }
 }
 
 /// The folders in which includes are looked for, after the file's own.

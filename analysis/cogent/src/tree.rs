@@ -41,3 +41,8 @@ pub fn without_parentheses(mut node: Node) -> Node {
 pub fn number(node: &Node) -> Option<u64> {
     literal::number(token(node, &[K::Number])?.text())
 }
+
+/// The symbol or word of a binary or prefix operation.
+pub fn operator(node: &Node) -> String {
+    tokens(node).filter(|it| matches!(it.kind(), K::Operator | K::PrefixKw)).map(|it| it.text().to_owned()).collect()
+}

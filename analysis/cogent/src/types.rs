@@ -69,6 +69,10 @@ pub enum Head {
     Array {
         len: Option<u64>,
         sigil: Sigil,
+        /// Whether an element is taken.
+        taken: Mark,
+        /// Which one, if `taken` is [`HIGH`] itself.
+        index: SmolStr,
     },
     /// `!` on a variable.
     Bang,
@@ -86,12 +90,17 @@ pub enum Layout {
         size: u64,
         big_endian: Option<bool>,
     },
-    Pointer,
+    /// With its width.
+    Pointer(u64),
     At(u64),
     Record(Vec<SmolStr>),
     /// The tag's layout is the first argument.
     Variant(Vec<(SmolStr, u64)>),
-    Array(Option<u64>),
+    /// Each element starts at a multiple of `word` bits.
+    Array {
+        len: Option<u64>,
+        word: u64,
+    },
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -142,6 +151,23 @@ pub fn suffixed(of: &Type, suffix: &str, meaning: Type) -> Type {
 }
 
 impl Head {
+    pub fn array(len: Option<u64>, sigil: Sigil) -> Self {
+        Self::Array { len, sigil, taken: LOW, index: SmolStr::default() }
+    }
+
+    /// An array's head with the element at `at` taken, or with none.
+    pub fn with_gap(&self, at: Option<SmolStr>) -> Self {
+        let mut head = self.clone();
+        if let Self::Array { taken, index, .. } = &mut head {
+            (*taken, *index) = (Mark::from(at.is_some()), at.unwrap_or_default());
+        }
+        head
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        matches!(self, Self::Record { recursive: Some(_), .. })
+    }
+
     pub fn sigil(&self) -> Option<Sigil> {
         match self {
             Self::Abstract { sigil, .. } | Self::Record { sigil, .. } | Self::Array { sigil, .. } => Some(*sigil),
@@ -165,6 +191,8 @@ impl Head {
         let mut head = self.clone();
         if let Self::Record { row, .. } | Self::Variant(row) = &mut head {
             row.marks.iter_mut().enumerate().for_each(|(index, it)| *it = mark(index, *it));
+        } else if let Self::Array { taken, .. } = &mut head {
+            *taken = mark(0, *taken);
         }
         head
     }

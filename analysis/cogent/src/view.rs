@@ -6,11 +6,12 @@ use lacuna_base::{
 use lacuna_syntax::cogent::CogentKind as K;
 
 use crate::check::{check_definition, definition_at};
-use crate::outcome::{Hole, Outcome, Visible};
+use crate::cycles::cycle_through;
+use crate::outcome::{Hole, Name, Namespace, Outcome, Target, Visible};
 use crate::print::{expanded, show};
 use crate::program::{Program, program};
 use crate::project::{Item, Source, root, source};
-use crate::types::{DISCARD, HIGH, Type, bang, permissions};
+use crate::types::{DISCARD, HIGH, Head, Type, bang, permissions, plain};
 
 #[derive(Clone, Copy)]
 pub struct View<'db> {
@@ -59,6 +60,13 @@ impl<'db> View<'db> {
     }
 
     pub fn report(self) -> Report {
+        let mut report = self.own_report();
+        report.diagnostics.extend(self.declarations().filter_map(Declaration::include_mark));
+        report
+    }
+
+    /// Without what is wrong in the files that it includes.
+    fn own_report(self) -> Report {
         let expansion = &self.source.expansion;
         let mut report = Report { diagnostics: expansion.diagnostics.clone(), ..Report::default() };
         for error in self.source.parse.errors() {
@@ -69,6 +77,13 @@ impl<'db> View<'db> {
                 Diagnostic::error("syntax-error", range, error.message.clone())
             });
         }
+        let is_empty = self.source.items.is_empty()
+            && !expansion.text.contains("@@")
+            && report.diagnostics.iter().all(|it| it.faded);
+        let empty = is_empty.then_some("The compiler refuses a file with no declaration, unless `#include` reads it");
+        let doubts = self.program.flags.faulty.iter().map(String::as_str).chain(empty);
+        report.diagnostics.extend(doubts.map(|it| Diagnostic::unchecked(TextRange::default(), it)));
+        report.diagnostics.extend(crate::pragmas::diagnostics(self));
         self.declarations().for_each(|it| it.report(&mut report));
         report
     }
@@ -82,16 +97,15 @@ struct Summary {
     unchecked: bool,
 }
 
-/// What a file and those that it brings in amount to, for the line that includes it.
+/// What a file amounts to, for the lines that include it.
 #[salsa::tracked(returns(ref))]
 fn summary(db: &dyn Db, root: File, file: File) -> Summary {
-    let Report { diagnostics, goals, .. } = View::within(db, root, file).report();
+    let Report { diagnostics, goals, .. } = View::within(db, root, file).own_report();
     let errors = || diagnostics.iter().filter(|it| it.severity == Severity::Error);
     Summary {
         errors: errors().count(),
         first_error: errors().next().map(|it| (Location { file, range: it.range }, it.message.clone())),
-        has_holes: !goals.is_empty()
-            || diagnostics.iter().any(|it| matches!(it.code, codes::INCOMPLETE_IMPORT | codes::UNSOLVED_META)),
+        has_holes: !goals.is_empty(),
         unchecked: diagnostics.iter().any(|it| it.code == codes::UNCHECKED),
     }
 }
@@ -112,6 +126,15 @@ impl<'db> Declaration<'db> {
     /// `None` inside a macro.
     pub fn written(self, range: TextRange) -> Option<TextRange> {
         self.view.source.expansion.written(range + self.start)
+    }
+
+    /// Where the file spells a name: in its place, or in the body of a macro.
+    pub fn spelled(self, name: TextRange) -> Option<TextRange> {
+        self.view.source.expansion.spelled(name + self.start)
+    }
+
+    pub fn name_location(self, name: TextRange) -> Location {
+        Location { file: self.view.file, range: self.spelled(name).unwrap_or_else(|| self.place(name)) }
     }
 
     pub fn location(self, range: TextRange) -> Location {
@@ -138,27 +161,67 @@ impl<'db> Declaration<'db> {
         next.filter(|it| it.signature().is_some())
     }
 
-    fn report(self, report: &mut Report) {
+    /// For an include, the worst in the files that it leads to.
+    fn include_mark(self) -> Option<Diagnostic> {
         let View { db, root, file, program, .. } = self.view;
-        if let Some(&included) = program.included.get(&(file, self.index)) {
-            let Summary { errors, first_error, has_holes, unchecked } = summary(db, root, included);
-            if let Some((location, first)) = first_error {
-                let error = Diagnostic::error(
-                    "error-in-include",
-                    self.range(),
-                    format!("This file has errors ({errors}). The first: {first}"),
-                );
-                report.diagnostics.push(error.with_related(*location, first));
-            } else if *has_holes {
-                report.diagnostics.push(Diagnostic::warning(
-                    codes::INCOMPLETE_IMPORT,
-                    self.range(),
-                    "This file is not finished",
-                ));
-            } else if *unchecked {
-                report.diagnostics.push(Diagnostic::unchecked(self.range(), "Part of this file is unchecked"));
+        let (mut files, mut next) = (vec![file, *program.includes.get(&(file, self.index))?], 1);
+        while let Some(&includer) = files.get(next).filter(|_| files[1] != file) {
+            let mut further: Vec<_> = program.includes.iter().filter(|it| it.0.0 == includer).collect();
+            further.sort_by_key(|it| it.0.1);
+            for (_, other) in further {
+                files.extend((!files.contains(other)).then_some(*other));
+            }
+            next += 1;
+        }
+        let summaries: Vec<&Summary> = files[1..next].iter().map(|&it| summary(db, root, it)).collect();
+        if let Some((location, first)) = summaries.iter().find_map(|it| it.first_error.as_ref()) {
+            let errors: usize = summaries.iter().map(|it| it.errors).sum();
+            let message = format!("This file, or one that it includes, has errors ({errors}). The first: {first}");
+            Some(Diagnostic::error("error-in-include", self.range(), message).with_related(*location, first))
+        } else if summaries.iter().any(|it| it.has_holes) {
+            Some(Diagnostic::warning(codes::INCOMPLETE_IMPORT, self.range(), "This file is not finished"))
+        } else {
+            summaries
+                .iter()
+                .any(|it| it.unchecked)
+                .then(|| Diagnostic::unchecked(self.range(), "Part of this file is unchecked"))
+        }
+    }
+
+    /// The errors that take more than the declaration itself to see, and any reason to leave it unchecked.
+    fn check_in_context(self, outcome: &Outcome, report: &mut Report) -> Option<String> {
+        let View { db, root, program, source, .. } = self.view;
+        let (name, before) = (&self.item.name, &source.expansion.text[..self.start.into()]);
+        if !before.is_empty() && !before.ends_with('\n') && self.item.kind != K::Definition {
+            report.diagnostics.push(Diagnostic::error(
+                "syntax-error",
+                self.name_range(),
+                "A declaration starts in the first column",
+            ));
+        }
+        let body = self.definition().and_then(|it| Some((it.item.broken, it.outcome()?)));
+        for (variable, range) in &outcome.idle_variables {
+            let uses = |it: &Name| it.text == *variable && it.target == Target::TypeVariable(None);
+            if !body.is_some_and(|(broken, it)| broken || !it.holes.is_empty() || it.names.iter().any(uses)) {
+                let message = format!("Nothing uses the type variable `{variable}`");
+                report.diagnostics.push(Diagnostic::error("unused-variable", self.place(*range), message));
             }
         }
+        if self.item.kind == K::Signature && body.is_none() {
+            let ty = &program.schemes.get(&(Namespace::Value, name.clone()))?.body;
+            let is_function = matches!(plain(ty).head, Head::Function | Head::Unknown);
+            return (!is_function).then(|| "it has no definition, and only a function can be left to C".into());
+        }
+        let cycle = (self.item.kind == K::Definition).then(|| cycle_through(db, root, name))??.join(" → ");
+        if !program.constants.contains_key(name) {
+            return Some(format!("the compiler checks functions one by one, so it may refuse the cycle {cycle}"));
+        }
+        let message = format!("The constant `{name}` is defined in terms of itself: {cycle}");
+        report.diagnostics.push(Diagnostic::error("cyclic-definition", self.name_range(), message));
+        None
+    }
+
+    fn report(self, report: &mut Report) {
         let Some(outcome) = self.outcome() else { return };
         report.goals.extend(outcome.holes.iter().map(|hole| self.goal(outcome, hole)));
         let has_signature = self.signature().is_some();
@@ -177,10 +240,13 @@ impl<'db> Declaration<'db> {
                 problem.related.iter().map(|(range, note)| (self.location(*range), (*note).into())).collect();
             report.diagnostics.push(diagnostic);
         }
+        let doubt = if self.item.broken { None } else { self.check_in_context(outcome, report) };
         if self.item.kind == K::Include || self.definition().is_some() {
             return;
         }
-        let reason = outcome.unchecked.as_deref().or(self.item.broken.then_some("it has a syntax error"));
+        let of_signature = self.signature().and_then(|it| it.outcome()?.unchecked.as_deref());
+        let reason = (of_signature.or(outcome.unchecked.as_deref()).or(doubt.as_deref()))
+            .or(self.item.broken.then_some("it has a syntax error"));
         report
             .diagnostics
             .extend(reason.map(|it| Diagnostic::unchecked(self.name_range(), format!("Not checked: {it}"))));

@@ -37,3 +37,24 @@ fn a_pun_is_spelled_out_only_where_one_of_its_names_changes() {
     );
     assert!(renamed(&program("a", "$0up", body), "a").contains("would mean something else"));
 }
+
+#[test]
+fn a_macro_is_renamed_in_its_header_in_directives_and_in_inactive_code() {
+    let files = |name: &str, cursor: &str| {
+        let main = format!(
+            "#include \"n.h\"\n#define TWICE ({name} + {name})\nc : U8\n\
+             #ifdef {name}\nc = {cursor}{name} + TWICE -- N\n#else\nc = {name}\n#endif\n"
+        );
+        [format!("#define {name} 1\n"), main]
+    };
+    let [header, main] = files("N", "$0");
+    assert_eq!(renamed(&format!("//- /n.h\n{header}//- /m.cogent\n{main}"), "COUNT"), files("COUNT", "").concat());
+}
+
+#[test]
+fn a_name_in_the_body_of_a_macro_is_renamed_too() {
+    let program = |name: &str| format!("#define NEXT(x) (up x)\n{name} : U8 -> U8\nc : U8\nc = NEXT(NEXT(1))\n");
+    assert_eq!(renamed(&program("$0up"), "inc"), program("inc").replace("(up ", "(inc "));
+    let captured = "#define $0N 1\nc : <M | O>\nc = M\n";
+    assert!(renamed(captured, "M").starts_with("Cannot rename"));
+}

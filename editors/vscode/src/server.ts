@@ -38,7 +38,7 @@ function findProgram(): string | undefined {
 
 /** Agda runs a file's macros, so it is for trusted workspaces only. */
 function serverSettings(): Record<string, unknown> {
-  const names = ["compiler", "compilerTimeout", "agdaVersion", "includeDirs", "defines", "prelude"];
+  const names = ["compiler", "compilerTimeout", "agdaVersion", "includeDirs", "defines", "cogentFlags", "prelude"];
   const settings = Object.fromEntries(names.map((name) => [name, setting(name)]));
   return vscode.workspace.isTrusted ? settings : { ...settings, compiler: "off" };
 }

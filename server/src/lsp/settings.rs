@@ -18,15 +18,27 @@ pub struct Config {
     pub roots: Vec<PathBuf>,
     include_dirs: Vec<PathBuf>,
     defines: Vec<String>,
+    cogent_flags: Vec<String>,
     prelude: PathBuf,
     agda_version: Option<AgdaVersion>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        let (compiler_is_locked, roots, include_dirs, defines, prelude, agda_version) = Default::default();
+        let (compiler_is_locked, roots, include_dirs, defines, cogent_flags, prelude, agda_version) =
+            Default::default();
         let (compiler, compiler_timeout) = ("auto".to_owned(), compiler::DEFAULT_PATIENCE);
-        Self { compiler, compiler_is_locked, compiler_timeout, roots, include_dirs, defines, prelude, agda_version }
+        Self {
+            compiler,
+            compiler_is_locked,
+            compiler_timeout,
+            roots,
+            include_dirs,
+            defines,
+            cogent_flags,
+            prelude,
+            agda_version,
+        }
     }
 }
 
@@ -47,6 +59,7 @@ impl Config {
             take(section, "compilerTimeout", &mut seconds),
             take(section, "includeDirs", &mut self.include_dirs),
             take(section, "defines", &mut self.defines),
+            take(section, "cogentFlags", &mut self.cogent_flags),
             take(section, "prelude", &mut self.prelude),
             self.take_agda_version(&section["agdaVersion"]),
         ];
@@ -74,6 +87,7 @@ impl Config {
             include_dirs: self.include_dirs.iter().map(|path| resolve(path)).collect(),
             defines: self.defines.iter().map(|define| parse_define(define)).collect(),
             prelude: (self.prelude != Path::new("")).then(|| resolve(&self.prelude)),
+            cogent_flags: self.cogent_flags.clone(),
             roots: self.roots.clone(),
             agda_version: self.agda_version,
         }

@@ -51,6 +51,10 @@ pub(super) fn expression(p: &mut P<'_>, margin: usize) {
         Backslash => p.node(Lambda, |p| {
             p.bump();
             irrefutable(p);
+            // The lambda of `map2` has two.
+            if p.at_any(&[Lower, Underscore, LParen, LBracket, Hash]) {
+                irrefutable(p);
+            }
             if p.eat(Colon) {
                 types::ty(p);
             }
@@ -133,10 +137,6 @@ fn bangs(p: &mut P<'_>) {
 fn matching(p: &mut P<'_>, margin: usize) {
     let marker = p.start();
     binary(p, 0);
-    if p.eat(Colon) {
-        types::ty(p);
-        p.complete(marker, Annotated);
-    }
     if p.eat(Semicolon) {
         expression(p, margin);
         p.complete(marker, Sequence);
@@ -176,6 +176,11 @@ fn binary(p: &mut P<'_>, lowest: u8) {
     let marker = p.start();
     application(p);
     let link = |p: &mut P<'_>| {
+        // An annotation binds more tightly than `$` alone.
+        if lowest <= 1 && p.eat(Colon) {
+            types::ty(p);
+            return Some(Annotated);
+        }
         let (tokens, level, to_the_right) = operator(p).filter(|&(_, level, _)| level >= lowest)?;
         (0..tokens).for_each(|_| p.bump_as(Operator));
         p.nested(|p| binary(p, level + u8::from(!to_the_right)));
@@ -186,21 +191,11 @@ fn binary(p: &mut P<'_>, lowest: u8) {
 
 fn application(p: &mut P<'_>) {
     let marker = p.start();
-    if p.eat(PrefixKw) {
-        p.nested(application);
-        return p.complete(marker, Prefix);
-    }
-    if p.at(Lower) && matches!(p.text(), "inline" | "noinline") && p.nth(1) == Lower {
-        p.bump_as(SoftKw);
-    }
-    postfix(p);
+    operand(p);
     let head_end = p.position();
     while p.at_any(&[Lower, Upper, Number, Char, Str, BoolKw, Hole, LParen, LBracket, Hash, PrefixKw]) {
         let before = p.position();
-        if p.eat(PrefixKw) {
-            p.error("an operator as an argument needs parentheses");
-        }
-        postfix(p);
+        operand(p);
         if p.position() == before {
             break;
         }
@@ -210,25 +205,27 @@ fn application(p: &mut P<'_>) {
     }
 }
 
-fn postfix(p: &mut P<'_>) {
+/// A prefix operator binds more tightly than application: `f not x` is `f (not x)`.
+fn operand(p: &mut P<'_>) {
+    let marker = p.start();
+    let has_prefix = p.eat(PrefixKw);
+    members(p);
+    if has_prefix {
+        p.complete(marker, Prefix);
+    }
+    if p.at(LBrace) {
+        assignments(p, |p| expression(p, 0));
+        p.complete(marker, Put);
+    } else if p.at(At) && p.nth(1) == LBrace {
+        elements(p, |p| expression(p, 0));
+        p.complete(marker, ArrayPut);
+    }
+}
+
+fn members(p: &mut P<'_>) {
     let marker = p.start();
     p.nested(term);
-    let link = |p: &mut P<'_>| match (p.current(), p.nth(1)) {
-        (Dot, _) => {
-            p.bump();
-            p.expect(Lower, "a field");
-            Some(Member)
-        }
-        (LBrace, _) => {
-            assignments(p, |p| expression(p, 0));
-            Some(Put)
-        }
-        (At, LBrace) => {
-            elements(p, |p| expression(p, 0));
-            Some(ArrayPut)
-        }
-        _ => None,
-    };
+    let link = |p: &mut P<'_>| p.eat(Dot).then(|| p.expect(Lower, "a field")).map(|_| Member);
     chain(p, link, marker);
 }
 
@@ -260,6 +257,9 @@ fn elements(p: &mut P<'_>, value: fn(&mut P<'_>)) {
 pub(super) fn term(p: &mut P<'_>) {
     match p.current() {
         Lower => p.node(Variable, |p| {
+            if matches!(p.text(), "inline" | "noinline") && p.nth(1) == Lower {
+                p.bump_as(SoftKw);
+            }
             p.bump();
             if p.at(LBracket) && !matches!(p.nth(1), Number | Char | BoolKw) {
                 p.node(TypeArguments, |p| list(p, RBracket, types::ty));

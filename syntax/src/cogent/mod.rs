@@ -71,6 +71,15 @@ fn declaration(p: &mut P<'_>) {
         (TypeKw, _) => {
             p.bump();
             synonym(p, types::ty);
+            // The types that an abstract type's C definition needs.
+            if p.text() == "-" && p.nth(1) == Colon {
+                p.bump();
+                p.bump();
+                types::ty(p);
+                while p.eat(Comma) {
+                    types::ty(p);
+                }
+            }
             TypeDeclaration
         }
         (Lower, Upper) if p.text() == "layout" => {

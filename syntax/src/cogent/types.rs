@@ -123,7 +123,9 @@ fn atom(p: &mut P<'_>) {
         LBrace => p.node(RecordType, |p| fields(p, ty)),
         Less => p.node(VariantType, |p| {
             p.bump();
-            p.node(Tag, name_and_arguments);
+            if !p.at(Greater) {
+                p.node(Tag, name_and_arguments);
+            }
             while p.eat(Bar) {
                 p.node(Tag, name_and_arguments);
             }

@@ -4,11 +4,11 @@ use lacuna_base::{Severity, TextRange};
 use lacuna_syntax::cogent::{CogentKind as K, Leaf, Node, literal};
 
 use super::Checker;
+use super::arrays::{array_of, lambda_patterns};
 use super::facts::{Fact, Why};
-use super::patterns::array_of;
 use crate::elaborate::{not_in_scope, unknown};
 use crate::outcome::{Instance, Namespace, Target};
-use crate::tree::{after, children, has, name_of, number, token, tokens, without_parentheses};
+use crate::tree::{after, children, has, name_of, number, operator, token, without_parentheses};
 use crate::types::*;
 
 pub fn literal_value(node: &Node) -> Option<u64> {
@@ -60,22 +60,18 @@ impl Checker<'_> {
                 self.subtype(&array_of(&element, &node), expected, &node);
                 node.children().for_each(|it| self.check(Some(it), &element));
             }
-            K::ArrayPut => {
-                self.out.give_up("Lacuna does not track the taken elements of arrays");
-                self.infer(first);
-                children(&node, K::Field).flat_map(|it| it.children()).for_each(|it| _ = self.infer(Some(it)));
-            }
+            K::ArrayPut => self.array_put(&node, expected),
             K::Member => {
-                let record = self.infer(first);
+                let (why, record) = (Why::Member(self.local_named(first.as_ref())), self.infer(first));
                 let value = self.part(&node, &record, Fact::Get);
-                self.permit(&record, DISCARD, Why::Member, node.text_range());
+                self.permit(&record, DISCARD, why, node.text_range());
                 self.subtype(&value, expected, &node);
             }
             K::Prefix | K::Binary => self.operator(&node, first, second, expected),
             K::Sequence => {
                 let range = first.as_ref().unwrap_or(&node).text_range();
-                let ignored = self.infer(first);
-                self.permit(&ignored, DISCARD, Why::Ignored, range);
+                let (why, ignored) = (self.ignored(first.as_ref()), self.infer(first));
+                self.permit(&ignored, DISCARD, why, range);
                 self.check(second, expected);
             }
             K::Lambda => self.lambda(&node, expected),
@@ -134,12 +130,22 @@ impl Checker<'_> {
     fn variable(&mut self, name: &Leaf, node: Option<&Node>) -> Type {
         let written = |kind| node.and_then(|it| children(it, kind).next());
         let (types, layouts) = (written(K::TypeArguments), written(K::LayoutArguments));
-        if let Some(index) = self.slot(name.text()) {
-            if let Some(types) = types {
-                self.out.give_up("brackets after a local variable may be an array or type arguments");
-                self.uncertain |= types.first_child().is_some();
-            }
+        // With brackets or `inline`, a name means a function, whatever variable hides it.
+        let is_call = types.is_some() || layouts.is_some() || node.is_some_and(|it| has(it, K::SoftKw));
+        let is_constant = self.program.constants.contains_key(name.text());
+        let is_function = !is_constant && self.program.schemes.contains_key(&(Namespace::Value, name.text().into()));
+        if is_call && !is_function && self.is_defined(name.text()) {
+            let message =
+                format!("`{name}` is not a top-level function, so it takes no type arguments and no `inline`");
+            self.out.error("wrong-arity", name.text_range(), message);
+        }
+        if let Some(index) = self.slot(name.text()).filter(|_| !(is_call && is_function)) {
             return self.consume(index, name);
+        }
+        if is_constant && self.in_lambda {
+            self.out.give_up(format!(
+                "the compiler takes the constant `{name}` in a lambda for a closure, which it cannot compile"
+            ));
         }
         let Some(scheme) = self.program.schemes.get(&(Namespace::Value, name.text().into())) else {
             return not_in_scope(self.program, &mut self.out, name);
@@ -198,13 +204,19 @@ impl Checker<'_> {
                 let payload = self.part(head, &ty, Fact::Set);
                 self.tuple(arguments, &payload, arguments.first().unwrap_or(head));
             } else {
+                self.out.give_up(crate::strictness::not_released("`truncate`"));
                 let wide = self.infer(arguments.first().cloned());
                 self.require(Fact::Widens(ty.clone(), wide), range);
             }
             return ty;
         } else if is_word(head, "map2") {
-            self.out.give_up("Lacuna does not check `map2`");
-            self.uncertain = true;
+            let ty = self.map2(head, arguments);
+            expected.iter().for_each(|it| self.require(Fact::Subtype(ty.clone(), (*it).clone()), range));
+            return ty;
+        } else if head.kind() == K::Prefix && !arguments.is_empty() {
+            let message = format!("`{}` takes only the next term: put the whole call in parentheses", operator(head));
+            self.out.error("type-mismatch", range, message);
+            head.children().chain(arguments.iter().cloned()).for_each(|it| _ = self.infer(Some(it)));
             return unknown();
         } else if let Some(at) = composed {
             let (outer, inner) = (self.application(&terms[..at], None), self.application(&terms[at + 1..], None));
@@ -265,8 +277,7 @@ impl Checker<'_> {
     }
 
     fn operator(&mut self, node: &Node, left: Option<Node>, right: Option<Node>, expected: &Type) {
-        let operators = tokens(node).filter(|it| matches!(it.kind(), K::Operator | K::PrefixKw));
-        let operator: String = operators.map(|it| it.text().to_owned()).collect();
+        let operator = operator(node);
         let range = token(node, &[K::Operator, K::PrefixKw]).map_or(node.text_range(), |it| it.text_range());
         let (boolean, integer) = (leaf(Head::Bool), |ty: &Type| Fact::Integer { ty: ty.clone(), value: 0 });
         let operand = match operator.as_str() {
@@ -280,14 +291,7 @@ impl Checker<'_> {
                 let narrow = self.infer(left);
                 return self.require(Fact::Widens(narrow, expected.clone()), node.text_range());
             }
-            "@" => {
-                let (array, element) = (self.infer(left), self.shapes.fresh());
-                let index = right.as_ref().and_then(number);
-                self.permit(&array, DISCARD, Why::Member, node.text_range());
-                self.require(Fact::Element { array, element: element.clone(), index }, node.text_range());
-                self.subtype(&element, expected, node);
-                return self.check(right, &leaf(Head::Int(32)));
-            }
+            "@" => return self.indexing(node, left, right, expected),
             "not" | "&&" | "||" => {
                 self.subtype(&boolean, expected, node);
                 boolean
@@ -295,8 +299,7 @@ impl Checker<'_> {
             "==" | "/=" | "<" | ">" | "<=" | ">=" => {
                 self.subtype(&boolean, expected, node);
                 let operand = self.shapes.fresh();
-                let is_equality = matches!(operator.as_str(), "==" | "/=");
-                self.require(if is_equality { Fact::Comparable(operand.clone()) } else { integer(&operand) }, range);
+                self.require(Fact::Comparable(operand.clone()), range);
                 operand
             }
             _ => {
@@ -317,9 +320,15 @@ impl Checker<'_> {
             parameter = self.elaborate(|it| it.ty(Some(written.clone())));
             self.subtype(&sides[0], &parameter, &written);
         }
+        if let Some(second) = lambda_patterns(node).get(1) {
+            self.out.error("syntax-error", second.text_range(), "A lambda has one pattern: use a tuple");
+            self.with_pattern(Some(second.clone()), &unknown(), node, |_| {});
+            return self.offer_all();
+        }
+        let was_in_lambda = std::mem::replace(&mut self.in_lambda, true);
         let floor = std::mem::replace(&mut self.lambda_floor, self.scope.len());
         self.with_pattern(node.first_child(), &parameter, node, |it| it.check(after(node, &[K::Likely]), &sides[1]));
-        self.lambda_floor = floor;
+        (self.lambda_floor, self.in_lambda) = (floor, was_in_lambda);
     }
 
     fn bindings(&mut self, whole: &Node, bindings: &[Node], expected: &Type) {

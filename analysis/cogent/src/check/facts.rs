@@ -41,10 +41,19 @@ pub enum Fact {
         value: u64,
     },
     Comparable(Type),
+    /// An element is read or stored, and none of `array` is taken.
     Element {
         array: Type,
         element: Type,
         index: Option<u64>,
+        is_stored: bool,
+    },
+    /// The array `from` lacks at most the element `before`, and `to` is the same without the element `after`.
+    Retake {
+        from: Type,
+        to: Type,
+        before: Option<SmolStr>,
+        after: Option<SmolStr>,
     },
     Permits {
         ty: Type,
@@ -68,12 +77,23 @@ pub struct Part {
 /// Numbers are indices of locals.
 #[derive(Clone, Debug)]
 pub enum Why {
-    Unused(usize),
-    UnusedInBranch(usize, TextRange),
-    UsedAgain(usize),
+    Unused {
+        local: usize,
+        end: TextRange,
+    },
+    UnusedInBranch {
+        local: usize,
+        used: TextRange,
+        branch: TextRange,
+    },
+    UsedAgain {
+        local: usize,
+        first: TextRange,
+    },
     Escapes(Vec<usize>),
-    Ignored,
-    Member,
+    /// With a few words for what is thrown away, if it has a name.
+    Ignored(Option<String>),
+    Member(Option<usize>),
     Constant,
     Argument(SmolStr),
 }

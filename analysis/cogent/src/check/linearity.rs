@@ -5,8 +5,8 @@ use lacuna_syntax::cogent::{CogentKind as K, Leaf, Node};
 
 use super::Checker;
 use super::facts::Why;
-use crate::outcome::{Hole, Local, Target};
-use crate::tree::tokens;
+use crate::outcome::{Hole, Local, Namespace, Target};
+use crate::tree::{name_of, tokens, without_parentheses};
 use crate::types::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub struct Slot {
     /// Differs from the local's own type under `!`.
     ty: Type,
     usage: Usage,
+    first_use: TextRange,
 }
 
 impl Checker<'_> {
@@ -29,11 +30,22 @@ impl Checker<'_> {
         let (local, range) = (self.out.locals.len(), name.text_range());
         self.out.locals.push(Local { name: name.text().into(), range, scope: range, ty: ty.clone() });
         self.out.name(name, Target::Local(local), None);
-        self.scope.push(Slot { local, ty: ty.clone(), usage: Usage::Unused });
+        self.scope.push(Slot { local, ty: ty.clone(), usage: Usage::Unused, first_use: range });
     }
 
     pub(super) fn slot(&self, name: &str) -> Option<usize> {
         self.scope.iter().rposition(|it| self.out.locals[it.local].name == name)
+    }
+
+    /// The local that `node` is, if it is just a variable.
+    pub(super) fn local_named(&self, node: Option<&Node>) -> Option<usize> {
+        let variable = Some(without_parentheses(node?.clone())).filter(|it| it.kind() == K::Variable)?;
+        Some(self.scope[self.slot(name_of(&variable)?.text())?].local)
+    }
+
+    /// Why the value of `node` must be one that can be discarded.
+    pub(super) fn ignored(&self, node: Option<&Node>) -> Why {
+        Why::Ignored(self.local_named(node).map(|it| format!("`{}`", self.out.locals[it].name)))
     }
 
     /// Reports names that the slots from `start` on bind twice.
@@ -48,17 +60,17 @@ impl Checker<'_> {
 
     /// Ends the scope of the slots from `start` on, with `node`.
     pub(super) fn leave(&mut self, start: usize, node: &Node) {
-        for Slot { local, ty, usage } in self.scope.split_off(start) {
+        for Slot { local, ty, usage, .. } in self.scope.split_off(start) {
             let range = self.out.locals[local].range;
             self.out.locals[local].scope = range.cover_offset(node.text_range().end());
             if usage == Usage::Unused {
-                self.permit(&ty, DISCARD, Why::Unused(local), range);
+                self.permit(&ty, DISCARD, Why::Unused { local, end: last_word(node) }, range);
             }
         }
     }
 
     pub(super) fn consume(&mut self, index: usize, name: &Leaf) -> Type {
-        let Slot { local, ref ty, usage } = self.scope[index];
+        let Slot { local, ref ty, usage, first_use } = self.scope[index];
         let ty = ty.clone();
         self.out.name(name, Target::Local(local), None);
         if index < self.lambda_floor {
@@ -68,7 +80,9 @@ impl Checker<'_> {
                 format!("A lambda cannot use `{name}` from outside"),
             );
         } else if usage == Usage::Used {
-            self.permit(&ty, SHARE, Why::UsedAgain(local), name.text_range());
+            self.permit(&ty, SHARE, Why::UsedAgain { local, first: first_use }, name.text_range());
+        } else {
+            self.scope[index].first_use = name.text_range();
         }
         self.scope[index].usage = Usage::Used;
         ty
@@ -100,10 +114,15 @@ impl Checker<'_> {
         let mut saved = Vec::new();
         for name in node.iter().flat_map(tokens).filter(|it| it.kind() == K::Lower) {
             let Some(index) = self.slot(name.text()) else {
-                self.out.error(codes::NOT_IN_SCOPE, name.text_range(), format!("`{name}` is not a local variable"));
+                if self.program.constants.contains_key(name.text()) {
+                    self.out.name(&name, Target::Global(Namespace::Value), None);
+                    self.out.give_up(format!("the constant `{name}` stands under `!`"));
+                } else {
+                    self.out.error(codes::NOT_IN_SCOPE, name.text_range(), format!("`{name}` is not a local variable"));
+                }
                 continue;
             };
-            let usage = self.scope[index].usage;
+            let usage = (self.scope[index].usage, self.scope[index].first_use);
             let ty = self.consume(index, &name);
             (self.scope[index].ty, self.scope[index].usage) = (bang(&ty), Usage::Unused);
             saved.push((index, ty, usage));
@@ -121,7 +140,8 @@ impl Checker<'_> {
             self.permit(&ty, ESCAPE, Why::Escapes(locals), node.text_range());
         }
         for (index, ty, usage) in saved.into_iter().rev() {
-            (self.scope[index].ty, self.scope[index].usage) = (ty, usage);
+            let slot = &mut self.scope[index];
+            (slot.ty, (slot.usage, slot.first_use)) = (ty, usage);
         }
         ty
     }
@@ -137,12 +157,21 @@ impl Checker<'_> {
         }
         for index in 0..before.len() {
             let ending = |usage| ends.iter().position(|end| end[index] == usage);
-            let Slot { local, ref ty, .. } = self.scope[index];
+            let Slot { local, ref ty, first_use: used, .. } = self.scope[index];
             if let (Some(arm), Some(_)) = (ending(Usage::Unused), ending(Usage::Used)) {
-                self.permit(&ty.clone(), DISCARD, Why::UnusedInBranch(local, arms[arm]), self.out.locals[local].range);
+                self.permit(
+                    &ty.clone(),
+                    DISCARD,
+                    Why::UnusedInBranch { local, used, branch: arms[arm] },
+                    self.out.locals[local].range,
+                );
             }
             let merged = [Usage::Used, Usage::Unused].into_iter().find(|usage| ending(*usage).is_some());
             self.scope[index].usage = merged.unwrap_or(Usage::Offered);
         }
     }
+}
+
+fn last_word(node: &Node) -> TextRange {
+    node.last_token().map_or(node.text_range(), |it| it.text_range())
 }

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use lacuna_base::TextRange;
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
-use super::facts::{Fact, Located, Part, Why};
+use super::facts::{Fact, Located, Part};
 use super::shapes::Shapes;
-use crate::outcome::{Outcome, Target};
+use crate::layouts::{Fitting, fits};
+use crate::outcome::Outcome;
 use crate::print::{show, take_suffix};
 use crate::types::*;
 
@@ -22,20 +25,41 @@ struct Edge {
     entry: (Type, usize),
 }
 
+/// Recursive records that are folded differently are unrolled this often, to compare their marks.
+const MAX_UNROLLINGS: usize = 4;
+
+/// An array's mark, and the index that it stands for if it is [`HIGH`] itself.
+type Gap = (Mark, SmolStr);
+
+fn gap(index: &Option<SmolStr>) -> Gap {
+    (Mark::from(index.is_some()), index.clone().unwrap_or_default())
+}
+
+fn gap_of(array: &Type) -> Option<Gap> {
+    let Head::Array { taken, index, .. } = &array.head else { return None };
+    Some((*taken, index.clone()))
+}
+
 pub struct Marks<'a> {
     shapes: &'a Shapes,
     metas: Vec<Option<Type>>,
     high: Vec<bool>,
     edges: Vec<Edge>,
+    /// The edges between arrays, each with its fact.
+    gaps: Vec<(Gap, Gap, usize)>,
+    /// The element that a variable mark of an array stands for.
+    indices: FxHashMap<Mark, SmolStr>,
+    unrollings: usize,
     fact: usize,
     copied: usize,
 }
 
 impl<'a> Marks<'a> {
     /// `None` where the types are too large.
-    pub fn solve(shapes: &'a Shapes, facts: &[Located], out: &mut Outcome) -> Option<Self> {
+    pub fn solve(shapes: &'a Shapes, facts: &[Located], fitting: &Fitting, out: &mut Outcome) -> Option<Self> {
         let metas = vec![None; shapes.solutions.len()];
-        let mut marks = Self { shapes, metas, high: vec![false, true], edges: Vec::new(), fact: 0, copied: 0 };
+        let (edges, gaps, indices, unrollings, fact, copied) = Default::default();
+        let mut marks = Self { shapes, metas, high: vec![false, true], edges, gaps, indices, unrollings, fact, copied };
         for (index, (fact, _)) in facts.iter().enumerate() {
             marks.fact = index;
             marks.order(fact);
@@ -44,8 +68,9 @@ impl<'a> Marks<'a> {
             }
         }
         marks.propagate(facts, out);
-        for (fact, range) in facts {
-            marks.verify(fact, *range, out);
+        marks.match_indices(facts, out);
+        for (at, (fact, range)) in facts.iter().enumerate() {
+            marks.verify(fact, *range, &facts[..at], fitting, out);
         }
         Some(marks)
     }
@@ -90,6 +115,39 @@ impl<'a> Marks<'a> {
         }
     }
 
+    fn gap_edge(&mut self, below: Gap, above: Gap, array: &Type) {
+        self.edge(below.0, above.0, array, 0);
+        self.gaps.push((below, above, self.fact));
+    }
+
+    /// An element that is taken stays the same element along every edge.
+    fn match_indices(&mut self, facts: &[Located], out: &mut Outcome) {
+        let index = |indices: &FxHashMap<Mark, SmolStr>, gap: &Gap| {
+            if gap.0 == HIGH { Some(gap.1.clone()) } else { indices.get(&gap.0).cloned() }
+        };
+        let mut known = usize::MAX;
+        while std::mem::replace(&mut known, self.indices.len()) != self.indices.len() {
+            for (below, above, _) in self.gaps.iter().filter(|it| it.1.0 > HIGH) {
+                if let Some(found) = index(&self.indices, below) {
+                    self.indices.entry(above.0).or_insert(found);
+                }
+            }
+        }
+        for (below, above, fact) in &self.gaps {
+            match index(&self.indices, below).zip(index(&self.indices, above)).filter(|(a, b)| a != b) {
+                Some((a, b)) if a.parse::<u64>().is_ok() && b.parse::<u64>().is_ok() => {
+                    out.error(
+                        "array-take",
+                        facts[*fact].1,
+                        format!("Element {a} of the array is taken, not element {b}"),
+                    );
+                }
+                Some((a, b)) => out.give_up(format!("the indices `{a}` and `{b}` may or may not be equal")),
+                None => {}
+            }
+        }
+    }
+
     fn subtype(&mut self, a: &Type, b: &Type) {
         let (a, b) = (plain(a), plain(b));
         match &a.head {
@@ -100,6 +158,9 @@ impl<'a> Marks<'a> {
                 self.subtype(&a.args[1], &b.args[1]);
             }
             head => {
+                if let Some((below, above)) = gap_of(a).zip(gap_of(b)) {
+                    self.gap_edge(below, above, a);
+                }
                 for (a, b) in a.args.iter().zip(&b.args) {
                     self.subtype(a, b);
                     if matches!(head, Head::Abstract { .. }) {
@@ -124,7 +185,13 @@ impl<'a> Marks<'a> {
             let at = if other.names.get(index) == Some(name) { Some(index) } else { other.find(name) };
             let Some(at) = at else { continue };
             self.edge(mark(name, row.marks[index]), other.marks[at], a, index);
-            self.subtype(&a.args[index], &b.args[at]);
+            if a.head.is_recursive() == b.head.is_recursive() {
+                self.subtype(&a.args[index], &b.args[at]);
+            } else if self.unrollings < MAX_UNROLLINGS {
+                self.unrollings += 1;
+                self.subtype(&part(a, index), &part(b, at));
+                self.unrollings -= 1;
+            }
         }
     }
 
@@ -155,11 +222,21 @@ impl<'a> Marks<'a> {
                 let (from, to) = (self.marked(from), self.marked(to));
                 self.entries(&from, &to, |name, old| if names.iter().any(|it| it == name) { *mark } else { old });
             }
-            Fact::Element { array, element, .. } => {
+            Fact::Element { array, element, is_stored, .. } => {
                 let (array, element) = (self.marked(array), self.marked(element));
-                if let Head::Array { .. } = array.head {
-                    self.subtype(&array.args[0], &element);
+                let Some(own) = gap_of(&array) else { return };
+                self.gap_edge(own, gap(&None), &array);
+                if *is_stored { self.subtype(&element, &array.args[0]) } else { self.subtype(&array.args[0], &element) }
+            }
+            Fact::Retake { from, to, before, after } => {
+                let (from, to) = (self.marked(from), self.marked(to));
+                let Some((old, new)) = gap_of(&from).zip(gap_of(&to)) else { return };
+                // Reading the element has already asked that none is taken.
+                if after.is_none() {
+                    self.gap_edge(old, gap(before), &from);
                 }
+                self.gap_edge(gap(after), new, &from);
+                self.subtype(&from.args[0], &to.args[0]);
             }
             _ => {}
         }
@@ -183,8 +260,9 @@ impl<'a> Marks<'a> {
             }
             for (index, edge) in self.edges.iter().enumerate().rev() {
                 let (ty, at) = &edge.entry;
-                let forgets =
-                    matches!(ty.head, Head::Record { .. }) && self.is_high(edge.above) && !self.is_high(edge.below);
+                let forgets = matches!(ty.head, Head::Record { .. } | Head::Array { .. })
+                    && self.is_high(edge.above)
+                    && !self.is_high(edge.below);
                 if forgets && !self.permits(&ty.args[*at], DISCARD) {
                     if edge.below == LOW {
                         broken.push((index, true));
@@ -199,8 +277,16 @@ impl<'a> Marks<'a> {
         broken.dedup_by_key(|it| self.edges[it.0].fact);
         for (index, forgotten) in broken {
             let Edge { fact, entry: (ty, at), .. } = &self.edges[index];
-            let Some(name) = ty.head.row().map(|row| &row.names[*at]) else { continue };
+            let name = ty.head.row().map_or("", |row| &row.names[*at]);
             let (code, message) = match ty.head {
+                Head::Array { .. } if forgotten => (
+                    "linear-dropped",
+                    format!(
+                        "An element of the linear type `{}` is lost here: take it first",
+                        self.shapes.shown(&ty.args[0])
+                    ),
+                ),
+                Head::Array { .. } => ("array-take", "An element of this array is taken: put it back first".into()),
                 Head::Variant(_) => {
                     ("type-mismatch", format!("This can be `{name}`, which the expected type rules out"))
                 }
@@ -209,15 +295,17 @@ impl<'a> Marks<'a> {
                 }
                 _ => ("field-taken", format!("The field `{name}` is taken, but is expected to be present")),
             };
-            out.error(code, facts[*fact].1, message);
+            let related = if code == "field-taken" { taking(name, &facts[..*fact]) } else { Vec::new() };
+            out.error(code, facts[*fact].1, message).related = related;
         }
     }
 
-    fn verify(&mut self, fact: &Fact, range: TextRange, out: &mut Outcome) {
+    fn verify(&mut self, fact: &Fact, range: TextRange, earlier: &[Located], fitting: &Fitting, out: &mut Outcome) {
         match fact {
             Fact::Get(Part { of, name, is_tag, .. }) => match self.entry(of, name) {
                 Some((_, _, mark)) if !is_tag && self.is_high(mark) => {
-                    out.error("field-taken", range, format!("The field `{name}` is already taken"));
+                    out.error("field-taken", range, format!("The field `{name}` is already taken")).related =
+                        taking(name, earlier.iter().filter(|it| !it.1.contains_range(range)));
                 }
                 Some((_, _, LOW)) if *is_tag => super::patterns::unreachable(out, range),
                 _ => {}
@@ -257,12 +345,12 @@ impl<'a> Marks<'a> {
                 }
             }
             Fact::Permits { ty, permission, why } if !self.allows(ty, *permission) => {
-                self.refuse(ty, *permission, why, range, out)
+                super::explain::refuse(&self.finished(ty), *permission, why, range, out)
             }
             Fact::Fits { layout, ty } => {
                 let (layout, ty) = (self.shapes.solved(layout), self.shapes.solved(ty));
                 let whole = matches!(layout.head, Head::Layout(Layout::Record(_)));
-                if let Err(message) = crate::layouts::fits(&layout, &if whole { unbox(&ty) } else { ty }, &|_| None) {
+                if let Err(message) = fits(&layout, &if whole { unbox(&ty) } else { ty }, fitting) {
                     out.error("layout-mismatch", range, message);
                 }
             }
@@ -273,42 +361,6 @@ impl<'a> Marks<'a> {
     fn allows(&mut self, ty: &Type, permission: u8) -> bool {
         let ty = self.marked(ty);
         self.permits(&ty, permission)
-    }
-
-    fn refuse(&mut self, ty: &Type, permission: u8, why: &Why, range: TextRange, out: &mut Outcome) {
-        let ty = self.shown(ty);
-        let named = |local: &usize| format!("`{}` has the linear type `{ty}`", out.locals[*local].name);
-        let (code, message, locals) = match why {
-            Why::Unused(local) => ("linear-dropped", named(local) + ", but is never consumed", vec![*local]),
-            Why::UnusedInBranch(local, _) => {
-                ("linear-dropped", named(local) + ", but a branch does not consume it", vec![*local])
-            }
-            Why::UsedAgain(local) => ("linear-shared", named(local) + ", and is already consumed", vec![*local]),
-            Why::Escapes(locals) => {
-                ("read-only-escapes", format!("A value of type `{ty}` cannot leave `!`"), locals.clone())
-            }
-            Why::Ignored => ("linear-dropped", format!("A value of the linear type `{ty}` is thrown away"), Vec::new()),
-            Why::Member => {
-                ("linear-dropped", format!("`{ty}` is linear: read its field under `!`, or take it"), Vec::new())
-            }
-            Why::Constant => ("linear-shared", format!("A constant cannot have the linear type `{ty}`"), Vec::new()),
-            Why::Argument(name) => {
-                let letters: String =
-                    "DSE".chars().enumerate().filter(|it| permission >> it.0 & 1 == 1).map(|it| it.1).collect();
-                ("missing-permission", format!("`{name} :< {letters}` does not hold for `{ty}`"), Vec::new())
-            }
-        };
-        let mut related = Vec::new();
-        for local in locals {
-            related.push((out.locals[local].range, "bound here"));
-            let uses =
-                out.names.iter().filter(|it| it.target == Target::Local(local) && it.range != out.locals[local].range);
-            related.extend(uses.map(|it| (it.range, "used here")));
-        }
-        if let Why::UnusedInBranch(_, branch) = why {
-            related.push((*branch, "not consumed in this branch"));
-        }
-        out.error(code, range, message).related = related;
     }
 
     fn shown(&mut self, ty: &Type) -> String {
@@ -330,6 +382,13 @@ impl<'a> Marks<'a> {
             return written.clone();
         }
         let args: Vec<Type> = shape.args.iter().zip(&marked.args).map(|(a, b)| self.restore(a, b)).collect();
+        if let Some((mark, index)) = gap_of(marked) {
+            let index = self
+                .is_high(mark)
+                .then(|| if mark == HIGH { index } else { self.indices.get(&mark).cloned().unwrap_or("_".into()) });
+            let array = make(shape.head.with_gap(index), args);
+            return if array == *shape { written.clone() } else { array };
+        }
         let same_args = args.iter().zip(&shape.args).all(|(a, b)| Arc::ptr_eq(a, b));
         // A variant that no value reaches is shown as declared.
         let reached = |row: &&Row| shape.head.sigil().is_some() || row.marks.iter().any(|it| self.is_high(*it));
@@ -353,4 +412,11 @@ impl<'a> Marks<'a> {
             _ => meaning,
         }
     }
+}
+
+/// The last pattern among `earlier` that takes a field of this name.
+fn taking<'a>(field: &str, earlier: impl IntoIterator<Item = &'a Located>) -> Vec<(TextRange, &'static str)> {
+    let takes =
+        |it: &&Located| matches!(&it.0, Fact::Update { names, mark: HIGH, .. } if names.iter().any(|it| it == field));
+    earlier.into_iter().filter(takes).last().map(|it| (it.1, "taken here")).into_iter().collect()
 }

@@ -1,5 +1,7 @@
 //! Checks one definition against its signature.
 
+mod arrays;
+mod explain;
 mod expressions;
 mod facts;
 mod linearity;
@@ -23,9 +25,9 @@ use facts::{Fact, Located, Why};
 #[salsa::interned]
 pub struct Definition<'db> {
     #[returns(copy)]
-    root: File,
+    pub root: File,
     #[returns(ref)]
-    item: Item,
+    pub item: Item,
 }
 
 /// Interned inside a query, so that salsa frees the texts that edits leave behind.
@@ -49,6 +51,7 @@ struct Checker<'a> {
     scope: Vec<linearity::Slot>,
     /// The slots below this belong to the surroundings of a lambda.
     lambda_floor: usize,
+    in_lambda: bool,
     /// Something was skipped on which any error may rest.
     uncertain: bool,
     type_variables: Vec<(SmolStr, Parameter, Target)>,
@@ -57,12 +60,24 @@ struct Checker<'a> {
 /// Without a signature, the definition's type is inferred.
 pub fn check(program: &Program, item: &Item) -> Outcome {
     let (out, shapes, facts, scope, type_variables) = Default::default();
-    let mut checker = Checker { program, out, shapes, facts, scope, lambda_floor: 0, uncertain: false, type_variables };
+    let mut checker = Checker {
+        program,
+        out,
+        shapes,
+        facts,
+        scope,
+        lambda_floor: 0,
+        in_lambda: false,
+        uncertain: false,
+        type_variables,
+    };
     checker.definition(&item.node());
     let mut out = checker.finish();
     if item.broken {
         out.problems.clear();
         out.unchecked = Some("it has a syntax error".into());
+    } else {
+        crate::strictness::check(&item.node(), &mut out);
     }
     out
 }
@@ -140,7 +155,10 @@ impl Checker<'_> {
         let decided = self.shapes.finish(&mut self.out);
         let mut out = self.out;
         let is_tractable = !self.shapes.exhausted() && !self.uncertain;
-        let Some(mut marks) = is_tractable.then(|| marks::Marks::solve(&self.shapes, &self.facts, &mut out)).flatten()
+        let promised = |name: &str| self.type_variables.iter().find(|it| it.0 == name)?.1.fits.clone();
+        let fitting = crate::layouts::Fitting { pointer_bits: self.program.flags.pointer_bits, promised: &promised };
+        let Some(mut marks) =
+            is_tractable.then(|| marks::Marks::solve(&self.shapes, &self.facts, &fitting, &mut out)).flatten()
         else {
             out.problems.clear();
             out.give_up("its types are too large");

@@ -5,6 +5,7 @@ use lacuna_syntax::cogent::{CogentKind as K, Node};
 use smol_str::SmolStr;
 
 use super::Checker;
+use super::arrays::array_of;
 use super::expressions::literal_value;
 use super::facts::{Fact, Part, Why};
 use crate::elaborate::unknown;
@@ -30,7 +31,7 @@ impl Checker<'_> {
         let Some(node) = node.map(without_parentheses) else { return };
         match node.kind() {
             K::VariablePattern => name_of(&node).iter().for_each(|name| self.bind(name, ty)),
-            K::WildcardPattern => self.permit(ty, DISCARD, Why::Ignored, node.text_range()),
+            K::WildcardPattern => self.permit(ty, DISCARD, self.ignored_by(&node), node.text_range()),
             K::TuplePattern => self.components(&node, ty),
             K::ArrayPattern => {
                 let element = self.shapes.fresh();
@@ -38,11 +39,7 @@ impl Checker<'_> {
                 node.children().for_each(|it| self.pattern(Some(it), &element));
             }
             K::RecordPattern | K::TakePattern => self.record_pattern(&node, ty),
-            K::ArrayTakePattern => {
-                self.out.give_up("Lacuna does not track the taken elements of arrays");
-                self.bind_unknown(&node);
-                self.offer_all();
-            }
+            K::ArrayTakePattern => self.array_take(&node, ty),
             K::TagPattern | K::LiteralPattern => {
                 self.out.error(
                     "refutable-pattern",
@@ -52,6 +49,17 @@ impl Checker<'_> {
                 self.bind_unknown(&node);
             }
             _ => {}
+        }
+    }
+
+    fn ignored_by(&self, wildcard: &Node) -> Why {
+        match wildcard.parent().map(|it| (it.kind(), name_of(&it), it)) {
+            Some((K::Field, Some(field), _)) => Why::Ignored(Some(format!("the field `{field}`"))),
+            Some((K::TagPattern, Some(tag), _)) => Why::Ignored(Some(format!("the payload of `{tag}`"))),
+            Some((K::Binding, _, binding)) => {
+                self.ignored(children(&binding, K::Observed).next().and_then(|it| it.first_child()).as_ref())
+            }
+            _ => Why::Ignored(None),
         }
     }
 
@@ -99,7 +107,7 @@ impl Checker<'_> {
             let (rest, range) = (self.shapes.fresh(), node.text_range());
             if node.kind() == K::RecordPattern {
                 self.require(Fact::Fields { ty: ty.clone(), names: names.clone(), whole: false }, range);
-                self.permit(&rest, DISCARD, Why::Ignored, range);
+                self.permit(&rest, DISCARD, Why::Ignored(Some("the rest of the record".into())), range);
             } else {
                 self.pattern(node.first_child(), &rest);
             }
@@ -116,7 +124,7 @@ impl Checker<'_> {
 
     /// `..` binds or uses variables that are not written, so nothing in the definition is certain.
     pub(super) fn wildcard(&mut self) {
-        self.out.give_up("Lacuna does not expand `..` in records");
+        self.out.give_up("`..` hides which variables it has");
         self.uncertain = true;
     }
 
@@ -133,7 +141,6 @@ impl Checker<'_> {
         mut body: impl FnMut(&mut Self, &Node),
     ) {
         let (mut tags, mut literals, mut complete) = (Vec::<SmolStr>::new(), Vec::new(), false);
-        let mut possible = u64::MAX;
         let ranges: Vec<TextRange> = arms.iter().map(Node::text_range).collect();
         self.branches(&ranges, |it, index| {
             let arm = &arms[index];
@@ -153,8 +160,8 @@ impl Checker<'_> {
                     } else {
                         literals.push(literal_value(&pattern));
                     }
-                    possible = if has(&pattern, K::BoolKw) { 2 } else { 256 };
-                    complete |= possible == 2 && literals.len() == 2;
+                    // The compiler counts on no other list of literals to cover a type.
+                    complete |= has(&pattern, K::BoolKw) && literals.len() == 2 && arms.len() == 2;
                 }
                 _ => {
                     let mut rest = ty.clone();
@@ -177,17 +184,8 @@ impl Checker<'_> {
         });
         if !complete && !tags.is_empty() {
             self.require(Fact::Covered { ty: ty.clone(), tags }, range);
-        } else if !complete && !literals.is_empty() && (literals.len() as u64) < possible {
-            let narrow = matches!(self.shapes.head(ty).head, Head::Int(bits @ ..8) if literals.len() >= 1 << bits);
-            if !narrow {
-                self.out.error("missing-alternative", range, "The alternatives do not match every value");
-            }
+        } else if !complete && !literals.is_empty() {
+            self.out.error("missing-alternative", range, "The alternatives do not match every value");
         }
     }
-}
-
-/// An unboxed array with as many elements as `node` has children.
-pub fn array_of(element: &Type, node: &Node) -> Type {
-    let head = Head::Array { len: Some(node.children().count() as u64), sigil: Sigil::Unboxed };
-    make(head, vec![element.clone(), default_layout()])
 }

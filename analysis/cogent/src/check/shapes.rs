@@ -17,6 +17,8 @@ pub struct Shapes {
     pub solutions: Vec<Option<Type>>,
     waiting: Vec<Located>,
     postponed: Vec<(Type, Type)>,
+    /// The pairs of recursive records that are being unified, which count as equal inside themselves.
+    assumed: Vec<(Type, Type)>,
     steps: u64,
     solved: usize,
 }
@@ -89,7 +91,7 @@ impl Shapes {
             _ if blocks_a.is_some() && blocks_a == blocks_b => true,
             (Head::Meta(meta), _) => self.solve(*meta, right),
             (_, Head::Meta(meta)) => self.solve(*meta, left),
-            (Head::Unknown, _) | (_, Head::Unknown) | (Head::Recursion(_), Head::Recursion(_)) => true,
+            (Head::Unknown, _) | (_, Head::Unknown) => true,
             (Head::Layout(Layout::At(offset)), Head::Layout(Layout::At(other))) if offset == other => {
                 self.unify(&a.args[0], &b.args[0])
             }
@@ -103,6 +105,22 @@ impl Shapes {
             {
                 false
             }
+            (x @ Head::Record { row, .. }, y @ Head::Record { row: other, .. })
+                if x.is_recursive() || y.is_recursive() =>
+            {
+                let pair = (a.clone(), b.clone());
+                if a == b || self.assumed.contains(&pair) {
+                    return true;
+                }
+                self.steps += u64::from(a.size) * self.assumed.len() as u64;
+                self.assumed.push(pair);
+                let mut fields = row.names.iter().enumerate();
+                let equal = fields.all(|(index, name)| {
+                    other.find(name).is_some_and(|at| self.unify(&part(&a, index), &part(&b, at)))
+                });
+                self.assumed.pop();
+                equal && self.unify(&a.args[row.names.len()], &b.args[row.names.len()])
+            }
             (Head::Record { row, .. }, Head::Record { row: other, .. })
             | (Head::Variant(row), Head::Variant(other)) => {
                 let place = |index: usize| row.names.get(index).map_or(Some(index), |name| other.find(name));
@@ -111,8 +129,9 @@ impl Shapes {
                     .enumerate()
                     .all(|(index, arg)| place(index).is_some_and(|at| self.unify(arg, &b.args[at])))
             }
-            (Head::Array { len: None, .. }, Head::Array { .. })
-            | (Head::Array { .. }, Head::Array { len: None, .. }) => self.unify(&a.args[0], &b.args[0]),
+            (Head::Array { len, .. }, Head::Array { len: other, .. }) => {
+                len.zip(*other).is_none_or(|(a, b)| a == b) && a.args.iter().zip(&b.args).all(|(x, y)| self.unify(x, y))
+            }
             (x, y) => x == y && a.args.iter().zip(&b.args).all(|(x, y)| self.unify(x, y)),
         }
     }
@@ -139,7 +158,9 @@ impl Shapes {
     /// `false` if the fact has to wait.
     fn attempt(&mut self, fact: &Fact) -> Result<bool, Failure> {
         let subject = match fact {
-            Fact::Subtype(found, expected) | Fact::Update { from: found, to: expected, .. } => {
+            Fact::Subtype(found, expected)
+            | Fact::Update { from: found, to: expected, .. }
+            | Fact::Retake { from: found, to: expected, .. } => {
                 return self.equate(found, expected);
             }
             Fact::Covered { .. } | Fact::Permits { .. } | Fact::Fits { .. } => return Ok(true),
@@ -189,7 +210,7 @@ impl Shapes {
                 Ok(true)
             }
             (Fact::Comparable(_), _) => is_not("a primitive type, so its values cannot be compared"),
-            (Fact::Element { index: Some(index), .. }, Head::Array { len: Some(len @ 1..), .. }) if index >= len => {
+            (Fact::Element { index: Some(index), .. }, Head::Array { len: Some(len), .. }) if index >= len => {
                 Err(("index-out-of-range", format!("`{}` has no element {index}", self.shown(subject))))
             }
             (Fact::Element { element, .. }, Head::Array { .. }) => self.equate(element, &ty.args[0]),
@@ -305,6 +326,7 @@ fn subject(fact: &Fact) -> &Type {
         Fact::Get(part) | Fact::Set(part) => &part.of,
         Fact::Subtype(_, ty) | Fact::Widens(_, ty) | Fact::Comparable(ty) => ty,
         Fact::Update { from: ty, .. }
+        | Fact::Retake { from: ty, .. }
         | Fact::Fields { ty, .. }
         | Fact::Covered { ty, .. }
         | Fact::Integer { ty, .. } => ty,

@@ -1,5 +1,10 @@
 //! Source text in, diagnostics, goals and edits out.
 
+mod arrays;
+mod linearity;
+mod macros;
+mod refusals;
+
 use lacuna_base::*;
 use lacuna_cogent::Cogent;
 use lacuna_syntax::testing::Editor;
@@ -8,6 +13,12 @@ const LINEAR: &str = "type A\ntype R = {a : A, n : U8}\ntype V = <X A | Y U8 | Z
 
 fn fixture(source: &str) -> Fixture {
     Fixture::new("main.cogent", source)
+}
+
+fn with_flags(flags: &str, source: &str) -> String {
+    let mut it = fixture(source);
+    it.db.set_settings(Settings { cogent_flags: vec![flags.into()], ..it.db.settings().clone() });
+    found(&it)
 }
 
 fn found(it: &Fixture) -> String {
@@ -73,7 +84,7 @@ fn literals() {
 fn the_preprocessor_maps_back() {
     check("#define N 300\n#define ID(x) (x)\nc : U8\nc = ID(nope) + N", "not-in-scope nope; literal-out-of-range N");
     check("#define V 2\nc : U8\n#if V < 2 || defined(W)\nc = ()\n#elif V == 2\nc = 1\n#endif", "inactive-code c = ()");
-    check("#define J(a, b) a ## b\n#define l l\nxy : U8\nxy = J(x, y) + l", "not-in-scope l");
+    check("#define J(a, b) a ## b\n#define l l\nxy : U8\nxy = 1\nc : U8\nc = J(x, y) + l", "not-in-scope l");
     check("\u{feff}#define N 1\r\nc : U8\r\nc = N\r\n", "");
     check("#if 1\n", "preprocessor #if 1");
     check("//- /m.h\n#define N 1\n//- /main.cogent\n#include \"m.h\"\nc : U8\nc = N", "");
@@ -95,7 +106,7 @@ fn includes() {
 
 #[test]
 fn a_cycle_of_headers_is_shown_unless_a_guard_ends_it() {
-    let files = |a: &str| format!("//- /a.h\n{a}\n//- /b.h\n#include \"a.h\"\n//- /m.cogent\n#include \"a.h\"\n");
+    let files = |a: &str| format!("//- /a.h\n{a}\n//- /b.h\n#include \"a.h\"\n//- /m.cogent\n#include \"a.h\"\ntype T\n");
     assert!(fixture(&files("#include \"b.h\"")).messages(&Cogent).contains("without end: b.h → a.h → b.h"));
     check(&files("#ifndef A\n#define A\n#include \"b.h\"\n#endif"), "");
 }
@@ -126,7 +137,7 @@ fn matches_and_polymorphism() {
     linear("f : V -> V take X\nf v = v", "type-mismatch v");
     linear("f : V -> ()\nf v = let X a <= v |> _ -> () in free a", "");
     linear("drop : all (t :< D). t -> ()\nf : A -> ()\nf a = drop a", "missing-permission drop");
-    check("g : all t. () -> ()\nf : () -> ()\nf x = g x", "ambiguous-type g");
+    check("g : all t. () -> t\nh : all t. t -> ()\nf : () -> ()\nf x = h (g x)", "ambiguous-type h; ambiguous-type g");
     check("f : U16 -> U8\nf x = upcast x", "type-mismatch upcast x");
     check("g : U8 -> U16\nh : U16 -> ()\nf : U8 -> ()\nf x = h o g $ x", "");
     let it = fixture("id : all t. t -> t\nf : U8 -> U8\nf x = id x");
@@ -163,6 +174,8 @@ fn the_five_actions() {
     act(Split, "f : V -> ()\nf v = $0?", "v = v | X x -> ?\n        | Y x -> ?\n        | Z -> ?");
     act(Split, "f : R -> R\nf r = $0<! r !>", "r = let r {a, n} = r\n       in ?");
     act(Solve, "f : (A, U8) -> (U8, V)\nf (a, n) = $0?", "(a, n) = (n, X a)");
+    act(Solve, "f : R! -> U8\nf r = $0?", "r = r.n");
+    act(Solve, "f : (R take a, A) -> R\nf (r, x) = $0?", "(r, x) = r { a = x }");
     act(Solve, "f : A -> A\nf a = a : $0?", "a = a : A");
 }
 
@@ -182,7 +195,7 @@ fn no_edit_panics() {
     let fragments = ["|", "!", "(", "}", "#", "take", " x", "X", "\n#define x(", "layout", "let", "_", "[", "\n#if"];
     for seed in 0..150 {
         let (mut editor, mut it) =
-            (Editor::new(seed, &fragments), fixture(include_str!("../../../examples/buffers.cogent")));
+            (Editor::new(seed, &fragments), fixture(include_str!("../../../../examples/buffers.cogent")));
         for _ in 0..6 {
             let (mut text, (range, new)) = (it.text().to_owned(), editor.edit(it.text()));
             text.replace_range(range, &new);
