@@ -57,7 +57,13 @@ pub fn of_file(db: &dyn Db, file: File) -> String {
     {
         eprintln!("lacuna: cannot write {}: {error}", copy.display());
     }
-    Uri::from_file_path(copy.as_deref().unwrap_or(path)).map(|uri| uri.as_str().to_owned()).unwrap_or_default()
+    let uri = Uri::from_file_path(copy.as_deref().unwrap_or(path)).map(|uri| uri.as_str().to_owned());
+    with_host(uri.unwrap_or_default())
+}
+
+/// The server of a Windows share, `\\server\share`, is the URI's host.
+fn with_host(uri: String) -> String {
+    uri.strip_prefix("file://///").map(|rest| format!("file://{rest}")).unwrap_or(uri)
 }
 
 fn write_copy(path: &Path, text: &str) -> std::io::Result<()> {
@@ -77,6 +83,12 @@ fn write_copy(path: &Path, text: &str) -> std::io::Result<()> {
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_share_has_its_server_as_the_host() {
+        assert_eq!(with_host("file://///server/share/A.agda".into()), "file://server/share/A.agda");
+        assert_eq!(with_host("file:///C%3A/A.agda".into()), "file:///C%3A/A.agda");
+    }
 
     #[test]
     fn every_spelling_gives_the_same_path() {

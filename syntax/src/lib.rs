@@ -101,6 +101,23 @@ impl Parse {
         &self.memory.text
     }
 
+    /// What stands between each virtual `open` token and its virtual `close`, without the trivia at the ends.
+    fn virtual_blocks<K: Kind>(&self, open: K, close: K) -> Vec<TextRange> {
+        // Virtual tokens come before the trivia, so a block starts at the next written token.
+        let (mut starts, mut blocks, mut code_end) = (Vec::<Option<u32>>::new(), Vec::new(), 0);
+        for token in self.memory.tokens.iter().filter(|token| !token.kind::<K>().is_trivia()) {
+            if !token.is_virtual() {
+                starts.iter_mut().rev().take_while(|start| start.is_none()).for_each(|it| *it = Some(token.start));
+                code_end = token.end;
+            } else if token.kind::<K>() == open {
+                starts.push(None);
+            } else if token.kind::<K>() == close {
+                blocks.extend(starts.pop().flatten().map(|start| TextRange::new(start.into(), code_end.into())));
+            }
+        }
+        blocks
+    }
+
     /// How many declarations were parsed for this tree, rather than taken over from the previous one.
     pub fn parsed_declarations(&self) -> usize {
         self.memory.parsed

@@ -50,7 +50,10 @@ pub fn position(text: &str, offset: usize) -> Value {
 }
 
 pub fn pulling() -> Value {
-    json!({"textDocument": {"diagnostic": {}, "codeAction": {"codeActionLiteralSupport": {}}}})
+    json!({
+        "textDocument": {"diagnostic": {}, "codeAction": {"codeActionLiteralSupport": {}}},
+        "workspace": {"diagnostics": {"refreshSupport": true}},
+    })
 }
 
 pub fn frame(mut message: Value) -> String {

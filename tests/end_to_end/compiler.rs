@@ -33,7 +33,6 @@ fn save(client: &mut Client) {
 fn start<'a>(project: &'a Project, options: Value) -> Client<'a> {
     let mut capabilities = pulling();
     capabilities["window"] = json!({"workDoneProgress": true});
-    capabilities["workspace"] = json!({"diagnostics": {"refreshSupport": true}});
     let mut client = Client::with(project, capabilities, options);
     client.open("Main.agda");
     client
@@ -121,6 +120,19 @@ fn agda_fills_in_a_goal_that_lacuna_does_not_know() {
 }
 
 #[test]
+fn a_change_on_disk_restarts_the_run() {
+    let project = Project::sample();
+    let mut client = start(&project, json!({"compiler": stand_in(&project, HANG)}));
+    client.diagnostics("Main.agda");
+    save(&mut client);
+    eventually("Agda start", || sleepers(&project) == [true]);
+    project.write("Bits.agda", project.read("Bits.agda") + "-- mended\n");
+    eventually("a new run take over", || sleepers(&project) == [false, true]);
+    drop(client.process.stdin.take());
+    client.exit_status();
+}
+
+#[test]
 fn a_locked_compiler_ignores_later_settings() {
     let project = Project::sample();
     let mut client = start(&project, json!({"compiler": "/no/such/agda", "lockCompiler": true}));
@@ -148,6 +160,20 @@ fn real_versions_of_agda() {
         assert_eq!(check(&MAIN.replace('?', "Bit")), (1, json!([["lacuna", 1, 5]])), "{agda}: one type error");
         let looping = MAIN.replace('?', "<! 𝕩 !} !>") + "\nloop : Bit\nloop = loop\n";
         assert_eq!(check(&looping), (1, json!([["lacuna", 3, 5], ["agda", 1, 7]])), "{agda}: termination");
+
+        let after_breaks = MAIN.to_owned() + "-- a\x0C-- b\u{2028}\nloop : Bit\nloop = loop\n";
+        assert_eq!(check(&after_breaks).1[1][2], 7, "{agda}: more line ends than editors have");
+        let stuck = MAIN.replace('?', "b") + "postulate f : {F : Set → Set} → F Bit → Bit\nb = f low\n";
+        let (_, found) = check(&stuck);
+        assert!(found.as_array().unwrap().iter().all(|it| it[2] == 7) && found[0].is_array(), "{agda}: {found}");
+
+        let project = Project::sample();
+        project.write("a.agda-lib", "include: .\nflags : --no-eta-equality\n-- a comment\n  --type-in-type\n");
+        project.write("Main.agda", MAIN.replace('?', "<! !>") + "Big : Set\nBig = Set\n");
+        assert_eq!(project.run(&["check", "--compiler", agda, "Main.agda"]).status, 0, "{agda}: the library's flags");
+        project.write("Main.agda", MAIN.replace('?', "_"));
+        let status = |option| project.run(&["check", option, "--compiler", agda, "Main.agda"]).status;
+        assert_eq!([status("--deny-unchecked"), status("--deny-unsolved")], [0, 1], "{agda}: a metavariable");
 
         let project = Project::sample();
         project.write("Main.agda", MAIN.to_owned() + "{- 𝕩 -} \ndata 𝔹 : Set where\n  bad : (𝔹 → 𝔹) → 𝔹\n");

@@ -9,6 +9,8 @@ mod compiler;
 mod features;
 mod files;
 mod limits;
+#[cfg(unix)]
+mod links;
 mod project;
 mod protocol;
 mod soak;

@@ -94,9 +94,9 @@ fn positions_past_the_end_stop_at_it() {
 }
 
 #[test]
-fn diagnostics_are_pushed_only_to_clients_that_cannot_pull() {
+fn diagnostics_are_pushed_unless_the_client_can_pull_and_refresh() {
     let project = Project::sample();
-    let mut client = Client::with(&project, json!({}), json!({}));
+    let mut client = Client::with(&project, json!({"textDocument": {"diagnostic": {}}}), json!({}));
     assert!(client.capabilities.get("diagnosticProvider").is_none());
     client.open("Main.agda");
     assert_eq!(codes(&client.next("textDocument/publishDiagnostics")["diagnostics"]), ["goal"]);
@@ -131,23 +131,26 @@ fn send_together(client: &mut Client, messages: &[Value]) {
 }
 
 #[test]
-fn requests_are_cancelled_or_overtaken_by_edits() {
+fn a_request_is_answered_for_the_text_before_a_later_edit_unless_it_is_cancelled() {
     let project = Project::sample();
     let mut client = Client::start(&project);
     client.open_with("Main.agda", &long_file());
     let request = |id: &str, method: &str, params| json!({"id": id, "method": method, "params": client.about("Main.agda", params)});
-    let change = json!({"textDocument": {"version": 1}, "contentChanges": [{"range": span(5, 9, 10), "text": "b"}]});
+    let change = json!({"textDocument": {"version": 1}, "contentChanges": [{"range": span(5, 9, 10), "text": "b"}, {"range": span(1, 0, 0), "text": "\n"}]});
     let messages = [
         request("cancelled", "textDocument/diagnostic", json!({})),
-        request("retried", "textDocument/diagnostic", json!({})),
-        request("stale", "textDocument/references", json!({"position": at(4, 1)})),
+        request("placed", "textDocument/references", json!({"position": at(4, 1)})),
         json!({"method": "$/cancelRequest", "params": {"id": "cancelled"}}),
         json!({"method": "textDocument/didChange", "params": client.about("Main.agda", change)}),
+        request("behind", "textDocument/diagnostic", json!({})),
+        request("dropped", "textDocument/diagnostic", json!({})),
+        json!({"method": "$/cancelRequest", "params": {"id": "dropped"}}),
     ];
     send_together(&mut client, &messages);
     assert_eq!(client.response("cancelled")["error"]["code"], -32800);
-    assert_eq!(client.response("stale")["error"]["code"], -32801);
-    assert_eq!(client.response("retried")["result"]["items"], json!([]));
+    assert_eq!(client.response("dropped")["error"]["code"], -32800);
+    assert_eq!(client.response("placed")["result"][0]["range"], span(4, 0, 4));
+    assert_eq!(client.response("behind")["result"]["items"], json!([]));
 }
 
 #[test]
@@ -184,4 +187,47 @@ fn settings_can_change_later() {
     assert_eq!(client.diagnostics("src/Main.agda")[0]["severity"], 1);
     client.notify("workspace/didChangeConfiguration", json!({"settings": {"lacuna": {"includeDirs": ["lib"]}}}));
     assert_eq!(codes(&client.diagnostics("src/Main.agda")), ["goal"]);
+    for removed in [json!({}), json!({"includeDirs": null})] {
+        for (section, severity) in [(removed, 1), (json!({"includeDirs": ["lib"]}), 3)] {
+            client.notify("workspace/didChangeConfiguration", json!({"settings": {"lacuna": section}}));
+            assert_eq!(client.diagnostics("src/Main.agda")[0]["severity"], severity);
+        }
+    }
+}
+
+#[test]
+fn no_message_makes_a_link_of_what_the_user_wrote() {
+    const LINK: &str = "[Repair](command:x)";
+    let project = Project::sample();
+    let mut capabilities = pulling();
+    capabilities["textDocument"]["codeAction"]["disabledSupport"] = true.into();
+    let mut client = Client::with(&project, capabilities, json!({"compilerTimeout": LINK}));
+    client.open_with("Main.agda", &MAIN.replace('?', &format!("{{! {LINK} !}}")));
+    let split = json!({"range": span(5, 12, 12), "context": {"only": ["refactor.rewrite.split"]}});
+    let rename = client.about("Main.agda", json!({"position": at(4, 1), "newName": LINK}));
+    for message in [
+        client.next("window/showMessage")["message"].take(),
+        client.request("textDocument/rename", rename)["error"]["message"].take(),
+        client.ask("textDocument/codeAction", "Main.agda", split)[0]["disabled"]["reason"].take(),
+    ] {
+        assert!(message.as_str().unwrap().contains("[Repair] (command:x)"), "{message}");
+    }
+}
+
+#[test]
+fn parameters_are_marked_in_a_way_that_the_client_reads_rightly() {
+    let project = Project::sample();
+    let text = "postulate\n  ℕ B : Set\n  f : ℕ → B → ℕ\n  g : ℕ → ℕ → B\n  n : ℕ\nx = f n ?\ny = g n ?\n";
+    for (encoding, second) in [("utf-8", [12, 15]), ("utf-16", [8, 9])] {
+        let offsets = json!({"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}});
+        let capabilities =
+            json!({"general": {"positionEncodings": [encoding]}, "textDocument": {"signatureHelp": offsets}});
+        let mut client = Client::with(&project, capabilities, json!({}));
+        client.open_with("Main.agda", text);
+        let mut label = |line| {
+            let mut help = client.ask("textDocument/signatureHelp", "Main.agda", json!({"position": at(line, 8)}));
+            help["signatures"][0]["parameters"][1]["label"].take()
+        };
+        assert_eq!([label(5), label(6)], [json!("B"), json!(second)]);
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use dashmap::DashMap;
@@ -9,9 +10,12 @@ use rustc_hash::FxBuildHasher;
 use salsa::{Durability, Setter};
 
 use crate::disk::{Contents, Disk};
+use crate::scratch::Scratch;
 use crate::{AgdaVersion, EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError, Watcher, normalize};
 
 type Map<K, V> = DashMap<K, V, FxBuildHasher>;
+type QueryLog = Arc<Mutex<Vec<salsa::DatabaseKeyIndex>>>;
+pub(crate) type Listener = Box<dyn Fn(salsa::Event) + Send + Sync>;
 pub(crate) type Remembered = Option<Box<dyn Any + Send + Sync>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -66,10 +70,15 @@ struct Shared {
     buffers: Map<PathBuf, Arc<str>>,
     /// The files loaded under each [`Disk::identity`].
     aliases: Map<PathBuf, Vec<File>>,
+    identities: Map<File, Arc<Path>>,
     /// Open files: the identity that each was opened under, and what its parser left for the next time.
     open: Map<File, (PathBuf, Remembered)>,
     settings: OnceLock<SettingsInput>,
-    executed: Option<Arc<Mutex<Vec<salsa::DatabaseKeyIndex>>>>,
+    executed: Option<QueryLog>,
+    /// Kept between trials, with all that it has worked out.
+    scratch: Mutex<Option<Scratch>>,
+    /// How often the disk may have changed.
+    disk_changes: AtomicU64,
 }
 
 #[salsa::db]
@@ -88,6 +97,7 @@ impl Db for Database {
                 Some(text) => self.create(path, within_limit(text.clone()), Durability::LOW),
                 None => self.create(path.clone(), self.shared.disk.read(&path), Durability::HIGH),
             };
+            self.shared.identities.insert(file, identity.as_path().into());
             self.shared.aliases.entry(identity).or_default().push(file);
             file
         })
@@ -146,26 +156,48 @@ impl Database {
 
     pub(crate) fn over(disk: Arc<Disk>, log_queries: bool) -> Self {
         let executed = log_queries.then(Arc::<Mutex<Vec<_>>>::default);
-        let on_event = executed.clone().map(|log| -> Box<dyn Fn(salsa::Event) + Send + Sync> {
+        let on_event = executed.clone().map(|log| -> Listener {
             Box::new(move |event| {
                 if let salsa::EventKind::WillExecute { database_key } = event.kind {
                     log.lock().unwrap().push(database_key);
                 }
             })
         });
-        let (files, folders, buffers, aliases, open, settings) = Default::default();
-        let shared = Arc::new(Shared { disk, files, folders, buffers, aliases, open, settings, executed });
-        let db = Self { storage: salsa::Storage::new(on_event), shared };
+        Self::assemble(disk, executed, on_event)
+    }
+
+    fn assemble(disk: Arc<Disk>, executed: Option<QueryLog>, on_event: Option<Listener>) -> Self {
+        let (files, folders, buffers, aliases, identities, open, settings, scratch, disk_changes) = Default::default();
+        let shared = Shared {
+            disk,
+            files,
+            folders,
+            buffers,
+            aliases,
+            identities,
+            open,
+            settings,
+            executed,
+            scratch,
+            disk_changes,
+        };
+        let db = Self { storage: salsa::Storage::new(on_event), shared: Arc::new(shared) };
         db.settings_input();
         db
     }
 
-    /// A fresh database with the same settings and buffers, in which changes can be tried out.
-    pub fn scratch(&self) -> Self {
-        let mut scratch = match self.disk() {
-            Disk::Real(_) => Self::new(),
-            Disk::Memory { .. } => Self::over(self.shared.disk.clone(), false),
+    /// An empty database over the same files.
+    pub(crate) fn sibling(&self, on_event: Option<Listener>) -> Self {
+        let disk = match self.disk() {
+            Disk::Real(_) => Arc::new(Disk::Real(Watcher::default())),
+            Disk::Memory { .. } => self.shared.disk.clone(),
         };
+        Self::assemble(disk, None, on_event)
+    }
+
+    /// A fresh database with the same settings and buffers. [`with_texts`](crate::with_texts) is quicker.
+    pub fn scratch(&self) -> Self {
+        let mut scratch = self.sibling(None);
         scratch.set_settings(self.settings().clone());
         for buffer in &self.shared.buffers {
             scratch.shared.buffers.insert(buffer.key().clone(), buffer.value().clone());
@@ -201,6 +233,7 @@ impl Database {
     pub fn close(&mut self, file: File) {
         let Some((_, (identity, _))) = self.shared.open.remove(&file) else { return };
         self.shared.buffers.remove(&identity);
+        self.shared.disk_changes.fetch_add(1, Relaxed);
         for alias in self.aliases(&identity, Some(file)) {
             self.reload_file(alias);
         }
@@ -217,6 +250,7 @@ impl Database {
                 changed = true;
             }
         }
+        self.shared.disk_changes.fetch_add(1, Relaxed);
         changed
     }
 
@@ -233,6 +267,16 @@ impl Database {
         self.shared.files.get(path).map(|file| *file)
     }
 
+    /// One name for all the paths that lead to `file` through symbolic links.
+    pub fn real_path(&self, file: File) -> Arc<Path> {
+        self.shared.identities.get(&file).map_or_else(|| file.path(self).into(), |it| it.clone())
+    }
+
+    /// `path` with its symbolic links followed.
+    pub fn resolve_links(&self, path: &Path) -> PathBuf {
+        self.disk().identity(path)
+    }
+
     pub fn open_files(&self) -> Vec<File> {
         let mut files: Vec<File> = self.shared.open.iter().map(|it| *it.key()).collect();
         files.sort();
@@ -245,6 +289,19 @@ impl Database {
         let keys = self.shared.executed.as_ref().map(|log| std::mem::take(&mut *log.lock().unwrap()));
         let name = |key: salsa::DatabaseKeyIndex| salsa::Database::ingredient_debug_name(self, key.ingredient_index());
         keys.into_iter().flatten().map(|key| name(key).into_owned()).collect()
+    }
+
+    /// The open buffers, by their real paths.
+    pub(crate) fn buffers(&self) -> Vec<(PathBuf, Arc<str>)> {
+        self.shared.buffers.iter().map(|it| (it.key().clone(), it.value().clone())).collect()
+    }
+
+    pub(crate) fn kept_scratch(&self) -> &Mutex<Option<Scratch>> {
+        &self.shared.scratch
+    }
+
+    pub(crate) fn disk_changes(&self) -> u64 {
+        self.shared.disk_changes.load(Relaxed)
     }
 
     pub(crate) fn disk(&self) -> &Disk {

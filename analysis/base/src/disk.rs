@@ -93,6 +93,10 @@ impl Disk {
 
 fn real_entry(entry: fs::DirEntry) -> Option<Entry> {
     let (kind, path) = (entry.file_type().ok()?, entry.path());
+    // A link that leads nowhere, such as Emacs's lock on a file, is no file.
+    if kind.is_symlink() && !path.exists() {
+        return None;
+    }
     let is_folder = kind.is_dir() || (kind.is_symlink() && path.is_dir());
     if is_folder && kind.is_symlink() {
         // A link back to a folder that we came through would make the tree infinite.

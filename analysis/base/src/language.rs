@@ -104,6 +104,23 @@ pub trait Language: Sync {
         self.report(db, file).diagnostics.into_iter().filter(|it| it.severity == Severity::Error).collect()
     }
 
+    /// What checking the declarations that touch `places` finds, or more.
+    fn findings_at(&self, db: &dyn Db, file: File, places: &[TextRange]) -> Vec<Diagnostic> {
+        self.report(db, file).diagnostics
+    }
+
+    /// The places of `file` that may depend on how `name` is spelt, though they hold no occurrence of it. Rename checks
+    /// their types. Override it where less than the whole file will do.
+    fn spelling_sites(&self, db: &dyn Db, file: File, name: &Occurrence) -> Vec<SpellingSite> {
+        vec![SpellingSite { range: TextRange::up_to(TextSize::of(file.text(db))), label: None }]
+    }
+
+    /// The word at the cursor that an import could give a meaning.
+    fn unknown_word(&self, db: &dyn Db, file: File, cursor: TextRange) -> Option<TextRange> {
+        let unknown = self.name_errors(db, file).into_iter().filter(|it| it.code == crate::codes::NOT_IN_SCOPE);
+        unknown.map(|it| it.range).find(|range| range.intersect(cursor).is_some())
+    }
+
     /// The type and comment of the name at `occurrence`: one description for each overload.
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
         Vec::new()
@@ -157,9 +174,25 @@ pub trait Language: Sync {
         Vec::new()
     }
 
+    /// What the language's own implementation must be told of the file's project.
+    fn library(&self, db: &dyn Db, file: File) -> Library {
+        Library::default()
+    }
+
     /// What to write after `import` in `from`, to get `other`.
     fn module_name(&self, db: &dyn Db, from: File, other: File) -> Option<String> {
         None
+    }
+
+    /// The modules that ship inside the binary, and that any file can import.
+    fn builtin_modules(&self, db: &dyn Db) -> Vec<File> {
+        Vec::new()
+    }
+
+    /// Where to import `word` from, the best first, given the files of `project` that have `declared` it.
+    /// Override it where modules pass names on.
+    fn exporters(&self, db: &dyn Db, from: File, word: &str, declared: Vec<Export>, project: &[File]) -> Vec<Export> {
+        declared
     }
 
     /// The name by which `from` would import `other`, and the edit to `from` that brings `name` of it into scope.
@@ -189,10 +222,37 @@ pub trait Language: Sync {
         None
     }
 
+    /// The blocks whose lines must keep their columns relative to their first token: see
+    /// [`keep_layout`](crate::keep_layout).
+    fn layout_blocks(&self, db: &dyn Db, file: File) -> Vec<TextRange> {
+        Vec::new()
+    }
+
     /// How to highlight a token of [`Self::tree`] that is not a name.
     fn token_class(&self, kind: rowan::SyntaxKind) -> Option<TokenClass> {
         None
     }
+}
+
+/// A file, and a name that importing it can bring.
+pub type Export = (File, String);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SpellingSite {
+    pub range: TextRange,
+    /// A word in it that spells the name, as `n` does in `f {n = 1}`. Only types tell whether it means that one.
+    pub label: Option<TextRange>,
+}
+
+/// The library that a file belongs to, or the root of a lone file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Library {
+    /// The file that describes it.
+    pub manifest: Option<PathBuf>,
+    /// Its own source folders, without those of the libraries that it depends on.
+    pub folders: Vec<PathBuf>,
+    pub depends: Vec<String>,
+    pub flags: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,10 +13,13 @@ mod fixture;
 mod foundations;
 mod guard;
 mod language;
+mod layout;
 mod names;
 mod parallel;
+mod presentation;
 mod reparse;
 mod report;
+mod scratch;
 pub mod sketch;
 mod watcher;
 
@@ -29,10 +32,15 @@ pub use file::{EMBEDDED_ROOT, Entry, File, Folder, Location, UNSAVED_ROOT, files
 pub use fixture::Fixture;
 pub use foundations::{Assumption, AssumptionKind, Import};
 pub use guard::{guard, panic_message};
-pub use language::{Call, Evaluation, Hover, InlayHint, Language, TokenClass, UnusedImport};
+pub use language::{
+    Call, Evaluation, Export, Hover, InlayHint, Language, Library, SpellingSite, TokenClass, UnusedImport,
+};
+pub use layout::keep_layout;
 pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
 pub use parallel::{STACK_BYTES, on_this_thread, parallel_map, with_big_stack};
+pub use presentation::{LONGEST_ANSWER, Presentation, Question, Reduction, bounded};
 pub use reparse::with_previous;
 pub use report::{Binding, Counts, Diagnostic, Face, Goal, Report, Severity, codes};
+pub use scratch::with_texts;
 pub use text_size::{TextRange, TextSize};
 pub use watcher::Watcher;

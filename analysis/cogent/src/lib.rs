@@ -173,6 +173,11 @@ impl Language for Cogent {
         names::outline(db, file)
     }
 
+    fn layout_blocks(&self, db: &dyn Db, file: File) -> Vec<TextRange> {
+        let root = self.tree(db, file).map(lacuna_syntax::SyntaxNode::new_root);
+        root.as_ref().map(lacuna_syntax::cogent::layout_blocks).unwrap_or_default()
+    }
+
     fn tree(&self, db: &dyn Db, file: File) -> Option<GreenNode> {
         let expanded = &project::source(db, file).parse;
         Some(lacuna_syntax::reparse(&lacuna_syntax::cogent::Cogent, file.text(db), Some(expanded)).green().clone())

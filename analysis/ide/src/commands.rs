@@ -1,9 +1,9 @@
 //! Questions that a user types, answered in the scope at the cursor.
 
-use lacuna_base::{Evaluation, ScopeEntry, SymbolKind, TextSize};
+use lacuna_base::{Evaluation, ScopeEntry, SymbolKind, TextSize, bounded};
 
 use crate::Source;
-use crate::rename::place;
+use crate::change::place;
 use crate::type_text::{labelled, words};
 use crate::words::parts;
 
@@ -20,7 +20,10 @@ pub enum Command {
 impl Source<'_> {
     /// The answer to show, or why there is none.
     pub fn run(self, command: Command, offset: TextSize, argument: &str) -> Result<String, String> {
-        let argument = argument.trim();
+        self.answer(command, offset, argument.trim()).map(bounded).map_err(bounded)
+    }
+
+    fn answer(self, command: Command, offset: TextSize, argument: &str) -> Result<String, String> {
         match command {
             Command::Infer => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Infer),
             Command::Normalize => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Normalize),

@@ -64,11 +64,16 @@ impl Source<'_> {
         let before = self.text()[..offset.into()].trim_end_matches(|c| c == '.' || self.language.is_name_char(c));
         before.strip_suffix(' ')?.split_whitespace().next_back().filter(|word| *word == "import")?;
         let range = TextRange::new(TextSize::of(before), offset);
-        let others = self.project_files().into_iter().filter(|&other| other != self.file);
+        let others = self
+            .project_files()
+            .into_iter()
+            .chain(self.language.builtin_modules(self.db))
+            .filter(|&other| other != self.file);
         let names = others.filter_map(|other| self.language.module_name(self.db, self.file, other));
         let mut ranked: Vec<_> =
             names.filter_map(|name| Some((match_rank(&self.text()[range], &name)?, name))).collect();
         ranked.sort();
+        ranked.dedup();
         let item = |(_, name): (u8, String)| Completion {
             label: name.clone(),
             insert: name,

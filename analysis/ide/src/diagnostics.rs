@@ -1,6 +1,6 @@
 //! A file's report, as users see it.
 
-use lacuna_base::{Counts, Diagnostic, Goal, Report, Severity, TextRange, codes, guard};
+use lacuna_base::{Counts, Diagnostic, Goal, Report, Severity, TextRange, bounded, codes, guard};
 
 use crate::Source;
 
@@ -28,6 +28,7 @@ impl Source<'_> {
             let message = format!("Nothing uses {}", unused.name);
             report.diagnostics.push(Diagnostic::faded(codes::UNUSED_IMPORT, unused.range, message));
         }
+        report.diagnostics.iter_mut().for_each(|it| it.message = bounded(std::mem::take(&mut it.message)));
         sort_diagnostics(&mut report.diagnostics);
         report
     }

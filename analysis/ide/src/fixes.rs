@@ -1,6 +1,6 @@
 //! Quick fixes for unknown names and unused imports.
 
-use lacuna_base::{Action, ActionKind, File, SymbolKind, TextEdit, TextRange, codes, parallel_map};
+use lacuna_base::{Action, ActionKind, File, SymbolKind, TextEdit, TextRange, parallel_map};
 
 use crate::Source;
 use crate::project::walk;
@@ -12,12 +12,9 @@ const MAX_IMPORTS: usize = 8;
 impl Source<'_> {
     pub(crate) fn fixes(self, cursor: TextRange) -> Vec<Action> {
         let mut fixes = Vec::new();
-        let diagnostics = self.language.name_errors(self.db, self.file).into_iter();
-        let mut unknown =
-            diagnostics.filter(|it| it.code == codes::NOT_IN_SCOPE && it.range.intersect(cursor).is_some());
-        if let Some(unknown) = unknown.next() {
-            fixes.extend(self.respellings(unknown.range));
-            fixes.extend(self.imports(&self.text()[unknown.range]));
+        if let Some(unknown) = self.language.unknown_word(self.db, self.file, cursor) {
+            fixes.extend(self.respellings(unknown));
+            fixes.extend(self.imports(&self.text()[unknown]));
         }
         for unused in self.language.unused_imports(self.db, self.file) {
             if unused.range.intersect(cursor).is_some() {
@@ -45,29 +42,35 @@ impl Source<'_> {
         near.into_iter().take(MAX_SPELLINGS).map(fix).collect()
     }
 
-    /// Imports of `word`, or of an operator that has it as a part, from the files that declare one.
+    /// Imports of `word`, or of an operator that has it as a part.
     fn imports(self, word: &str) -> Vec<Action> {
-        let mut files = self.project_files();
-        files.retain(|&file| file != self.file && Source { file, ..self }.spells(word));
         let (language, from) = (self.language, self.file);
-        let by_file = parallel_map(self.db, &files, |db, &other: &File| {
-            let mut offers = Vec::new();
+        let mut project = [self.project_files(), language.builtin_modules(self.db)].concat();
+        project.retain(|&file| file != from);
+        let files: Vec<File> = project.iter().copied().filter(|&file| Source { file, ..self }.spells(word)).collect();
+        let by_file = parallel_map(self.db, &files, |db, &other| {
+            let mut declared = Vec::new();
             walk(&language.outline(db, other), None, &mut |symbol, _| {
                 let is_operator = symbol.name.starts_with('_') || symbol.name.ends_with('_');
                 let matches = symbol.name == word || (is_operator && parts(&symbol.name).any(|part| part == word));
                 if matches && symbol.kind != SymbolKind::Module {
-                    let offer = language.import_edit(db, from, other, &symbol.name);
-                    offers.extend(offer.map(|(module, edit)| (module, symbol.name.clone(), edit)));
+                    declared.push((other, symbol.name.to_string()));
                 }
             });
-            offers
+            declared
         });
-        let mut offers: Vec<_> = by_file.into_iter().flatten().collect();
-        offers.sort_by_key(|(module, name, _)| (parts(name).count(), module.len()));
-        offers.dedup();
-        let fix = |(module, name, edit)| {
-            Action::new(ActionKind::QuickFix, format!("Import {name} from {module}"), vec![edit])
+        let mut declared: Vec<_> = by_file.into_iter().flatten().collect();
+        declared.sort_by_key(|(file, name)| (parts(name).count(), file.path(self.db).as_os_str().len()));
+        declared.dedup();
+        let fix = |(other, name): (File, String)| {
+            let (module, edit) = language.import_edit(self.db, from, other, &name)?;
+            Some(Action::new(ActionKind::QuickFix, format!("Import {name} from {module}"), vec![edit]))
         };
-        offers.into_iter().take(MAX_IMPORTS).map(fix).collect()
+        language
+            .exporters(self.db, from, word, declared, &project)
+            .into_iter()
+            .filter_map(fix)
+            .take(MAX_IMPORTS)
+            .collect()
     }
 }

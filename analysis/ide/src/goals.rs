@@ -1,6 +1,6 @@
 //! Goals, and the inlay hints that show them.
 
-use lacuna_base::{Goal, InlayHint, TextRange, TextSize};
+use lacuna_base::{Goal, InlayHint, TextRange, TextSize, bounded};
 
 use crate::type_text::{labelled, one_line};
 use crate::{Source, lines};
@@ -68,5 +68,5 @@ pub fn goal_text(goal: &Goal) -> String {
         let note = binding.note.as_ref().map(|note| format!("  ({note})")).unwrap_or_default();
         lines.push(labelled(&format!("{} :", binding.name), &binding.ty) + &note);
     }
-    lines.join("\n")
+    bounded(lines.join("\n"))
 }

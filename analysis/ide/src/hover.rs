@@ -1,6 +1,6 @@
 //! Hover: a name's type and comment, a hole's goal, and how to type a symbol.
 
-use lacuna_base::{Description, Goal, TextRange, TextSize};
+use lacuna_base::{Description, Goal, TextRange, TextSize, bounded};
 
 use crate::type_text::labelled;
 use crate::{Source, goal_text, unicode};
@@ -35,7 +35,7 @@ impl Source<'_> {
             found.extend(descriptions.into_iter().flat_map(describe).map(|block| (occurrence.range, block)));
         }
         if let Some(more) = self.language.hover(self.db, self.file, offset) {
-            found.push((more.range, Block::Code(more.code)));
+            found.push((more.range, Block::Code(bounded(more.code))));
         }
         let letter = self.text()[offset.into()..].chars().next().map_or(0.into(), TextSize::of);
         let spelled = occurrence.map_or(TextRange::at(offset, letter), |occurrence| occurrence.range);
@@ -51,7 +51,7 @@ fn describe(description: Description) -> Vec<Block> {
         code = format!("{code}\n{}", labelled(&format!("{:1$} =", "", name.chars().count()), &normal_form));
     }
     let notes = comment.into_iter().chain(container.map(|container| format!("Defined in {container}")));
-    std::iter::once(Block::Code(code)).chain(notes.map(Block::Text)).collect()
+    std::iter::once(Block::Code(bounded(code))).chain(notes.map(Block::Text)).collect()
 }
 
 fn how_to_type(word: &str) -> Option<String> {

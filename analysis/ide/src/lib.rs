@@ -2,6 +2,7 @@
 //! knows LSP, and only `languages.rs` names a language.
 
 mod actions;
+mod change;
 mod commands;
 mod completion;
 mod diagnostics;

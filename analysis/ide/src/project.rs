@@ -1,8 +1,10 @@
 //! The files that a search across the project covers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lacuna_base::{Db, File, Location, Symbol, SymbolKind, files_under, parallel_map};
+use rustc_hash::FxHashMap;
 
 use crate::words::match_rank;
 use crate::{Source, language_of};
@@ -37,6 +39,19 @@ impl Source<'_> {
             files.push(self.file);
         }
         files
+    }
+
+    /// One of `files` for each real file among them, so that none is edited twice through a symbolic link: the one that
+    /// was asked about, else an open one, else one in the workspace, else the one that is no link.
+    pub(crate) fn real_files(self, files: &[File]) -> FxHashMap<Arc<Path>, File> {
+        let (database, roots) = (self.db.database(), &self.db.settings().roots);
+        let (open, mut files) = (database.open_files(), files.to_vec());
+        files.sort_by_cached_key(|&file| {
+            let path = file.path(self.db);
+            let in_workspace = roots.iter().any(|root| path.starts_with(root));
+            (file == self.file, open.contains(&file), in_workspace, *database.real_path(file) == *path)
+        });
+        files.into_iter().map(|file| (database.real_path(file), file)).collect()
     }
 }
 

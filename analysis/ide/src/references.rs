@@ -31,6 +31,7 @@ impl Source<'_> {
         homes.dedup();
         let mut elsewhere = if self.is_local(name) { Vec::new() } else { self.project_files() };
         elsewhere.retain(|file| !homes.contains(file));
+        let all_files = [&homes[..], &elsewhere].concat();
         let mut found: Vec<(File, Occurrence)> = Vec::new();
         let mut round = parallel_map(self.db, &homes, |db, &file| {
             (file, Source { db, file, language }.uses_among(language.occurrences(db, file), targets))
@@ -55,6 +56,8 @@ impl Source<'_> {
             });
             searched = spellings.len();
         }
+        let chosen = self.real_files(&all_files);
+        found.iter_mut().for_each(|(file, _)| *file = chosen[&self.db.database().real_path(*file)]);
         found.sort_by_key(|(file, occurrence)| (file.path(self.db), occurrence.range.start()));
         found.dedup_by_key(|(file, occurrence)| (*file, occurrence.range));
         found
@@ -70,7 +73,10 @@ impl Source<'_> {
     }
 
     fn uses_among(self, mut occurrences: Vec<Occurrence>, targets: &[Location]) -> Vec<Occurrence> {
-        let is_use = |it: &Occurrence| it.targets.iter().any(|target| targets.contains(target));
+        // Symbolic links give one file several paths.
+        let real = |it: &Location| self.db.database().real_path(it.file);
+        let is_same = |a: &Location, b: &Location| a.range == b.range && (a.file == b.file || real(a) == real(b));
+        let is_use = |it: &Occurrence| it.targets.iter().any(|it| targets.iter().any(|target| is_same(it, target)));
         occurrences.retain(is_use);
         // The language may settle an overloaded name by its type, when it is asked about that one.
         for occurrence in occurrences.iter_mut().filter(|it| it.targets.len() > targets.len()) {

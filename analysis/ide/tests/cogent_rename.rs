@@ -35,7 +35,7 @@ fn a_pun_is_spelled_out_only_where_one_of_its_names_changes() {
         renamed(&program("a", "up", "{ a } = let $0a = up a in r { a }"), "new"),
         program("a", "up", "{ a } = let new = up a in r { a = new }")
     );
-    assert!(renamed(&program("a", "$0up", body), "a").contains("would mean something else"));
+    assert!(renamed(&program("a", "$0up", body), "a").starts_with("Cannot rename up to a"));
 }
 
 #[test]

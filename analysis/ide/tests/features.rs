@@ -183,7 +183,9 @@ fn rename_refuses_to_capture_or_clash() {
     check(
         function,
         rename("where"),
-        expect!["Cannot rename a to where: a at Main.agda:5 would no longer be understood"],
+        expect![
+            "Cannot rename a to where: it would cause an error at Main.agda:5: this clause needs `=`, or an absurd pattern"
+        ],
     );
     check(function, rename("a b"), expect![[r#""a b" is not a name"#]]);
     check(
@@ -232,8 +234,10 @@ fn completion_of_qualified_names_modules_and_symbols() {
         "open import N$0\n",
         completions,
         expect![[r#"
-        replaces "N"
-        Nat"#]],
+            replaces "N"
+            Nat
+            Agda.Builtin.FromNat
+            Agda.Builtin.FromNeg"#]],
     );
     check(
         "x = a\\to$0\n",
@@ -268,24 +272,37 @@ fn an_unknown_name_is_respelled_or_imported() {
         "x = $0zero\n",
         fixes,
         expect![[r#"
-        Import zero from Nat
-        module Main where
+            Import zero from Agda.Builtin.Nat
+            module Main where
 
-        open import Nat using (zero)
-        x = zero
-    "#]],
+            open import Agda.Builtin.Nat using (zero)
+            x = zero
+
+            Import zero from Nat
+            module Main where
+
+            open import Nat using (zero)
+            x = zero
+        "#]],
     );
     check(
         "postulate A : Set\nx = A $0+ A\n",
         fixes,
         expect![[r#"
-        Import _+_ from Nat
-        module Main where
+            Import _+_ from Agda.Builtin.Nat
+            module Main where
 
-        open import Nat using (_+_)
-        postulate A : Set
-        x = A + A
-    "#]],
+            open import Agda.Builtin.Nat using (_+_)
+            postulate A : Set
+            x = A + A
+
+            Import _+_ from Nat
+            module Main where
+
+            open import Nat using (_+_)
+            postulate A : Set
+            x = A + A
+        "#]],
     );
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lacuna_base::{ActionKind, ActionRequest, Fixture, Severity, TextRange, TextSize, apply_edits, with_big_stack};
+use lacuna_base::{ActionRequest, Fixture, Severity, TextRange, TextSize, apply_edits, with_big_stack};
 use lacuna_ide::Source;
 use lacuna_syntax::testing::Editor;
 
@@ -96,12 +96,9 @@ fn no_offered_action_adds_an_error() {
                     continue;
                 }
                 for action in source(&it).actions(&ActionRequest::at(at)) {
-                    let edits = action.edits.unwrap();
+                    let Ok(edits) = action.edits else { continue };
                     it.set_text(apply_edits(&text, &edits));
-                    // A draft is the example's own text. Any other term may fit its goal and yet not suit later code.
-                    let written = TextRange::at(edits[0].range.start(), TextSize::of(&edits[0].text));
-                    let range = if action.kind == ActionKind::Give { EVERYWHERE } else { written };
-                    assert_eq!(errors_within(&it, range), [""; 0], "after {} in\n{}", action.title, it.text());
+                    assert_eq!(errors_within(&it, EVERYWHERE), [""; 0], "after {} in\n{}", action.title, it.text());
                     offered += 1;
                 }
             }

@@ -105,6 +105,10 @@ impl Language for Transfer {
         ide::names::outline(db, file)
     }
 
+    fn layout_blocks(&self, db: &dyn Db, file: File) -> Vec<lacuna_base::TextRange> {
+        lacuna_syntax::transfer::layout_blocks(source::parse(db, file))
+    }
+
     fn tree(&self, db: &dyn Db, file: File) -> Option<GreenNode> {
         Some(source::parse(db, file).green().clone())
     }

@@ -33,7 +33,16 @@ function findProgram(): string | undefined {
   return places
     .filter((place) => path.isAbsolute(place))
     .flatMap((place) => [place, `${place}.exe`])
-    .find((place) => statSync(place, { throwIfNoEntry: false })?.isFile());
+    .find(isFile);
+}
+
+/** Also false where the path cannot be followed, as when an entry of PATH is itself a file. */
+function isFile(place: string): boolean {
+  try {
+    return statSync(place).isFile();
+  } catch {
+    return false;
+  }
 }
 
 /** Agda runs a file's macros, so it is for trusted workspaces only. */

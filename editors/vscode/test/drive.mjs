@@ -8,7 +8,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 
 const { HOME, LACUNA_TOOLS, PATH, REPOSITORY, SCREENSHOTS, STORIES, SYSTEM_PATH } = process.env;
-const entry = `${LACUNA_TOOLS}/code-server-4.100.3/node_modules/code-server/out/node/entry.js`;
+const node = `${LACUNA_TOOLS}/code-server/bin/node`;
+const entry = `${LACUNA_TOOLS}/code-server/share/code-server/out/node/entry.js`;
 const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
 const data = ["--user-data-dir", `${HOME}/data`];
 
@@ -42,10 +43,10 @@ async function eventually(what, holds, seconds = 45) {
 }
 
 async function startServer() {
-  execFileSync("node", [entry, ...data, "--install-extension", `${REPOSITORY}/editors/vscode/lacuna.vsix`], { env });
+  execFileSync(node, [entry, ...data, "--install-extension", `${REPOSITORY}/editors/vscode/lacuna.vsix`], { env });
   const flags = ["telemetry", "update-check", "proxy", "workspace-trust"].map((it) => `--disable-${it}`);
   const options = { env, detached: true, stdio: ["ignore", "pipe", "ignore"] };
-  const server = spawn("node", [entry, ...data, "--bind-addr", "127.0.0.1:0", "--auth", "none", ...flags], options);
+  const server = spawn(node, [entry, ...data, "--bind-addr", "127.0.0.1:0", "--auth", "none", ...flags], options);
   process.on("exit", () => process.kill(-server.pid, "SIGKILL"));
   let log = "";
   while (!/http:\/\/127\.0\.0\.1:\d+/.test(log)) log += await once(server.stdout, "data");

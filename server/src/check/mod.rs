@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, files_under, parallel_map};
+use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, codes, files_under, parallel_map};
 use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, language_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
@@ -35,6 +35,9 @@ pub struct Options {
     /// Exit 1 if any declaration is left unchecked
     #[arg(long)]
     deny_unchecked: bool,
+    /// Exit 1 if a hole or a metavariable is left unsolved, as Agda does
+    #[arg(long)]
+    deny_unsolved: bool,
     #[command(flatten)]
     project: ProjectOptions,
 }
@@ -117,6 +120,8 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
         standing.as_ref().is_some_and(|it| it.verdict() != Verdict::Verified)
             || report.diagnostics.iter().any(|it| it.severity == Severity::Error)
             || (options.deny_unchecked && report.declarations.unchecked > 0)
+            || (options.deny_unsolved
+                && report.diagnostics.iter().any(|it| [codes::GOAL, codes::UNSOLVED_META].contains(&it.code)))
     };
     Ok(if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() })
 }

@@ -28,7 +28,7 @@ pub fn knows(source: Source) -> bool {
 /// Relative entries of `PATH` are passed over: they would let a file in the workspace choose the program.
 pub fn find(setting: &str) -> Option<PathBuf> {
     let on_path = |name: &str| {
-        let name = format!("{name}{}", std::env::consts::EXE_SUFFIX);
+        let name = with_suffix(name, std::env::consts::EXE_SUFFIX);
         let folders = std::env::split_paths(&std::env::var_os("PATH")?).collect::<Vec<_>>();
         folders.iter().filter(|it| it.is_absolute()).map(|folder| folder.join(&name)).find(|it| it.is_file())
     };
@@ -36,8 +36,17 @@ pub fn find(setting: &str) -> Option<PathBuf> {
         "off" => None,
         "auto" | "" => on_path("agda"),
         name if !name.contains(std::path::is_separator) => on_path(name).or_else(|| Some(name.into())),
-        path => Some(crate::absolute(Path::new(path))),
+        path => {
+            match (path.strip_prefix('~').filter(|it| it.starts_with(std::path::is_separator)), std::env::home_dir()) {
+                (Some(rest), Some(home)) => Some(home.join(&rest[1..])),
+                _ => Some(crate::absolute(Path::new(path))),
+            }
+        }
     }
+}
+
+fn with_suffix(name: &str, suffix: &str) -> String {
+    if name.to_lowercase().ends_with(suffix) { name.to_owned() } else { format!("{name}{suffix}") }
 }
 
 pub fn version(program: &Path) -> Result<String, String> {
@@ -49,4 +58,18 @@ pub fn version(program: &Path) -> Result<String, String> {
     let patience = Duration::from_secs(10);
     process::converse(Command::new(program).arg("--version"), "", patience, &Stop::default(), first_line)?;
     Ok(version)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_has_one_suffix() {
+        assert_eq!(
+            ["agda", "agda.exe", "Agda.EXE"].map(|it| with_suffix(it, ".exe")),
+            ["agda.exe", "agda.exe", "Agda.EXE"]
+        );
+        assert_eq!(with_suffix("agda-2.7", ""), "agda-2.7");
+    }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use lacuna_base::{Db, Goal, TextEdit, TextRange, TextSize, apply_edits};
+use lacuna_base::{Goal, Library, TextEdit, TextRange, TextSize, apply_edits};
 use lacuna_ide::Source;
 
 use super::replies::Replies;
@@ -26,19 +26,19 @@ struct Copy {
     text: String,
     /// The name that the copy gives up, since Agda would find it twice.
     module: String,
-    /// The `flags` field of the file's library.
-    flags: String,
+    /// An `.agda-lib` with the dependencies and flags of the file's library.
+    manifest: Option<String>,
 }
 
 impl Question {
     pub fn new(source: Source, goals: &[Goal]) -> Self {
         let Source { db, file, language } = source;
         let (path, text) = (file.path(db), source.text());
-        let search_path = language.search_path(db, file);
-        let copy = Copy::new(source, goals);
-        // Agda finds a library's folders by itself, but not those of a lone file or a copy.
-        let is_lone = library_file(db, path).is_none();
-        let mut include_dirs = if is_lone || copy.is_some() { search_path } else { db.settings().include_dirs.clone() };
+        let library = language.library(db, file);
+        let copy = Copy::new(source, goals, &library);
+        // Agda finds libraries by itself, in the files for its own version, but not the root of a lone file or a copy.
+        let mut include_dirs = if library.manifest.is_none() || copy.is_some() { library.folders } else { Vec::new() };
+        include_dirs.extend_from_slice(&db.settings().include_dirs);
         include_dirs.retain(|folder| folder.is_dir());
         Self { path: path.to_owned(), text: text.to_owned(), include_dirs, copy }
     }
@@ -78,7 +78,7 @@ impl Question {
 }
 
 impl Copy {
-    fn new(source: Source, goals: &[Goal]) -> Option<Self> {
+    fn new(source: Source, goals: &[Goal], library: &Library) -> Option<Self> {
         let text = source.text();
         let mut edits = Vec::new();
         for hole in goals.iter().map(|goal| goal.range).filter(|&hole| text[hole].starts_with("<!")) {
@@ -95,8 +95,13 @@ impl Copy {
         let header = module_header(source, stem);
         let module = header.map_or(stem, |header| &text[header]).to_owned();
         edits.extend(header.map(|header| TextEdit::replace(header, format!("{:1$}", "_", module.chars().count()))));
-        let flags = library_file(source.db, path).map(flags_field).unwrap_or_default();
-        Some(Self { text: apply_edits(text, &edits), module, flags })
+        let field = |name: &str, words: &[String]| match words {
+            [] => String::new(),
+            _ => format!("{name}: {}\n", words.join(" ")),
+        };
+        let fields = field("depend", &library.depends) + &field("flags", &library.flags);
+        let manifest = library.manifest.is_some().then(|| format!("include: .\n{fields}"));
+        Some(Self { text: apply_edits(text, &edits), module, manifest })
     }
 
     fn write(&self, original: &Path) -> std::io::Result<(tempfile::TempDir, PathBuf)> {
@@ -104,7 +109,9 @@ impl Copy {
         let name = original.file_name().unwrap_or_default().to_string_lossy();
         let path = folder.path().join(format!("{COPY_MODULE}.{}", name.split_once('.').unwrap_or_default().1));
         std::fs::write(&path, &self.text)?;
-        std::fs::write(folder.path().join("copy.agda-lib"), format!("include: .\n{}", self.flags))?;
+        if let Some(manifest) = &self.manifest {
+            std::fs::write(folder.path().join("copy.agda-lib"), manifest)?;
+        }
         Ok((folder, path))
     }
 }
@@ -117,23 +124,6 @@ fn module_header(source: Source, stem: &str) -> Option<TextRange> {
     let name = rest.split(|c| c != '.' && !source.language.is_name_char(c)).next()?;
     let range = TextRange::at(TextSize::of(text) - TextSize::of(rest), TextSize::of(name));
     (name.rsplit('.').next() == Some(stem)).then_some(range)
-}
-
-/// The text of the nearest `.agda-lib` above `path`.
-fn library_file<'db>(db: &'db dyn Db, path: &Path) -> Option<&'db str> {
-    path.ancestors().skip(1).find_map(|folder| {
-        let entry = db.folder(folder).entries(db).iter().find(|it| it.name.ends_with(".agda-lib"))?;
-        Some(db.file(&folder.join(entry.name.as_str())).text(db))
-    })
-}
-
-fn flags_field(library: &str) -> String {
-    let mut in_flags = false;
-    let is_flags = |line: &&str| {
-        in_flags = line.starts_with("flags:") || (in_flags && line.starts_with(char::is_whitespace));
-        in_flags
-    };
-    library.split_inclusive('\n').filter(is_flags).collect()
 }
 
 /// Agda reads its commands as Haskell, so nothing in a path may end the string or the line.
@@ -155,13 +145,5 @@ mod tests {
     #[test]
     fn a_path_stays_one_string() {
         assert_eq!(haskell_string("é1\"\n\\"), r#""\233\&1\34\&\10\&\92\&""#);
-    }
-
-    #[test]
-    fn flags_go_on_over_indented_lines() {
-        assert_eq!(
-            flags_field("name: a\nflags: --safe\n  --without-K\ninclude:\n  src\n"),
-            "flags: --safe\n  --without-K\n"
-        );
     }
 }

@@ -20,8 +20,9 @@ impl Capabilities {
         self.0.pointer(path).and_then(Value::as_array).map_or(&[], Vec::as_slice)
     }
 
+    /// A client that cannot be told to pull again would miss Agda's verdict and changes on disk.
     pub fn pulls_diagnostics(&self) -> bool {
-        self.has("/textDocument/diagnostic")
+        self.has("/textDocument/diagnostic") && self.has("/workspace/diagnostics/refreshSupport")
     }
 
     /// The client's first choice.

@@ -27,8 +27,8 @@ pub enum Purpose {
     Request {
         id: Id,
         reply: oneshot::Sender<Response>,
-        /// The buffer and version that the request's positions refer to.
-        pinned: Option<(File, i64)>,
+        /// The buffer that the request's positions refer to.
+        pinned: Option<File>,
     },
     Publish(File),
     CheckImports(File, super::import_marks::Found),
@@ -70,6 +70,12 @@ impl Jobs {
 
     pub fn is_idle(&self) -> bool {
         self.waiting.is_empty() && self.running.is_empty()
+    }
+
+    /// Whether a request with positions in `file` is still to be answered.
+    pub fn pins(&self, file: File) -> bool {
+        let mut jobs = self.waiting.iter().chain(self.running.iter().filter_map(|running| running.job.as_ref()));
+        jobs.any(|job| matches!(job.purpose, Purpose::Request { pinned, .. } if pinned == Some(file)))
     }
 
     pub fn push(&mut self, job: Job) {

@@ -1,4 +1,4 @@
-//! Renders hovers so that source text stays text.
+//! Renders hovers and messages so that source text stays text.
 
 use lacuna_ide::Block;
 use serde_json::{Value, json};
@@ -16,26 +16,33 @@ pub fn content(blocks: &[Block], language: &str, formats: &[Value]) -> Value {
     json!({"kind": if is_markdown { "markdown" } else { "plaintext" }, "value": value})
 }
 
+/// VS Code makes a link of `[label](target)` in a notification, and such a link can run a command.
+pub fn message(text: &str) -> String {
+    text.replace("](", "] (")
+}
+
+/// More backticks in a row than `text` has, and at least `least`.
+fn backticks_around(text: &str, least: usize) -> String {
+    "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
+}
+
 fn fenced(code: &str, language: &str) -> String {
-    let longest_run = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(longest_run.max(2) + 1);
+    let fence = backticks_around(code, 3);
     format!("{fence}{}\n{code}\n{fence}", language.to_lowercase())
 }
 
+/// Words that could be markup go in code spans. Neovim would show the backslash of an escape.
 fn escaped(text: &str) -> String {
-    let line = |line: &str| {
-        let mut safe = String::new();
-        let mut at_start = true;
-        for c in line.trim().chars() {
-            // At the start of a line, more marks open a list or underline a heading.
-            if "\\`*_[]<>&~|#$".contains(c) || (at_start && "+-=.)".contains(c)) {
-                safe.push('\\');
-            }
-            at_start &= c.is_ascii_digit();
-            safe.push(c);
+    let word = |(at, word): (usize, &str)| {
+        // At the start of a line, more marks open a list or underline a heading.
+        let is_marker = at == 0 && word.chars().all(|c| c.is_ascii_digit() || "+-=.):".contains(c));
+        if !is_marker && !word.contains(|c| "\\`*_[]<>&~|#$".contains(c)) {
+            return word.to_owned();
         }
-        safe
+        let (ticks, margin) = (backticks_around(word, 1), if word.contains('`') { " " } else { "" });
+        format!("{ticks}{margin}{word}{margin}{ticks}")
     };
+    let line = |line: &str| line.split_whitespace().enumerate().map(word).collect::<Vec<_>>().join(" ");
     text.lines().map(line).collect::<Vec<_>>().join("  \n")
 }
 
@@ -45,9 +52,9 @@ mod tests {
 
     #[test]
     fn source_text_cannot_become_markup() {
-        let blocks = [Block::Code("a ``` b".into()), Block::Text("![x](y) <b> _+_\n1. c".into())];
+        let blocks = [Block::Code("a ``` b".into()), Block::Text("![x](y) <b> _+_ \\bN\n1. c `d`".into())];
         let shown = content(&blocks, "Agda", &["markdown".into()]);
-        assert_eq!(shown["value"], "````agda\na ``` b\n````\n\n!\\[x\\](y) \\<b\\> \\_+\\_  \n1\\. c");
-        assert_eq!(content(&blocks, "Agda", &[])["value"], "a ``` b\n\n![x](y) <b> _+_\n1. c");
+        assert_eq!(shown["value"], "````agda\na ``` b\n````\n\n`![x](y)` `<b>` `_+_` `\\bN`  \n`1.` c `` `d` ``");
+        assert_eq!(content(&blocks, "Agda", &[])["value"], "a ``` b\n\n![x](y) <b> _+_ \\bN\n1. c `d`");
     }
 }

@@ -1,7 +1,8 @@
 //! The language server.
 //!
-//! The [`Session`] owns the database and takes the client's messages strictly in order. It applies each edit at once,
-//! which cancels whatever is running, and hands requests to workers with a snapshot. It shares one thread with the
+//! The [`Session`] owns the database and takes the client's messages strictly in order. It hands requests to workers
+//! with a snapshot. An edit waits only for earlier requests with positions in its buffer, and cancels the rest.
+//! It shares one thread with the
 //! transport, because waking another thread takes about as long as a small edit does.
 
 mod capabilities;

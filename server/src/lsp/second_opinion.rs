@@ -14,13 +14,19 @@ use super::documents::Documents;
 use super::settings::Config;
 use super::snapshot::Snapshot;
 use super::transport::Client;
-use super::{Event, Events};
+use super::{Event, Events, markup};
 use crate::compiler::{self, Question, Stop, Verdict};
 
 /// What a run's thread tells the session.
 pub struct News {
     run: u64,
     content: Content,
+}
+
+impl News {
+    pub fn is_verdict(&self) -> bool {
+        matches!(self.content, Content::Done(Ok(_)))
+    }
 }
 
 enum Content {
@@ -80,6 +86,13 @@ impl SecondOpinion {
         let interrupted = self.end_current(client);
         for file in interrupted.into_iter().chain([file]) {
             self.queue.retain(|queued| *queued != file);
+            self.queue.push_front(file);
+        }
+    }
+
+    /// Starts the current run afresh, since a file that it may have read has changed.
+    pub fn restart(&mut self, client: &Client) {
+        if let Some(file) = self.end_current(client) {
             self.queue.push_front(file);
         }
     }
@@ -144,7 +157,7 @@ impl SecondOpinion {
             && id == answer.id()
             && answer.is_ok()
         {
-            let begin = json!({"kind": "begin", "title": "Agda", "message": name});
+            let begin = json!({"kind": "begin", "title": "Agda", "message": markup::message(name)});
             run.progress = Progress::Shown;
             run.report(client, begin);
         }
@@ -154,7 +167,7 @@ impl SecondOpinion {
     pub fn on_news(&mut self, news: News, documents: &mut Documents, client: &mut Client) -> bool {
         let Some(run) = self.current.as_ref().filter(|run| run.number == news.run) else { return false };
         if let Content::Progress(step) = news.content {
-            run.report(client, json!({"kind": "report", "message": step}));
+            run.report(client, json!({"kind": "report", "message": markup::message(&step)}));
             return false;
         }
         let (file, text) = (run.file, run.text.clone());

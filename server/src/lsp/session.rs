@@ -49,6 +49,8 @@ pub struct Session {
     publish_at: Instant,
     published: FxHashMap<File, Value>,
     settings_request: Option<Id>,
+    /// An edit that would move the positions of an earlier request, and the messages after it, until that is answered.
+    held: VecDeque<(Request, oneshot::Sender<Response>)>,
 }
 
 impl Session {
@@ -67,6 +69,7 @@ impl Session {
             publish_at: Instant::now(),
             published: FxHashMap::default(),
             settings_request: None,
+            held: VecDeque::new(),
         }
     }
 
@@ -80,17 +83,28 @@ impl Session {
             match event {
                 Some(Event::Message(message, _)) if message.method() == "exit" => break,
                 Some(Event::Disconnected) => break,
-                Some(Event::Message(message, reply)) => self.on_message(message, reply),
+                Some(Event::Message(message, reply)) if message.method() == "$/cancelRequest" => {
+                    self.on_message(message, reply);
+                }
+                Some(Event::Message(message, reply)) => self.held.push_back((message, reply)),
                 Some(Event::Answer(answer)) => self.on_answer(answer),
                 Some(Event::Finished(finished)) => self.on_finished(finished),
                 Some(Event::DiskChanged(paths)) => self.reload(&paths),
                 Some(Event::Compiler(news)) => {
+                    if news.is_verdict() {
+                        self.reload(&self.db.watcher().poll());
+                    }
                     let changed = self.compiler.on_news(news, &mut self.documents, &mut self.client);
                     if changed {
                         self.refresh();
                     }
                 }
                 None => {}
+            }
+            while self.held.front().is_some_and(|(message, _)| !self.must_wait(message))
+                && let Some((message, reply)) = self.held.pop_front()
+            {
+                self.on_message(message, reply);
             }
         }
         self.compiler.stop_all(&self.client);
@@ -104,6 +118,14 @@ impl Session {
         let due_at = if self.unpublished.is_empty() { self.import_marks.due_at() } else { Some(self.publish_at) };
         let Some(due_at) = due_at.filter(|_| self.jobs.is_idle()) else { return inbox.recv().await };
         tokio::time::timeout_at(due_at.into(), inbox.recv()).await.ok().flatten()
+    }
+
+    /// Whether the message changes a buffer in which an unanswered request has positions.
+    fn must_wait(&self, message: &Request) -> bool {
+        let is_edit =
+            matches!(message.method(), "textDocument/didChange" | "textDocument/didOpen" | "textDocument/didClose");
+        let uri = message.params().filter(|_| is_edit).and_then(|params| params["textDocument"]["uri"].as_str());
+        uri.and_then(|uri| self.documents.get(uri)).is_some_and(|document| self.jobs.pins(document.file))
     }
 
     fn snapshot(&self) -> Snapshot {
@@ -203,7 +225,7 @@ impl Session {
                 let removed = paths_in(&params["event"]["removed"]);
                 self.config.roots.retain(|root| !removed.contains(root));
                 self.config.roots.extend(paths_in(&params["event"]["added"]));
-                self.configure(&Value::Null);
+                self.apply_settings();
             }
             "workspace/didChangeConfiguration" => match params["settings"].get("lacuna") {
                 Some(section) => self.configure(section),
@@ -217,6 +239,10 @@ impl Session {
                 let meant: Id = parameter(params, "/id")?;
                 let jobs = self.jobs.withdraw(|it| matches!(it, Purpose::Request { id, .. } if *id == meant));
                 jobs.into_iter().for_each(|job| job.answer(Err(Error::request_cancelled())));
+                let held = self.held.iter().position(|(message, _)| message.id() == Some(&meant));
+                if let Some((_, reply)) = held.and_then(|at| self.held.remove(at)) {
+                    let _ = reply.send(Response::from_error(meant, Error::request_cancelled()));
+                }
             }
             _ => {}
         }
@@ -238,6 +264,10 @@ impl Session {
             self.compiler.stop_all(&self.client);
             self.drop_verdicts(None);
         }
+        self.apply_settings();
+    }
+
+    fn apply_settings(&mut self) {
         if self.config.settings() != *self.db.settings() {
             self.db.set_settings(self.config.settings());
             self.refresh();
@@ -252,6 +282,7 @@ impl Session {
             sources_changed |= !path.is_dir();
         }
         if sources_changed {
+            self.compiler.restart(&self.client);
             self.drop_verdicts(None);
         }
         if changed {
@@ -328,20 +359,14 @@ impl Session {
         let place = params.pointer("/arguments/0").unwrap_or(&params);
         let has_positions = ["position", "positions", "range"].iter().any(|key| place.get(key).is_some());
         let document = place["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri));
-        let pinned = document.filter(|_| has_positions).map(|document| (document.file, document.version));
+        let pinned = document.filter(|_| has_positions).map(|document| document.file);
         let work = Arc::new(move |snapshot: &Snapshot| handler.call(snapshot, &params));
         self.jobs.push(Job { work, purpose: Purpose::Request { id, reply, pinned } });
     }
 
     fn start_jobs(&mut self) {
         while let Some(job) = self.jobs.next() {
-            let version = |file| self.documents.of_file(file).map(|document| document.version);
-            match job.purpose {
-                Purpose::Request { pinned: Some((file, asked)), .. } if version(file) != Some(asked) => {
-                    job.answer(Err(Error::content_modified()));
-                }
-                _ => self.jobs.start(job, self.snapshot()),
-            }
+            self.jobs.start(job, self.snapshot());
         }
         if self.jobs.is_idle()
             && Instant::now() >= self.publish_at

@@ -21,11 +21,13 @@ pub struct Config {
     cogent_flags: Vec<String>,
     prelude: PathBuf,
     agda_version: Option<AgdaVersion>,
+    /// The `initializationOptions`.
+    first: Option<Value>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        let (compiler_is_locked, roots, include_dirs, defines, cogent_flags, prelude, agda_version) =
+        let (compiler_is_locked, roots, include_dirs, defines, cogent_flags, prelude, agda_version, first) =
             Default::default();
         let (compiler, compiler_timeout) = ("auto".to_owned(), compiler::DEFAULT_PATIENCE);
         Self {
@@ -38,19 +40,37 @@ impl Default for Config {
             cogent_flags,
             prelude,
             agda_version,
+            first,
         }
     }
 }
 
 impl Config {
-    /// Takes the settings that `section` has, and returns a complaint for each that it cannot use.
+    /// Takes `section` for all the settings: one that is null or left out has its default. Returns a complaint for each
+    /// that it cannot use.
     pub fn update(&mut self, section: &Value) -> Vec<String> {
+        let section = section.get("lacuna").unwrap_or(section);
+        let first = self.first.get_or_insert_with(|| section.clone()).clone();
+        // Clients that have no settings say so just after they start.
+        let mut section = if section.is_object() { section.clone() } else { first.clone() };
+        // Silence does not start a program that the user has turned off.
+        if first["compiler"] == "off" && section.get("compiler").is_none() {
+            section["compiler"] = "off".into();
+        }
+        let old = std::mem::take(self);
+        (self.roots, self.first, self.compiler_is_locked) = (old.roots, old.first, old.compiler_is_locked);
+        if self.compiler_is_locked {
+            self.compiler = old.compiler;
+        }
+        self.take_all(&section)
+    }
+
+    fn take_all(&mut self, section: &Value) -> Vec<String> {
         fn take<T: DeserializeOwned>(section: &Value, key: &str, slot: &mut T) -> Option<String> {
             let value = section.get(key).filter(|value| !value.is_null())?;
             let failure = T::deserialize(value).map(|value| *slot = value).err()?;
             Some(format!("Lacuna ignores the setting {key}: {failure}"))
         }
-        let section = section.get("lacuna").unwrap_or(section);
         let mut seconds = self.compiler_timeout.as_secs();
         let takes_compiler = !self.compiler_is_locked || section["compiler"] == "off";
         self.compiler_is_locked |= section["lockCompiler"] == true;

@@ -80,7 +80,8 @@ impl Snapshot {
             verdict.merge_into(&mut report, source.text());
         }
         let announced = |feature: &str| {
-            self.client.pulls_diagnostics() || self.client.has(&format!("/textDocument/publishDiagnostics/{feature}"))
+            self.client.has("/textDocument/diagnostic")
+                || self.client.has(&format!("/textDocument/publishDiagnostics/{feature}"))
         };
         let (related, tags) = (announced("relatedInformation"), announced("tagSupport"));
         for diagnostic in &mut report.diagnostics {

@@ -16,11 +16,11 @@ use serde_json::{Value, json};
 use tokio::io::BufReader;
 use tokio::task::JoinHandle;
 use tower::Service;
-use tower_lsp_server::jsonrpc::{Id, Request, Response};
+use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::ls_types::MessageType;
 use tower_lsp_server::{Loopback, Server};
 
-use super::{Event, Events, intake, stdio};
+use super::{Event, Events, intake, markup, stdio};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// How long requests that are still running get once the input has ended.
@@ -45,7 +45,7 @@ impl Client {
     }
 
     pub fn warn(&self, message: &str) {
-        self.notify("window/showMessage", json!({"type": MessageType::WARNING, "message": message}));
+        self.notify("window/showMessage", json!({"type": MessageType::WARNING, "message": markup::message(message)}));
     }
 }
 
@@ -84,8 +84,14 @@ impl Service<Request> for Forward {
         }
         let (reply, response) = oneshot::channel();
         let _ = self.0.send(Event::Message(message, reply));
-        response.map(|response| Ok(response.ok())).boxed()
+        response.map(|response| Ok(response.ok().map(with_plain_error))).boxed()
     }
+}
+
+/// Clients show a failed request's message in a notification.
+fn with_plain_error(response: Response) -> Response {
+    let (id, result) = response.into_parts();
+    Response::from_parts(id, result.map_err(|error| Error { message: markup::message(&error.message).into(), ..error }))
 }
 
 struct Socket {

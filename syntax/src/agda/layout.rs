@@ -3,7 +3,7 @@
 //! Agda also ends a block at a token that cannot continue it. Here those tokens are told by what is open: a closing
 //! bracket, the `in` of a `let`, and a `where` after the clauses of a lambda.
 
-use super::{AgdaKind, AgdaKind as K};
+use super::{AgdaKind, AgdaKind as K, lines};
 use crate::{Kind, Token, Tokens};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +47,7 @@ pub(super) fn insert_blocks(text: &str, out: &mut Tokens<AgdaKind>, is_expressio
         let mut kind = token.kind::<K>();
         let word = &text[token.span()];
         if kind.is_trivia() {
-            fresh_line |= kind != K::BlockComment && word.bytes().any(|byte| byte == b'\n');
+            fresh_line |= kind != K::BlockComment && word.contains(lines::is_break);
         } else {
             let starts_statement = layout.place(text, token, std::mem::take(&mut fresh_line));
             if starts_statement && matches!(word, "opaque" | "unfolding") && !is_declared(text, &tokens, word) {
@@ -78,9 +78,7 @@ impl Layout<'_> {
         if !fresh_line && self.pending.is_none() {
             return false;
         }
-        let before = &text[..token.span().start];
-        let line = before.rfind('\n').map_or(before.trim_start_matches('\u{feff}'), |at| &before[at + 1..]);
-        let column = line.chars().count() + 1;
+        let column = lines::column(&text[..token.span().start]) + 1;
         match self.pending.take() {
             Some(content) if column > self.confirmed_column() => {
                 if fresh_line {

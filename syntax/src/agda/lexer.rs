@@ -1,6 +1,6 @@
 //! Splits code into tokens. The longest match wins, and of two as long, a keyword or literal over a name.
 
-use super::{AgdaKind, AgdaKind as K, literal};
+use super::{AgdaKind, AgdaKind as K, lines::first_len as line_len, literal};
 use crate::{Tokens, hole};
 
 /// Lexes `text` from where `tokens` has got to.
@@ -22,10 +22,6 @@ pub(super) fn lex(text: &str, angle_names: bool, tokens: &mut Tokens<AgdaKind>) 
 /// A word such as `<!_!>` is an operator's name.
 fn angle_hole(text: &str) -> Option<usize> {
     if text.starts_with(hole::OPEN) && !text[..word_len(text)].contains('_') { hole::len(text) } else { None }
-}
-
-fn line_len(text: &str) -> usize {
-    text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
 }
 
 type Lexed = (AgdaKind, usize, Option<&'static str>);
@@ -129,6 +125,10 @@ fn word(text: &str) -> Lexed {
 fn name_error(name: &str) -> Option<&'static str> {
     if name.contains("__") {
         return Some("a name cannot have two underscores in a row");
+    }
+    // Each part must be a name when it is read alone.
+    if name.split('_').any(|part| part.starts_with('\'') || part.starts_with("--")) {
+        return Some("a part of a name cannot start with `'` or `--`");
     }
     let is_reserved = |part: &str| reserved(part).is_some() || literal::float_len(part) == Some(part.len());
     (name.split('_').any(|part| is_reserved(part) || part == "\\"))

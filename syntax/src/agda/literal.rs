@@ -81,7 +81,7 @@ pub fn string(text: &str) -> Result<(String, usize), &'static str> {
     let mut rest = text.strip_prefix('"').ok_or("expected a string")?;
     let mut value = String::new();
     loop {
-        let next = rest.chars().next().filter(|&c| c != '\n').ok_or("this string is never closed")?;
+        let next = rest.chars().next().filter(|&c| !super::lines::is_break(c)).ok_or("this string is never closed")?;
         rest = &rest[next.len_utf8()..];
         match next {
             '"' => return Ok((value, text.len() - rest.len())),

@@ -1,6 +1,8 @@
-//! Finds the code in a literate file.
+//! Finds the code in a literate file. The rules are Agda's, also where a renderer of the format would differ.
 
 use std::ops::Range;
+
+use super::lines;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -33,14 +35,13 @@ impl Format {
 }
 
 pub(super) fn code_spans(format: Format, text: &str) -> Vec<Range<usize>> {
-    let start = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-    let lines = text[start..].split_inclusive('\n').scan(start, |offset, line| {
-        *offset += line.len();
-        Some((*offset - line.len()..*offset, line))
-    });
+    if format == Format::Plain {
+        let code = text.len() - text.trim_start_matches('\u{feff}').len()..text.len();
+        return Vec::from_iter((!code.is_empty()).then_some(code));
+    }
     let mut spans: Vec<Range<usize>> = Vec::new();
     let mut state = State::Prose;
-    for (span, line) in lines {
+    for (span, line) in lines::split(text) {
         if state.advance(format, line) {
             match spans.last_mut() {
                 Some(last) if last.end == span.start => last.end = span.end,
@@ -52,28 +53,29 @@ pub(super) fn code_spans(format: Format, text: &str) -> Vec<Range<usize>> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum State<'a> {
     Prose,
     Code,
     /// A fenced block in another language.
     Foreign,
-    /// A reStructuredText block, which lasts as long as this indentation.
-    Indented(usize),
+    /// A reStructuredText block, which lasts as long as lines start with this margin.
+    Indented(&'a str),
 }
 
-impl State {
+/// Only these may stand round a delimiter.
+const BLANK: [char; 3] = [' ', '\t', '\x0B'];
+
+impl<'a> State<'a> {
     /// Moves past `line`, and tells whether it is code.
-    fn advance(&mut self, format: Format, line: &str) -> bool {
-        let trimmed = line.trim();
-        let indent = line.len() - line.trim_start().len();
+    fn advance(&mut self, format: Format, line: &'a str) -> bool {
+        let margin = &line[..line.len() - line.trim_start().len()];
         let (next, is_code) = match (format, *self) {
-            (Format::Plain, _) => return true,
-            (_, State::Prose) => (Self::after_prose(format, trimmed), false),
-            (Format::Rst, _) if trimmed.is_empty() => (*self, true),
-            (Format::Rst, State::Code) if indent > 0 => (State::Indented(indent), true),
-            (Format::Rst, State::Indented(least)) if indent >= least => (*self, true),
-            (Format::Rst, _) => (Self::after_prose(format, trimmed), false),
-            _ if closes(format, line) => (State::Prose, false),
+            (_, State::Prose) => (Self::after_prose(format, line), false),
+            (Format::Rst, State::Code) if margin == line => (*self, false),
+            (Format::Rst, State::Code) if !margin.is_empty() => (State::Indented(margin), true),
+            (Format::Rst, State::Indented(least)) if margin == line || line.starts_with(least) => (*self, true),
+            (Format::Rst, _) => (Self::after_prose(format, line), false),
+            _ if closes(format, line.trim_matches(BLANK)) => (State::Prose, false),
             _ => (*self, *self == State::Code),
         };
         *self = next;
@@ -81,20 +83,19 @@ impl State {
     }
 
     fn after_prose(format: Format, line: &str) -> Self {
+        let line = line.trim_matches(BLANK);
+        let is_word_end = |rest: &str| rest.is_empty() || rest.starts_with(BLANK);
         let opens = match format {
             Format::Plain => true,
-            Format::Tex => begins_tex_code(line),
-            Format::Markdown => match line.strip_prefix("```").map(str::trim) {
-                Some("" | "agda") => true,
-                Some(language) if !language.contains('`') => return State::Foreign,
-                _ => line.ends_with("```agda"),
-            },
-            Format::Rst => line.ends_with("::") && !line.starts_with(".."),
-            Format::Org => {
-                let line = line.to_ascii_lowercase();
-                line.split_whitespace().take(2).eq(["#+begin_src", "agda2"])
+            Format::Tex => has_command(line, "\\begin{code}"),
+            Format::Forester => has_command(line, "\\agda{"),
+            Format::Markdown if line.ends_with("```") || line.ends_with("```agda") => true,
+            Format::Markdown => {
+                let is_language = |tag: &str| tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+                return if line.strip_prefix("```").is_some_and(is_language) { State::Foreign } else { State::Prose };
             }
-            Format::Forester => line.ends_with("\\agda{"),
+            Format::Rst => line.ends_with("::") && !line.strip_prefix("..").is_some_and(is_word_end),
+            Format::Org => line.to_ascii_lowercase().split("#+begin_src agda2").skip(1).any(is_word_end),
         };
         if opens { State::Code } else { State::Prose }
     }
@@ -102,20 +103,21 @@ impl State {
 
 fn closes(format: Format, line: &str) -> bool {
     match format {
-        Format::Tex => line.trim_start().starts_with("\\end{code}"),
-        Format::Markdown => line.trim() == "```",
-        Format::Org => line.trim().eq_ignore_ascii_case("#+end_src"),
-        Format::Forester => line.trim_end() == "}",
+        Format::Tex => line.starts_with("\\end{code}"),
+        Format::Markdown => line == "```",
+        Format::Org => line.to_ascii_lowercase().starts_with("#+end_src"),
+        Format::Forester => line.starts_with('}'),
         Format::Plain | Format::Rst => false,
     }
 }
 
-fn begins_tex_code(line: &str) -> bool {
+/// Whether `command` stands in the line, neither escaped nor after a `%`.
+fn has_command(line: &str, command: &str) -> bool {
     let mut chars = line.char_indices();
     while let Some((at, c)) = chars.next() {
         match c {
             '%' => return false,
-            '\\' if line[at..].starts_with("\\begin{code}") => return true,
+            '\\' if line[at..].starts_with(command) => return true,
             '\\' => drop(chars.next()),
             _ => {}
         }

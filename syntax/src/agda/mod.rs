@@ -6,6 +6,7 @@
 mod grammar;
 mod layout;
 mod lexer;
+pub mod lines;
 pub mod literal;
 mod literate;
 #[cfg(test)]
@@ -14,7 +15,7 @@ mod tests;
 pub use lexer::is_keyword;
 pub use literate::Format;
 
-use crate::{Grammar, Parse, Parser, Tokens};
+use crate::{Grammar, Parse, Parser, TextRange, Tokens};
 
 crate::kinds! {
     pub enum AgdaKind {
@@ -93,6 +94,11 @@ impl Grammar for Agda {
     fn file(&self, parser: &mut Parser<'_, AgdaKind>) {
         grammar::file(parser);
     }
+}
+
+/// The layout blocks, each from its first token to its last.
+pub fn layout_blocks(parse: &Parse) -> Vec<TextRange> {
+    parse.virtual_blocks(AgdaKind::BlockOpen, AgdaKind::BlockClose)
 }
 
 /// Parses a text that is one expression, such as the draft in a hole.

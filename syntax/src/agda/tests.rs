@@ -166,6 +166,38 @@ fn literate_formats() {
     check_literate(Format::Forester, "\\p{no}\n\\agda{\na : A\na = b\n}\nno");
 }
 
+#[test]
+fn code_starts_and_ends_where_agda_says() {
+    for opening in ["<!-- ```", "- item ```agda", "````"] {
+        check_literate(Format::Markdown, &format!("{opening}\na : A\na = b\n  ```\n-->"));
+    }
+    // Neither fence has a language that Agda knows the form of, so what ends it opens code.
+    for opening in ["``` agda", "```c++"] {
+        check_literate(Format::Markdown, &format!("{opening}\nno\n```\na : A\na = b\n"));
+    }
+    check_literate(
+        Format::Org,
+        "#+begin_src agda2-no\nno\n- see #+begin_src agda2 :x\na : A\na = b\n #+end_src no\nno",
+    );
+    check_literate(Format::Rst, "...and so::\n\t\n  a : A\n  a = b\n..\tno::\n\n  no");
+    check_literate(Format::Forester, "% \\agda{\nno\n\\p{\\agda{ no\na : A\n  }}\nno\n\\agda{\na = b\n} no");
+    check_literate(Format::Tex, "no\u{2028}\\begin{code}\x0Ca : A\ra = b\u{85}\\end{code}\nno");
+}
+
+#[test]
+fn each_of_agdas_line_breaks_ends_a_comment() {
+    for end in ["\r", "\r\n", "\x0C", "\u{85}", "\u{2028}", "\u{2029}"] {
+        check_literate(Format::Plain, &format!("a : A -- no{end}a = b\n"));
+    }
+}
+
+#[test]
+fn a_name_has_no_dots_and_its_parts_are_names() {
+    let errors = |text: &str| crate::parse(&Agda::default(), text).errors().len();
+    assert_eq!(["postulate x..y : A", "x_'y : A", "x_--y : A"].map(errors), [1; 3]);
+    assert_eq!(["field x ..y : A", "field instance ..y : A", "variable ..y : A", "x'_y-- : A"].map(errors), [0; 4]);
+}
+
 const SAMPLE: &str = "module M where
 open import A using (b; c)
 data N : Set where

@@ -151,6 +151,15 @@ fn chain(p: &mut P<'_>, mut link: impl FnMut(&mut P<'_>) -> Option<CogentKind>, 
     p.error(crate::TOO_DEEP);
 }
 
+/// The runs of alternatives and of guards, whose bars must stay in one column.
+pub fn layout_blocks(root: &crate::SyntaxNode<CogentKind>) -> Vec<crate::TextRange> {
+    let run = |node: crate::SyntaxNode<CogentKind>| {
+        let bars = node.children().filter(|it| matches!(it.kind(), CogentKind::Alternative | CogentKind::Guard));
+        bars.map(|it| it.text_range()).reduce(crate::TextRange::cover)
+    };
+    root.descendants().filter_map(run).collect()
+}
+
 /// The width of the start of a line, with a tab stop at every eighth column.
 pub fn width(line: &str) -> usize {
     line.chars().fold(0, |column, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 })

@@ -8,7 +8,7 @@ mod tests;
 
 pub use layout::column_after;
 
-use crate::{Grammar, Parser, Tokens, kinds};
+use crate::{Grammar, Parse, Parser, TextRange, Tokens, kinds};
 
 kinds! {
     pub enum TransferKind {
@@ -35,6 +35,11 @@ kinds! {
         /// One token, as an expression or a pattern.
         Atom,
     }
+}
+
+/// The blocks that indentation gives, each from its first token to its last.
+pub fn layout_blocks(parse: &Parse) -> Vec<TextRange> {
+    parse.virtual_blocks(TransferKind::Open, TransferKind::Close)
 }
 
 pub struct Transfer;

@@ -110,6 +110,9 @@ impl<'a> Checker<'a> {
                 self.global(frame, head.node, conversion)
             }
             ExprKind::Literal { value, .. } => match literal(value) {
+                found if let Some(advice) = self.missing_builtin(found.as_ref()) => {
+                    (self.error(frame, head.node, "no-builtin", |_| advice.into()), self.m.unknown)
+                }
                 Some(literal) => (Term::literal(literal.clone()), self.m.literal_type(&literal)),
                 None => (self.give_up("it has a negative literal, but no `fromNeg` in scope"), self.m.unknown),
             },
@@ -124,6 +127,21 @@ impl<'a> Checker<'a> {
         };
         self.note_type(frame, head.node, ty);
         Some(self.apply(frame, expr.node, (term, ty), operands, ending))
+    }
+
+    /// What to tell the user of a literal, or with `None` of a negative one, that no `BUILTIN` gives a meaning.
+    fn missing_builtin(&self, literal: Option<&lacuna_core::Literal>) -> Option<&'static str> {
+        use lacuna_core::Literal::{Char, Float, Nat, String};
+        let (builtin, advice) = match literal {
+            None => ("FROMNEG", "A negative numeral needs `fromNeg`: import Agda.Builtin.FromNeg, and an instance"),
+            Some(Nat(_)) => ("NATURAL", "A numeral needs a type with a `BUILTIN NATURAL` pragma"),
+            Some(Float(_)) => ("FLOAT", "This literal needs a type: import Agda.Builtin.Float"),
+            Some(Char(_)) => ("CHAR", "This literal needs a type: import Agda.Builtin.Char"),
+            Some(String(_)) => ("STRING", "This literal needs a type: import Agda.Builtin.String"),
+            Some(_) => return None,
+        };
+        let is_unbound = self.library.named_builtin(builtin).is_none();
+        (is_unbound && lacuna_agda_scope::knows_all_imports(self.db, self.library.unit.file(self.db))).then_some(advice)
     }
 
     fn local(&mut self, frame: Frame<'a>, node: NodeId, key: Key) -> Typed<'a> {

@@ -1,8 +1,11 @@
 //! The type or normal form of an expression that is not in the file: it is drafted into a hole of a scratch copy.
 
 use lacuna_agda_check::session;
-use lacuna_agda_scope::{unit_range, units};
-use lacuna_base::{Db, Evaluation, File, TextEdit, TextSize, apply_edits};
+use lacuna_agda_scope::{parse, unit_range, units};
+use lacuna_base::{
+    Db, Evaluation, File, Presentation, Question, TextEdit, TextSize, apply_edits, keep_layout, with_texts,
+};
+use lacuna_syntax::agda::layout_blocks;
 
 use crate::typed::{hole_at, locate_hole};
 
@@ -26,11 +29,14 @@ pub(crate) fn evaluate(
     expression: &str,
     wanted: Evaluation,
 ) -> Result<String, String> {
+    let question = if wanted == Evaluation::Infer { Question::Infer } else { Question::Normalize };
     let answer = draft_edit(db, file, offset, &format!("{{! {expression} !}}")).and_then(|(edit, start)| {
-        let mut scratch = db.database().scratch();
-        let copy = scratch.set_text(file.path(db), apply_edits(file.text(db), &[edit]));
-        let (unit, node) = locate_hole(&scratch, copy, hole_at(&scratch, copy, start)?)?;
-        session(&scratch, unit, |session| session.evaluate_draft(node, wanted == Evaluation::Normalize))
+        let edits = keep_layout(file.text(db), &layout_blocks(parse(db, file)), vec![edit]);
+        with_texts(db, &[(file, apply_edits(file.text(db), &edits))], |scratch| {
+            let copy = scratch.file(file.path(db));
+            let (unit, node) = locate_hole(scratch, copy, hole_at(scratch, copy, start)?)?;
+            session(scratch, unit, |session| session.answer(node, question, Presentation::default()))
+        })
     });
     answer.unwrap_or_else(|| Err("The expression could not be read here".into()))
 }

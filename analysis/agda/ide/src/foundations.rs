@@ -8,7 +8,7 @@ use lacuna_base::{Assumption, AssumptionKind, Db, File, Import, Location, TextRa
 use lacuna_syntax::agda::AgdaKind as K;
 
 /// These turn a check off for the declaration after them.
-const ATTACHED_PRAGMAS: &[&str] = &[
+pub(crate) const ATTACHED_PRAGMAS: &[&str] = &[
     "TERMINATING",
     "NON_TERMINATING",
     "NO_TERMINATION_CHECK",

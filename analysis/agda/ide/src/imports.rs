@@ -19,12 +19,19 @@ pub(crate) fn add(db: &dyn Db, from: File, other: File, name: &str) -> Option<(S
     }
     let (text, top) = (from.text(db), TopLevel::new(Syn::root(scope::parse(db, from).green())));
     let leading = top.members.iter().copied().take_while(|it| matches!(it.kind(), K::Import | K::Open | K::PragmaDecl));
-    let imports: Vec<_> = top.before.iter().copied().chain(leading.clone()).filter(|it| it.is(K::Import)).collect();
+    // An import helps only the uses after it.
+    let word = name.split('_').find(|word| !word.is_empty()).unwrap_or(name);
+    let unknown = scope::diagnostics(db, from).into_iter().find(|it| text[it.range].contains(word));
+    let is_early = |it: &Syn| unknown.as_ref().is_none_or(|error| it.range().end() <= error.range.start());
+    let imports = top.before.iter().chain(&top.members).filter(|it| it.is(K::Import) && is_early(it));
     let is_plain =
         |it: &&Syn| it.has(K::OpenKw) && !it.has(K::PublicKw) && it.name().is_some_and(|it| it.text() == module);
-    let using = imports.iter().filter(is_plain).find_map(|import| import.find(K::Using));
-    if let Some(last) = using.and_then(|using| using.all(K::Imported).last()) {
-        return Some((module, TextEdit::insert(last.range().end(), format!("; {name}"))));
+    if let Some(using) = imports.filter(is_plain).find_map(|import| import.find(K::Using)) {
+        let edit = match using.all(K::Imported).last() {
+            Some(last) => TextEdit::insert(last.range().end(), format!("; {name}")),
+            None => TextEdit::insert(using.find(K::LParen)?.range().end(), name),
+        };
+        return Some((module, edit));
     }
     let import = format!("open import {module} using ({name})");
     let indent = |it: Syn| {

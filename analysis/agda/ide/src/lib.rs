@@ -3,19 +3,22 @@
 mod actions;
 mod comments;
 mod evaluate;
+mod exporters;
 mod foundations;
+mod hints;
 mod imports;
 mod names;
 mod outline;
+mod spelling;
 mod typed;
 
 use std::path::PathBuf;
 
 use lacuna_agda_scope as scope;
 use lacuna_base::{
-    Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, File, Goal, Hover, Import, InlayHint,
-    Language, Location, Occurrence, Report, ScopeEntry, Severity, Symbol, TextEdit, TextRange, TextSize, TokenClass,
-    UnusedImport,
+    Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, Export, File, Goal, Hover, Import,
+    InlayHint, Language, Library, Location, Occurrence, Report, ScopeEntry, Severity, SpellingSite, Symbol, TextEdit,
+    TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -33,6 +36,7 @@ impl Language for Agda {
     fn report(&self, db: &dyn Db, file: File) -> Report {
         let mut report = typed::report(db, file);
         report.diagnostics.extend(scope::diagnostics(db, file));
+        hints::explain(db, file, &mut report.diagnostics);
         report
     }
 
@@ -101,6 +105,18 @@ impl Language for Agda {
         scope::diagnostics(db, file).into_iter().filter(|it| it.severity == Severity::Error).collect()
     }
 
+    fn findings_at(&self, db: &dyn Db, file: File, places: &[TextRange]) -> Vec<Diagnostic> {
+        typed::findings_at(db, file, places)
+    }
+
+    fn spelling_sites(&self, db: &dyn Db, file: File, name: &Occurrence) -> Vec<SpellingSite> {
+        spelling::sites(db, file, name)
+    }
+
+    fn unknown_word(&self, db: &dyn Db, file: File, cursor: TextRange) -> Option<TextRange> {
+        hints::unknown_word(db, file, cursor)
+    }
+
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
         let types = typed::types_of(db, file, occurrence);
         let describe = |(at, &target): (usize, &Location)| {
@@ -139,8 +155,20 @@ impl Language for Agda {
         scope::project(db, file).roots.clone()
     }
 
+    fn library(&self, db: &dyn Db, file: File) -> Library {
+        scope::project(db, file).own_library()
+    }
+
     fn module_name(&self, db: &dyn Db, from: File, other: File) -> Option<String> {
         scope::module_name_from(db, from, other)
+    }
+
+    fn builtin_modules(&self, db: &dyn Db) -> Vec<File> {
+        scope::builtin_modules(db)
+    }
+
+    fn exporters(&self, db: &dyn Db, from: File, word: &str, declared: Vec<Export>, project: &[File]) -> Vec<Export> {
+        exporters::ranked(db, from, word, declared, project)
     }
 
     fn import_edit(&self, db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
@@ -161,6 +189,10 @@ impl Language for Agda {
 
     fn tree(&self, db: &dyn Db, file: File) -> Option<GreenNode> {
         Some(scope::parse(db, file).green().clone())
+    }
+
+    fn layout_blocks(&self, db: &dyn Db, file: File) -> Vec<TextRange> {
+        lacuna_syntax::agda::layout_blocks(scope::parse(db, file))
     }
 
     fn token_class(&self, kind: SyntaxKind) -> Option<TokenClass> {

@@ -4,7 +4,8 @@ use lacuna_agda_check::{HoleGoal, Type, checked, session, type_in_module};
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, scope_at_offset, source_map, unit_at, unit_range, units};
 use lacuna_base::{
-    Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Report, TextRange, TextSize, parallel_map,
+    Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Presentation, Question, Report, TextRange,
+    TextSize, parallel_map,
 };
 
 use crate::names::choice;
@@ -12,17 +13,7 @@ use crate::names::choice;
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     let units = units(db, file);
-    let results = parallel_map(db, units, |db, &unit| {
-        let checked = checked(db, unit);
-        let place = |node| source_map(db, unit).range(node);
-        let diagnostics = checked.findings.iter().map(|it| {
-            let cause = it.cause.map(|node| (Location { file, range: place(node) }, "Lacuna stopped here".to_owned()));
-            let mut diagnostic = Diagnostic::new(it.severity, it.code, place(it.node), &it.message);
-            diagnostic.related.extend(cause);
-            diagnostic
-        });
-        (diagnostics.collect::<Vec<_>>(), checked.declarations)
-    });
+    let results = parallel_map(db, units, |db, &unit| (findings(db, file, unit), checked(db, unit).declarations));
     let mut report = Report { goals: goals(db, file), ..Report::default() };
     for (diagnostics, counts) in results {
         report.diagnostics.extend(diagnostics);
@@ -31,10 +22,43 @@ pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     report
 }
 
+fn findings(db: &dyn Db, file: File, unit: UnitId) -> Vec<Diagnostic> {
+    let place = |node| source_map(db, unit).range(node);
+    let diagnostics = checked(db, unit).findings.iter().map(|it| {
+        let cause = it.cause.map(|node| (Location { file, range: place(node) }, "Lacuna stopped here".to_owned()));
+        let mut diagnostic = Diagnostic::new(it.severity, it.code, place(it.node), &it.message);
+        diagnostic.related.extend(cause);
+        diagnostic
+    });
+    diagnostics.collect()
+}
+
+/// What is found in the innermost units at `places`, errors of scope included.
+pub(crate) fn findings_at(db: &dyn Db, file: File, places: &[TextRange]) -> Vec<Diagnostic> {
+    let mut units: Vec<UnitId> = places.iter().filter_map(|place| owner_at(db, file, place.start())).collect();
+    units.dedup();
+    let mut found = lacuna_agda_scope::diagnostics(db, file);
+    found.retain(|it| units.iter().any(|&unit| unit_range(db, unit).contains_range(it.range)));
+    found.extend(units.into_iter().flat_map(|unit| findings(db, file, unit)));
+    found
+}
+
 /// The unit and node of the hole with this range.
 pub(crate) fn locate_hole(db: &dyn Db, file: File, range: TextRange) -> Option<(UnitId, NodeId)> {
-    let unit = unit_at(db, file, range.start())?;
-    source_map(db, unit).holes().filter(|(_, found)| *found == range).last().map(|(node, _)| (unit, node))
+    let in_unit =
+        |unit| source_map(db, unit).holes().filter(|(_, found)| *found == range).last().map(|it| (unit, it.0));
+    units_at(db, file, range.start()).find_map(in_unit)
+}
+
+/// The units around `offset`, innermost first. The fields of a record stand among its members, but belong to its unit.
+pub(crate) fn units_at(db: &dyn Db, file: File, offset: TextSize) -> impl Iterator<Item = UnitId> {
+    units(db, file).iter().rev().copied().filter(move |&unit| unit_range(db, unit).contains_inclusive(offset))
+}
+
+/// The innermost unit that has lowered the text at `offset`.
+pub(crate) fn owner_at(db: &dyn Db, file: File, offset: TextSize) -> Option<UnitId> {
+    let has_node = |unit: &UnitId| source_map(db, *unit).nodes().any(|(_, range)| range.contains_inclusive(offset));
+    units_at(db, file, offset).find(has_node).or_else(|| unit_at(db, file, offset))
 }
 
 pub(crate) fn hole_at(db: &dyn Db, file: File, offset: TextSize) -> Option<TextRange> {
@@ -58,7 +82,9 @@ pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
 pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {
     let goal = goal(db, file, hole_at(db, file, offset)?);
     let details = locate_hole(db, file, goal.range).and_then(|(unit, node)| {
-        session(db, unit, |session| (session.normal_goal(node), session.evaluate_draft(node, false).ok()))
+        session(db, unit, |session| {
+            (session.normal_goal(node), session.answer(node, Question::Infer, Presentation::default()).ok())
+        })
     });
     let (normal_form, draft_type) = details.unwrap_or_default();
     Some(Goal { normal_form: normal_form.filter(|normal| Some(normal) != goal.ty.as_ref()), draft_type, ..goal })
@@ -73,7 +99,7 @@ fn nodes_around(db: &dyn Db, unit: UnitId, range: TextRange) -> Vec<(NodeId, Tex
 
 /// The type of a name where it occurs: one for each overload.
 pub(crate) fn types_of(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Option<Type>> {
-    let Some(unit) = unit_at(db, file, occurrence.range.start()) else { return Vec::new() };
+    let Some(unit) = owner_at(db, file, occurrence.range.start()) else { return Vec::new() };
     let nodes = nodes_around(db, unit, occurrence.range);
     let text = file.text(db);
     let is_name =

@@ -158,6 +158,12 @@ pub(crate) fn records(db: &dyn Db, file: File) -> Vec<Vec<(SmolStr, DefId)>> {
     skeleton(db, file).facts.records.clone()
 }
 
+/// Whether every import was found, however indirect. One that was not may bind any `BUILTIN`.
+pub fn knows_all_imports(db: &dyn Db, file: File) -> bool {
+    let mut imports = import_closure(db, file).iter().flat_map(|&it| crate::import_graph::resolved_imports(db, it));
+    imports.all(|(_, found)| found.is_ok())
+}
+
 /// The file, and all that it imports directly or not.
 #[salsa::tracked(returns(deref))]
 pub fn import_closure(db: &dyn Db, file: File) -> Vec<File> {
@@ -189,6 +195,7 @@ pub fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     }
     all.sort_by_key(|error| error.range.start());
     all.dedup_by_key(|error| error.range);
+    all.splice(..0, crate::libraries::diagnostics(db, file));
     all
 }
 

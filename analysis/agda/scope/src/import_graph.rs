@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::{
     flags::options,
-    libraries::{find_module, project},
+    libraries::{ambiguity, find_module, project},
     source::header,
 };
 
@@ -40,6 +40,9 @@ pub(crate) fn resolved_imports(db: &dyn Db, file: File) -> Vec<(SmolStr, Result<
     let mut explored = FxHashMap::default();
     let mut resolve = |name: &SmolStr, found: Option<File>| {
         let found = found.ok_or_else(|| not_found(db, file, name))?;
+        if let Some(message) = ambiguity(db, file, name) {
+            return Err(Refusal { code: "ambiguous-module", message });
+        }
         if let Some(error) = found.error(db) {
             let message = format!("cannot read {}: {error}", found.path(db).display());
             return Err(Refusal { code: "unreadable-import", message });

@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use lacuna_base::SymbolKind;
+use lacuna_base::{Db, File, SymbolKind};
 use lacuna_syntax::hole;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -308,6 +308,11 @@ impl Module {
         });
         index.get(&def).map_or(&[], |names| names)
     }
+}
+
+/// What the file's top module exports under this very name. Of several constructors, the first.
+pub fn exported_definition(db: &dyn Db, file: File, name: &str) -> Option<DefId> {
+    Some(crate::file::top_module(db, file).contents.names.get(name)?.first()?.definition.id)
 }
 
 /// Puts names in an order that depends on no hash table, and drops repeats.

@@ -148,6 +148,23 @@ impl Scope {
         names.into_iter().filter(|name| *name != "_").filter_map(resolve).collect()
     }
 
+    /// The ways to write `name` with one qualifier, the shortest first.
+    pub fn qualified(&self, name: &str) -> Vec<SmolStr> {
+        let holders = self.modules().iter().filter(|(_, view)| view.module.contents.names.contains_key(name));
+        let mut spellings: Vec<_> = holders.map(|(module, _)| format_smolstr!("{module}.{name}")).collect();
+        spellings.retain(|it| matches!(self.resolve(it), Some(Meaning::Global(..))));
+        spellings.sort_by_cached_key(|it| (it.len(), it.clone()));
+        spellings.dedup();
+        spellings
+    }
+
+    /// Whether an operator in scope starts with this word.
+    pub fn starts_operator(&self, word: &str) -> bool {
+        let mut names = Vec::new();
+        self.env.operators(word, &mut names);
+        names.iter().any(|name| self.resolve(name).is_some())
+    }
+
     /// The modules that can be named, or with a `qualifier` those that may follow it.
     pub fn module_names(&self, qualifier: Option<&str>) -> BTreeSet<SmolStr> {
         let visible = self.modules().iter().map(|(name, _)| name.clone());

@@ -1,7 +1,7 @@
 //! Help while typing, and rename.
 
 use lacuna_base::SymbolKind;
-use lacuna_ide::{Completion, Encoding, Lines, Signature, Source, unicode};
+use lacuna_ide::{Completion, Lines, Signature, Source, unicode};
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::CompletionItemKind;
@@ -50,9 +50,15 @@ pub fn signature_help(snapshot: &Snapshot, source: Source, params: &Value) -> Re
     let Some(active) = signatures.first().map(|signature| signature.active) else { return Ok(Value::Null) };
     let offsets = "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport";
     let convert = |Signature { label, parameters, comment, .. }| {
+        // Clients count offsets in their own encodings, but all find a text that the label has only once. Those of
+        // them that search do so from the end of the parameter before.
+        let is_plain = parameters.last().is_none_or(|last| label[..last.end].is_ascii());
+        let is_unmistakable = parameters.iter().all(|it| label.find(&label[it.clone()]) == Some(it.start))
+            && parameters.windows(2).all(|pair| pair[0] != pair[1]);
+        let by_offsets = snapshot.client.has(offsets) && (is_plain || !is_unmistakable);
         let lines = Lines::new(&label);
-        let column = |offset: usize| lines.position((offset as u32).into(), Encoding::Utf16).column;
-        let parameter = |range: std::ops::Range<usize>| match snapshot.client.has(offsets) {
+        let column = |offset: usize| lines.position((offset as u32).into(), snapshot.encoding()).column;
+        let parameter = |range: std::ops::Range<usize>| match by_offsets {
             true => json!({"label": [column(range.start), column(range.end)]}),
             false => json!({"label": label[range]}),
         };

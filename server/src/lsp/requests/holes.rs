@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, Result};
 
 use super::failed;
+use crate::lsp::markup;
 use crate::lsp::snapshot::{Snapshot, parameter};
 
 /// Carries an action's edit for clients that know only commands.
@@ -72,7 +73,7 @@ pub fn code_actions(snapshot: &Snapshot, source: Source, params: &Value) -> Resu
             })
         }
         Err(reason) => supports("disabledSupport")
-            .then(|| json!({"title": title, "kind": kind.name(), "disabled": {"reason": reason}})),
+            .then(|| json!({"title": title, "kind": kind.name(), "disabled": {"reason": markup::message(&reason)}})),
     };
     Ok(source.actions(&request).into_iter().filter_map(convert).collect())
 }

@@ -14,6 +14,15 @@ pub(super) fn declaration(p: &mut Parser) {
     });
 }
 
+/// A member of a `field` or `variable` block, where a name may have `..` before it.
+fn argument_declaration(p: &mut Parser) {
+    p.declaration(1, |p| match choose(p) {
+        (K::Signature, _) => statement(p, K::Signature, |p| signature(p, true)),
+        (K::Group, _) if p.at(K::InstanceKw) => statement(p, K::Group, argument_group),
+        (kind, rule) => statement(p, kind, rule),
+    });
+}
+
 fn choose(p: &Parser) -> (K, fn(&mut Parser) -> Outcome) {
     match p.current() {
         K::Pragma => (K::PragmaDecl, one_token),
@@ -30,11 +39,12 @@ fn choose(p: &Parser) -> (K, fn(&mut Parser) -> Outcome) {
         K::ConstructorKw => (K::RecordDirective, constructor),
         K::UnquoteDeclKw | K::UnquoteDefKw => (K::Unquote, unquote),
         K::UnfoldingKw => (K::Unfolding, unfolding),
+        K::FieldKw | K::VariableKw => (K::Group, argument_group),
         kind if opens_group(kind) || kind == K::InterleavedKw => (K::Group, group),
-        K::OverlapKw => (K::Signature, signature),
+        K::OverlapKw => (K::Signature, |p| signature(p, false)),
         _ if !at_atom(p) && !p.at(K::At) => (K::Unknown, |p| fail(p, "a declaration")),
         _ => match find_first(p, &[K::Colon, K::Equals, K::WithKw, K::RewriteKw, K::WhereKw, K::Bar]) {
-            Some(K::Colon) => (K::Signature, signature),
+            Some(K::Colon) => (K::Signature, |p| signature(p, false)),
             _ => (K::Clause, clause),
         },
     }
@@ -75,19 +85,25 @@ fn group(p: &mut Parser) -> Outcome {
     block(p, declaration)
 }
 
+fn argument_group(p: &mut Parser) -> Outcome {
+    p.bump();
+    block(p, argument_declaration)
+}
+
 fn constructor(p: &mut Parser) -> Outcome {
     p.bump();
     simple_name(p)
 }
 
-fn signature(p: &mut Parser) -> Outcome {
+fn signature(p: &mut Parser, is_argument: bool) -> Outcome {
     p.eat(K::OverlapKw);
     attributes(p)?;
     loop {
         match p.current() {
             K::Name => simple_name(p)?,
             K::Underscore => p.bump(),
-            K::Dot | K::DotDot | K::LBrace | K::LBraces | K::LInstance => atom(p)?,
+            K::DotDot if is_argument => atom(p)?,
+            K::Dot | K::LBrace | K::LBraces | K::LInstance => atom(p)?,
             _ => return fail(p, "a name"),
         }
         if p.eat(K::Colon) {

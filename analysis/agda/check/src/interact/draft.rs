@@ -1,6 +1,7 @@
 //! Trying the expression that is drafted inside a hole.
 
 use lacuna_agda_scope::hir::{Expr, ExprKind, NodeId};
+use lacuna_base::{Presentation, Question, Reduction};
 use lacuna_core::{Hiding, Term, Value};
 
 use super::Session;
@@ -14,7 +15,7 @@ static NEW_HOLE: Expr = Expr { node: NodeId(0), kind: ExprKind::Hole { draft: No
 
 impl<'a> Checker<'a> {
     /// Why what was elaborated since there were `problems` errors cannot be trusted.
-    fn objection(&mut self, problems: usize) -> Result<(), String> {
+    pub(super) fn objection(&mut self, problems: usize) -> Result<(), String> {
         self.finish();
         match self.problems.get(problems) {
             Some(problem) => Err(problem.message.clone()),
@@ -46,7 +47,7 @@ impl<'a> Checker<'a> {
 }
 
 impl<'a> Session<'_, 'a> {
-    fn with_draft<T>(
+    pub(super) fn with_draft<T>(
         &mut self,
         hole: NodeId,
         work: impl FnOnce(&mut Checker<'a>, &Hole<'a>, &'a Expr) -> Result<T, String>,
@@ -56,6 +57,11 @@ impl<'a> Session<'_, 'a> {
             None => Err("The draft does not parse, or has a name that is not in scope".into()),
         });
         outcome.unwrap_or_else(|| Err("The goal of this hole is not known".into()))
+    }
+
+    /// Whether the hole holds a text that parses, and whose names are in scope.
+    pub fn has_draft(&self, hole: NodeId) -> bool {
+        self.checker.holes.iter().any(|it| it.node == hole && it.draft.is_some())
     }
 
     pub fn give(&mut self, hole: NodeId) -> Result<(), String> {
@@ -83,23 +89,30 @@ impl<'a> Session<'_, 'a> {
         outcome == Ok(true)
     }
 
-    /// The type of the draft or, with `normalise`, its normal form.
-    pub fn evaluate_draft(&mut self, hole: NodeId, normalise: bool) -> Result<String, String> {
+    /// Answers a question about the draft. For [`Question::HelperType`] its head must be `_`.
+    pub fn answer(&mut self, hole: NodeId, question: Question, mut how: Presentation) -> Result<String, String> {
+        if question == Question::HelperType {
+            return self.helper_type(hole, how);
+        }
+        if question == Question::Normalize && how.reduction != Reduction::HeadNormal {
+            how.reduction = Reduction::Normal;
+        }
         self.with_draft(hole, |checker, hole, draft| {
-            let problems = checker.problems.len();
-            let (term, ty) = checker.infer(hole.frame, draft, Ending::AsWritten);
+            let (m, problems) = (checker.m, checker.problems.len());
+            let (term, ty) = match question {
+                Question::Elaborate => (checker.check(hole.frame, draft, hole.meta.ty), hole.meta.ty),
+                _ => checker.infer(hole.frame, draft, Ending::AsWritten),
+            };
             let outcome = checker.objection(problems);
-            let shown = if normalise { checker.m.normalise(checker.eval(hole.frame, &term)) } else { ty };
-            match outcome {
-                Err(why)
-                    if checker.problems.len() > problems
-                        || matches!(checker.m.force(shown), Value::Unknown | Value::Meta(..)) =>
-                {
-                    Err(why)
-                }
-                _ if matches!(shown, Value::Unknown) => Err("It takes more steps than Lacuna allows".into()),
-                _ => Ok(checker.printer(hole.frame, hole.node).text(shown)),
+            let shown = if question == Question::Infer { ty } else { checker.eval(hole.frame, &term) };
+            let head = if question == Question::Normalize { m.whnf(shown) } else { m.force(shown) };
+            if checker.problems.len() > problems || matches!(head, Value::Unknown | Value::Meta(..)) {
+                outcome?;
             }
+            let mut printer = checker.printer(hole.frame, hole.node);
+            printer.how = how;
+            let text = printer.text(shown);
+            if m.is_exhausted() { Err("It takes more steps than Lacuna allows".into()) } else { Ok(text) }
         })
     }
 }

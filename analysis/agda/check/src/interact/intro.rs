@@ -80,42 +80,4 @@ impl Session<'_, '_> {
     pub fn applied_to_holes(&mut self, hole: NodeId, name: &str, count: usize) -> Option<Snippet> {
         self.at_hole(hole, |checker, hole| checker.printer(hole.frame, hole.node).applied_to_holes(name, count).into())
     }
-
-    /// For a function that could fill the hole: its type over the variables of the clause, and those to pass it.
-    pub fn helper(&mut self, hole: NodeId) -> Option<(String, Vec<String>)> {
-        self.at_hole(hole, |checker, hole| {
-            let (m, vars) = (checker.m, hole.frame.context.vars);
-            let outer = checker.module_frame;
-            let own = vars.strip_prefix(outer.context.vars)?;
-            let printer = checker.printer(hole.frame, hole.node);
-            let (mut passed, shown): (Vec<String>, Vec<_>) =
-                (Vec::new(), own.iter().map(|var| var.param.get()).collect());
-            let mut needed = Vec::new();
-            own.iter().map(|var| var.ty).chain([hole.meta.ty]).for_each(|ty| m.free_variables(ty, &mut needed));
-            let mut kept = Vec::new();
-            for var in own {
-                let (name, in_scope) = printer.name_of(var);
-                let hiding = if in_scope {
-                    Hiding::Explicit
-                } else if var.info().hiding == Hiding::Instance {
-                    Hiding::Instance
-                } else {
-                    Hiding::Implicit
-                };
-                if in_scope || needed.contains(var) || hiding == Hiding::Instance {
-                    passed.extend(in_scope.then(|| name.to_string()));
-                    var.param.set(m.param(lacuna_core::Param::new(
-                        name.replace('.', "-"),
-                        lacuna_core::Info { hiding, ..var.info() },
-                    )));
-                    kept.push(*var);
-                }
-            }
-            let ty = checker.eval(outer, &checker.quantify(outer, &kept, hole.meta.ty));
-            own.iter().zip(shown).for_each(|(var, param)| var.param.set(param));
-            let mut printer = checker.printer(outer, NodeId(0));
-            let text = printer.line(ty);
-            printer.is_faithful.then_some((text, passed))
-        })?
-    }
 }

@@ -1,20 +1,21 @@
 //! Questions about one place in a unit. Each session checks the unit again, and keeps what the stored result drops.
 
 mod draft;
+mod helper;
 mod intro;
 mod search;
 mod split;
 
 use lacuna_agda_scope::hir::{Name, NodeId};
 use lacuna_agda_scope::{Scope, UnitId, unit};
-use lacuna_base::{Db, guard};
+use lacuna_base::{Db, Presentation, guard};
 use lacuna_core::{Refinements, Val, Value};
 
 use crate::checker::{Checker, Hole, Purpose};
 use crate::frame::Frame;
 use crate::print::{Shown, Tightness};
 use crate::query::with_checker;
-use crate::verdict::PRINTING_FUEL;
+use crate::verdict::{HoleGoal, PRINTING_FUEL};
 pub use split::{Case, Place, Splittable};
 
 /// The type that a name or binder has where it stands.
@@ -132,6 +133,36 @@ impl<'a> Session<'_, 'a> {
             let normal = checker.m.normalise(hole.meta.ty);
             (!matches!(normal, Value::Unknown)).then(|| checker.printer(hole.frame, hole.node).text(normal))
         })?
+    }
+
+    pub fn goal(&mut self, hole: NodeId, how: Presentation) -> Option<HoleGoal> {
+        self.at_hole(hole, |checker, hole| {
+            let mut printer = checker.printer(hole.frame, hole.node);
+            printer.how = how;
+            let ty = (!matches!(checker.m.force(hole.meta.ty), Value::Unknown)).then(|| printer.text(hole.meta.ty));
+            HoleGoal { node: hole.node, ty, context: printer.context() }
+        })
+    }
+
+    /// What unification has found for the hole, and whether that can be written in its place.
+    pub fn solution(&mut self, hole: NodeId, how: Presentation) -> Option<(Snippet, bool)> {
+        self.at_hole(hole, |checker, hole| {
+            let mut printer = hole.meta.is_solved().then(|| checker.printer(hole.frame, hole.node))?;
+            printer.how = how;
+            Some((printer.shown(checker.m.meta_value(hole.meta)).into(), printer.is_faithful))
+        })?
+    }
+
+    /// The equations that still wait for a metavariable, each with the place that made it.
+    pub fn constraints(&self) -> Vec<(NodeId, String)> {
+        let (checker, m) = (&*self.checker, self.checker.m);
+        let show = |(origin, left, right, refinements)| {
+            let site = checker.site(origin);
+            m.refuel(PRINTING_FUEL);
+            let sides = m.under(refinements, || [left, right].map(|side| checker.show(site.frame, site.node, side)));
+            (site.node, sides.join(" = "))
+        };
+        m.first_undecided().into_iter().map(show).collect()
     }
 
     /// The type of the first of these nodes that is a name or a binder.

@@ -176,7 +176,7 @@ impl<'a> Checker<'a> {
         let (m, mut printer) = (self.m, self.printer(lhs.frame, hole.node));
         let ending = |text: String| Case { ending: Some(text), ..Case::default() };
         let (mut ty, mut names) = (lhs.target, Vec::new());
-        while let Value::Pi(param, domain, codomain) = if names.is_empty() { m.whnf(ty) } else { m.force(ty) } {
+        while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
             let var;
             (var, ty) = m.open(param, domain, *codomain);
             names.extend(param.info.is_explicit().then(|| printer.bind(var, &param.name)));
@@ -192,7 +192,7 @@ impl<'a> Checker<'a> {
 }
 
 impl<'a> Session<'_, 'a> {
-    /// Runs `work` on the clause whose whole right-hand side is the hole.
+    /// Runs `work` on the clause whose right-hand side holds the hole.
     fn at_clause<T>(
         &mut self,
         hole: NodeId,
@@ -200,7 +200,7 @@ impl<'a> Session<'_, 'a> {
     ) -> Option<T> {
         self.at_hole(hole, |checker, hole| {
             let (clause, lhs) = hole.frame.clause?;
-            matches!(&clause.rhs, lacuna_agda_scope::hir::Rhs::Expr(rhs) if rhs.node == hole.node).then(|| {
+            matches!(&clause.rhs, lacuna_agda_scope::hir::Rhs::Expr(_)).then(|| {
                 checker.m.restore(lhs.refinements);
                 work(checker, hole, lhs, checker.clause_variables(hole, lhs, clause.patterns.as_deref()))
             })
@@ -234,7 +234,7 @@ impl<'a> Session<'_, 'a> {
             )?;
             if cases.is_empty() { Err("No case is possible, but not obviously so".into()) } else { Ok(cases) }
         });
-        outcome.unwrap_or_else(|| Err("Only a hole that is a whole right-hand side can be split".into()))
+        outcome.unwrap_or_else(|| Err("The patterns of the clause around this hole were not checked".into()))
     }
 
     /// One more round of arguments, or a clause for each field.

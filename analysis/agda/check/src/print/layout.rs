@@ -1,9 +1,11 @@
 //! Parentheses and line breaks.
 
 use lacuna_agda_scope::{Associativity, Fixity, Notation, Part};
+use lacuna_base::{LONGEST_ANSWER, bounded};
 use pretty::RcDoc;
 
-pub(crate) const WIDTH: usize = 80;
+/// Narrower than this, a type would be all line breaks.
+const LEAST_WIDTH: usize = 20;
 
 pub(crate) type Doc = RcDoc<'static>;
 
@@ -45,12 +47,19 @@ impl Shown {
         Shown { doc: word(text), tightness: Tightness::Atom }
     }
 
+    /// On one line where the indentation alone would make it too long.
     pub fn render(&self, width: usize) -> String {
-        self.doc.pretty(width).to_string()
+        let mut page = vec![0; LONGEST_ANSWER.min(64 * self.line().len())];
+        let (size, mut rest) = (page.len(), &mut page[..]);
+        if self.doc.render(width.max(LEAST_WIDTH), &mut rest).is_err() {
+            return bounded(self.line());
+        }
+        let written = size - rest.len();
+        String::from_utf8_lossy(&page[..written]).into_owned()
     }
 
     pub fn line(&self) -> String {
-        self.render(1 << 30)
+        self.doc.pretty(1 << 30).to_string()
     }
 
     fn within(self, fits: bool) -> Doc {

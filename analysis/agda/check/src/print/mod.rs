@@ -2,13 +2,14 @@
 
 mod layout;
 mod pattern;
+mod reduction;
 mod spelling;
 mod synonym;
 mod value;
 
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, Scope, scope_at};
-use lacuna_base::Binding;
+use lacuna_base::{Binding, Presentation, Reduction};
 use lacuna_core::{Val, Value, Var};
 use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
@@ -31,6 +32,7 @@ pub(crate) struct Printer<'c, 'a> {
     taken: Vec<SmolStr>,
     spellings: FxHashMap<lacuna_core::GlobalId, std::rc::Rc<[spelling::Spelling<'a>]>>,
     parts_left: u32,
+    pub how: Presentation,
     /// Whether patterns show the hidden arguments that are matched on.
     shows_hidden: bool,
     /// Cleared once something is printed that would not read back as the same value.
@@ -68,6 +70,7 @@ impl<'a> Checker<'a> {
             taken,
             spellings,
             parts_left: MOST_PARTS,
+            how: Presentation::default(),
             shows_hidden: false,
             is_faithful: true,
         };
@@ -88,7 +91,7 @@ impl<'a> Checker<'a> {
 impl<'a> Printer<'_, 'a> {
     /// Broken into lines where it is long.
     pub fn text(&mut self, value: Val<'a>) -> String {
-        self.shown(value).render(layout::WIDTH)
+        self.shown(value).render(self.how.width)
     }
 
     pub fn line(&mut self, value: Val<'a>) -> String {
@@ -97,7 +100,7 @@ impl<'a> Printer<'_, 'a> {
 
     pub fn shown(&mut self, value: Val<'a>) -> Shown {
         self.parts_left = MOST_PARTS;
-        self.value(value)
+        self.value(if self.how.reduction == Reduction::HeadNormal { self.checker.m.whnf(value) } else { value })
     }
 
     pub fn is_in_scope(&self, local: &Local<'a>) -> bool {
@@ -158,6 +161,10 @@ impl<'a> Printer<'_, 'a> {
         self.taken.retain(|taken| taken != name);
     }
 
+    fn binding(&mut self, name: &str, ty: Val<'a>) -> Binding {
+        Binding::new(name, self.shown(ty).render(self.how.width.saturating_sub(name.chars().count() + 3)))
+    }
+
     /// The variables from the outermost, and then the names that stand for other values.
     pub fn context(&mut self) -> Vec<Binding> {
         let mut bindings = Vec::new();
@@ -171,13 +178,13 @@ impl<'a> Printer<'_, 'a> {
                 info if info.erased => Some("erased"),
                 _ => None,
             };
-            bindings.push(Binding { note: note.map(String::from), ..Binding::new(name, self.text(var.ty)) });
+            bindings.push(Binding { note: note.map(String::from), ..self.binding(&name, var.ty) });
         }
         for local in &locals {
             if self.is_in_scope(local) && !bindings.iter().any(|binding| binding.name == local.name) {
                 let is_known = !matches!(local.value, Value::Unknown);
                 let note = is_known.then(|| format!("= {}", self.line(local.value)));
-                bindings.push(Binding { note, ..Binding::new(local.name, self.text(local.current_type())) });
+                bindings.push(Binding { note, ..self.binding(local.name, local.current_type()) });
             }
         }
         bindings

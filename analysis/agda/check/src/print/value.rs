@@ -1,9 +1,7 @@
 //! One case for each form of value.
 
 use lacuna_agda_scope::{Notation, has_pragma};
-use lacuna_core::{
-    Elim, Global, GlobalId, Hiding, Info, Kind, Literal, Numeral, Param, SortKind, Spine, Val, Value, Var,
-};
+use lacuna_core::{Elim, Global, GlobalId, Hiding, Info, Kind, Literal, Param, SortKind, Spine, Val, Value, Var};
 use pretty::RcDoc;
 
 use super::layout::{Doc, Shown, Tightness, bracket, fill, word};
@@ -53,7 +51,7 @@ impl<'a> Printer<'_, 'a> {
             return self.unfaithful("…");
         }
         self.parts_left -= 1;
-        let value = m.force(value);
+        let value = self.reduced(value);
         if let Some(contracted) = m.eta_contract(value) {
             return self.value(contracted);
         }
@@ -63,7 +61,7 @@ impl<'a> Printer<'_, 'a> {
             }
             Value::Con(constructor, fields) => match self.synonym_for(value) {
                 Some((name, arguments)) => self.application(&name, &arguments),
-                None => self.constructor(constructor, fields),
+                None => self.numeral(value).map_or_else(|| self.constructor(constructor, fields), Shown::atom),
             },
             Value::Lam(..) => self.lambda(value),
             Value::Pi(..) => self.function_type(value),
@@ -146,12 +144,6 @@ impl<'a> Printer<'_, 'a> {
 
     fn constructor(&mut self, constructor: &'a Global<'a>, fields: Spine<'a>) -> Shown {
         let m = self.checker.m;
-        if let (Kind::Constructor { numeral: Some(Numeral::Successor), .. }, [Elim::Apply(inner, _)]) =
-            (m.kind(constructor), fields)
-            && let Value::Lit(Literal::Nat(number)) = m.force(inner)
-        {
-            return Shown::atom((number + 1u8).to_string());
-        }
         match (m.kind(constructor), m.signature(constructor)) {
             (Kind::Constructor { of, .. }, Some(signature)) if signature.name.is_empty() => {
                 let values = fields.iter().filter_map(Elim::argument).map(|field| self.value(field)).collect();
@@ -190,18 +182,22 @@ impl<'a> Printer<'_, 'a> {
     }
 
     fn arguments(&mut self, spine: &[Elim<'a>]) -> Vec<Doc> {
-        spine
-            .iter()
-            .filter(|elim| is_visible(elim))
-            .filter_map(Elim::argument)
-            .map(|argument| self.value(argument).into_argument())
-            .collect()
+        let argument = |elim: &Elim<'a>| match elim {
+            Elim::Apply(value, info) if info.is_explicit() => Some(self.value(value).into_argument()),
+            Elim::Apply(value, info) if self.how.shows_hidden => {
+                let (open, close) = brackets(info.hiding);
+                Some(bracket(open, self.value(value).doc, close))
+            }
+            _ => None,
+        };
+        spine.iter().filter_map(argument).collect()
     }
 
     fn application(&mut self, name: &str, spine: &[Elim<'a>]) -> Shown {
         let visible: Vec<_> = spine.iter().filter(|elim| is_visible(elim)).copied().collect();
         let is_written = |notation: &Notation| {
             notation.arguments.len() <= visible.len()
+                && (!self.how.shows_hidden || visible.len() == spine.len())
                 && notation.arguments.iter().all(|argument| argument.hiding == Default::default())
                 && notation
                     .arguments
@@ -259,7 +255,7 @@ impl<'a> Printer<'_, 'a> {
             let var;
             (var, value) = m.open(param, m.unknown, *body);
             // Agda inserts a hidden lambda itself where its variable is not named.
-            if param.info.is_explicit() || m.mentions_rigidly(value, var) {
+            if param.info.is_explicit() || self.how.shows_hidden || m.mentions_rigidly(value, var) {
                 let ((open, close), name) = (brackets(param.info.hiding), self.binder_name(var, param, value));
                 parts.push(if param.info.is_explicit() { word(name) } else { word(format!("{open}{name}{close}")) });
             }

@@ -14,8 +14,8 @@ use lacuna_agda_scope::unit;
 use lacuna_base::{Action, ActionKind, ActionRequest, TextEdit, TextRange};
 use lacuna_syntax::agda::AgdaKind as K;
 
+use super::clause::Clause;
 use super::site::Site;
-use super::split::Clause;
 
 /// The innermost signature or clause around `range`, and the block that it is in.
 fn statement_at<'db>(site: &Site<'db>, range: TextRange) -> Option<(Syn<'db>, Syn<'db>)> {
@@ -26,10 +26,10 @@ fn statement_at<'db>(site: &Site<'db>, range: TextRange) -> Option<(Syn<'db>, Sy
 }
 
 fn append(site: &Site, after: Syn, left_hand_sides: &[String]) -> Vec<TextEdit> {
-    let new_line = site.new_line_under(after.range().start());
+    let new_line = site.separator(after);
     let end = after.range().start() + lacuna_base::TextSize::of(site.text[after.range()].trim_end());
     vec![TextEdit::insert(
-        site.end_of_line(end),
+        if new_line.contains('\n') { site.end_of_line(end) } else { end },
         left_hand_sides.iter().map(|lhs| format!("{new_line}{lhs} = ?")).collect::<String>(),
     )]
 }
@@ -93,6 +93,7 @@ pub(super) fn add_with(
 ) -> Option<Action> {
     let clause = Clause::around(site)
         .filter(|clause| clause.syn.is(K::Clause) && !clause.syn.has(K::Where) && request.wants(ActionKind::AddWith))?;
+    clause.rhs().filter(|rhs| rhs.range() == site.range)?;
     // A name alone may have no signature, and `with` needs one.
     clause.lhs.first().filter(|lhs| lhs.is_node())?;
     let draft = site.draft_snippet().filter(|draft| !draft.text.contains('\n') && session.can_abstract(hole))?;
@@ -100,6 +101,14 @@ pub(super) fn add_with(
     let is_closed = !["λ", "\\", "let ", "do ", "→", "->"].iter().any(|opening| draft.text.contains(opening));
     let subject = if is_closed { draft.text } else { format!("({})", draft.text) };
     let range = TextRange::new(clause.syn.find(K::Equals)?.range().start(), site.range.end());
-    let text = format!("with {subject}{}... | {name} = ?", site.new_line_under(clause.syn.range().start()));
-    Some(Action::new(ActionKind::AddWith, format!("Add `with {subject}`"), vec![TextEdit::replace(range, text)]))
+    let text = format!("with {subject}{}... | {name} = ?", clause.separator(site));
+    let mut edits = vec![TextEdit::replace(range, text)];
+    // Up to the next `with`, a later `...` would come to mean this clause.
+    for later in clause.later() {
+        edits.extend(later.spell_out(site, &[]));
+        if later.asks() {
+            break;
+        }
+    }
+    Some(Action::new(ActionKind::AddWith, format!("Add `with {subject}`"), edits))
 }

@@ -11,10 +11,11 @@ use std::time::Duration;
 
 use lacuna_agda_check::{Form, Session, Snippet, session};
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_base::{Action, ActionKind, ActionRequest};
+use lacuna_base::{Action, ActionKind, ActionRequest, Diagnostic, Severity, codes};
 use lacuna_syntax::agda::AgdaKind as K;
 
 use super::site::Site;
+use crate::typed::findings_at;
 
 /// How long solve searches when the user has asked for it by name.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
@@ -40,16 +41,20 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
     };
     let no_intro = || "The goal calls for no lambda, record or single constructor".to_owned();
     if has_draft {
-        offer(ActionKind::Give, "Give", &mut || session.give(hole).and_then(|()| draft()));
+        offer(ActionKind::Give, "Give", &mut || match session.give(hole) {
+            Ok(()) => draft(),
+            Err(why) => draft().and_then(|draft| try_in_place(site, &draft, why).map(|()| draft)),
+        });
         offer(ActionKind::Refine, "Refine", &mut || {
-            let (count, draft) = (session.refine(hole)?, draft()?);
+            let draft = draft()?;
+            let count = session.refine(hole).or_else(|why| try_in_place(site, &draft, why).map(|()| 0))?;
             Ok(match draft.form {
                 _ if count == 0 => draft,
                 Form::Atom if !draft.text.contains([' ', '(', '\n']) => {
                     session.applied_to_holes(hole, &draft.text, count).unwrap_or(draft)
                 }
                 Form::Loose => Snippet {
-                    text: format!("({}){}", draft.text.replace('\n', "\n "), " ?".repeat(count)),
+                    text: site.parenthesised(site.range, &draft.text) + &" ?".repeat(count),
                     form: Form::Application,
                 },
                 _ => Snippet { text: draft.text + &" ?".repeat(count), form: Form::Application },
@@ -73,6 +78,20 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
         });
     }
     actions
+}
+
+/// Checks the declaration with the draft in the hole's place. That can settle what the hole left open, and its error
+/// is the one that the user would see.
+fn try_in_place(site: &Site, draft: &Snippet, doubt: String) -> Result<(), String> {
+    let is_error = |it: &Diagnostic| it.severity == Severity::Error;
+    let was_wrong = findings_at(site.db, site.file, &[site.range]).iter().any(is_error);
+    let edits = site.laid_out(site.replace(site.range, draft));
+    let findings = site.after(&edits, |db, file| findings_at(db, file, &[site.range]));
+    match findings.iter().find(|it| is_error(it)) {
+        Some(error) if !was_wrong => Err(error.message.clone()),
+        None if findings.iter().all(|it| it.code != codes::UNCHECKED) => Ok(()),
+        _ => Err(doubt),
+    }
 }
 
 /// Writes out what the `_` at the cursor stands for.

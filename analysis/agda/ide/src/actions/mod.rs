@@ -1,19 +1,29 @@
 //! Code actions. The checker decides what to write, and these modules fit it into the text.
 
+mod clause;
 mod clauses;
 mod fill;
 mod helper;
+mod needless;
 mod site;
 mod split;
 
 use lacuna_agda_check::session;
 use lacuna_agda_scope::unit_at;
-use lacuna_base::{Action, ActionRequest, Db, File};
+use lacuna_base::{Action, ActionKind, ActionRequest, Db, File};
 
 use crate::typed::{hole_at, locate_hole};
 use site::Site;
 
 pub(crate) fn actions(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
+    let mut actions = rewrites(db, file, request);
+    if request.wants(ActionKind::QuickFix) {
+        actions.extend(crate::hints::fixes(db, file, request.range));
+    }
+    actions
+}
+
+fn rewrites(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
     let offset = request.range.start();
     if let Some(range) = hole_at(db, file, offset) {
         let Some((unit, node)) = locate_hole(db, file, range) else { return Vec::new() };

@@ -187,7 +187,7 @@ f = 0 ∷ $0?",
     expect![[r#"
         » Introduce: ? ∷ ?
         f : Vec Nat 2
-        f = 0 ∷ (? ∷ ?)
+        f = 0 ∷ ? ∷ ?
     "#]]
     .assert_eq(&found);
 }
@@ -391,7 +391,7 @@ f n = {! $0n !} where m = n",
         » Split on n
         f : Nat → Nat
         f zero = ?
-        f n@(suc _) = ? where m = n
+        f n@(suc n₁) = ? where m = n
     "#]]
     .assert_eq(&found);
 }

@@ -272,6 +272,10 @@ impl Lowerer<'_> {
                 }
                 let target = (is_module, to.unwrap_or(from).text());
                 let is_known = !entries.is_empty() || !views.is_empty();
+                if !is_known && !contents.doubt.covers(from.text()) {
+                    let what = if is_module { "module" } else { "name" };
+                    self.warn("not-exported", from.range(), format!("the module exports no {what} `{}`", from.text()));
+                }
                 if list.is(K::Renaming) && is_known && targets.contains(&target) {
                     self.error(
                         "duplicate-import",

@@ -154,7 +154,7 @@ impl Lowerer<'_> {
         let stored =
             |item: &Item| Some((item.syn.to_green()?, item.syn.range().start() - range.start(), item.flags.clone()));
         let before = crate::parse(self.db, self.file).text().get(..range.start().into()).unwrap_or_default();
-        let column = before.chars().rev().take_while(|c| *c != '\n').count();
+        let column = lacuna_syntax::agda::lines::column(before);
         let syntax = UnitSyntax { items: items.iter().filter_map(stored).collect(), is_top, column };
         self.counters = Counters::new(id, context.next_local);
         if let Some(recorder) = &mut self.recorder {
