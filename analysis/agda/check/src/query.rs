@@ -1,17 +1,47 @@
 //! The salsa queries. A unit asks only about units before it, so they form no cycle on any valid program.
 
+use lacuna_unify::Unifier;
 use std::sync::Arc;
 
 use lacuna_agda_scope::hir::{Decl, DeclKind, DefId, Unit};
+use lacuna_agda_scope::{Options, options};
 use lacuna_agda_scope::{UnitId, unit, unit_signature};
 use lacuna_base::{Db, guard};
 use lacuna_core::{Arena, Definition, Machine, with_stack};
+use lacuna_core::{Theory, Usage};
 use rustc_hash::FxHashMap;
 
-use crate::checker::Checker;
-use crate::entry::{Entry, Tables};
-use crate::library::Library;
-use crate::verdict::Checked;
+use crate::certify::Certified;
+use crate::report::verdict::Checked;
+use crate::signature::entry::{Entry, Tables};
+use crate::signature::library::Elsewhere;
+use crate::signature::library::Library;
+use crate::state::checker::Checker;
+
+const ELSEWHERE: Elsewhere = Elsewhere { entry, tables_defining, usage };
+
+fn theory(options: &Options) -> Theory {
+    Theory {
+        without_k: options.without_k,
+        propositions: options.prop,
+        type_in_type: options.type_in_type,
+        omega_in_omega: options.omega_in_omega,
+        cumulativity: options.cumulativity,
+        level_universe: options.level_universe,
+        large_indices: options.large_indices && options.forcing,
+        injective_type_constructors: options.injective_type_constructors,
+        irrelevant_projections: options.irrelevant_projections,
+        irrelevance_in_types: options.experimental_irrelevance,
+        polarity: options.polarity,
+        guardedness: options.guardedness,
+        cubical: options.cubical,
+        two_level: options.two_level,
+        erased_matches: options.erased_matches,
+        no_forced_recursion: !options.forced_argument_recursion,
+        lossy_unification: options.lossy_unification,
+        termination_depth: options.termination_depth,
+    }
+}
 
 /// Runs `work` with a fresh checker for this unit.
 pub(crate) fn with_checker<I: ?Sized, T>(
@@ -21,8 +51,8 @@ pub(crate) fn with_checker<I: ?Sized, T>(
     work: impl for<'a> FnOnce(&mut Checker<'a>, &'a I) -> T,
 ) -> T {
     with_stack(|| {
-        let (arena, library) = (Arena::default(), Library::new(db, id));
-        let machine = Machine::new(&arena, &library);
+        let (arena, library) = (Arena::default(), Library::new(db, id, &ELSEWHERE));
+        let machine = Unifier::new(Machine::new(&arena, &library, theory(options(db, id.file(db)))));
         work(&mut Checker::new(db, &machine, &library), input)
     })
 }
@@ -64,6 +94,7 @@ impl<'a> Checker<'a> {
         }
         self.check_decls(frame, decls);
         self.finish();
+        self.close_records();
         if let [Decl { kind: DeclKind::Module { def, .. }, .. }] = decls {
             self.learn_from_members(*def);
         }
@@ -104,4 +135,28 @@ pub(crate) fn entry(db: &dyn Db, def: DefId) -> Option<&Arc<Entry>> {
 pub(crate) fn tables_defining(db: &dyn Db, def: DefId) -> &Tables {
     let defines = |tables: &&Tables| tables.definitions.get(&def).is_some_and(|it| **it != Definition::Unknown);
     checked_signature(db, def.unit).as_ref().filter(defines).unwrap_or_else(|| &checked(db, def.unit).tables)
+}
+
+/// What is known of a unit once its mutual block is closed and the kernel has seen it. Goals never wait for this.
+#[salsa::tracked(returns(ref))]
+pub fn certified(db: &dyn Db, id: UnitId) -> Certified {
+    let certify = || {
+        with_checker(db, id, &(unit(db, id), checked(db, id)), |checker, (unit, checked)| {
+            checker.certify(unit, checked)
+        })
+    };
+    guard(db, certify).unwrap_or_else(|reason| Checked::abandoned(unit(db, id), reason).into())
+}
+
+#[salsa::tracked(returns(ref), cycle_result = circular_usages)]
+fn usages(db: &dyn Db, id: UnitId) -> FxHashMap<DefId, Arc<Usage>> {
+    guard(db, || with_checker(db, id, checked(db, id), |checker, checked| checker.usages(checked))).unwrap_or_default()
+}
+
+fn circular_usages(_: &dyn Db, _: salsa::Id, _: UnitId) -> FxHashMap<DefId, Arc<Usage>> {
+    FxHashMap::default()
+}
+
+fn usage(db: &dyn Db, def: DefId) -> Option<Arc<Usage>> {
+    usages(db, def.unit).get(&def).cloned()
 }

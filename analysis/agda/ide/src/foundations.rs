@@ -20,31 +20,6 @@ pub(crate) const ATTACHED_PRAGMAS: &[&str] = &[
 /// These assert something unproved of the declaration that they name.
 const NAMING_PRAGMAS: &[&str] = &["POLARITY", "INJECTIVE", "ETA", "REWRITE"];
 
-/// The options that `--safe` forbids because they turn a check off or can prove falsehood.
-const UNSAFE_OPTIONS: &[&str] = &[
-    "--type-in-type",
-    "--omega-in-omega",
-    "--no-termination-check",
-    "--no-positivity-check",
-    "--allow-unsolved-metas",
-    "--allow-incomplete-matches",
-    "--injective-type-constructors",
-    "--irrelevant-projections",
-    "--experimental-irrelevance",
-    "--sized-types",
-    "--rewriting",
-    "--cumulativity",
-];
-
-/// The first of each pair is unsafe together with the second.
-const UNSAFE_PAIRS: &[(&str, &str)] = &[
-    ("--with-K", "--cubical"),
-    ("--with-K", "--erased-cubical"),
-    ("--flat-split", "--without-K"),
-    ("--large-indices", "--without-K"),
-    ("--large-indices", "--forced-argument-recursion"),
-];
-
 /// The one built-in that proves any equation.
 const TRUST_ME: &str = "primTrustMe";
 
@@ -71,15 +46,13 @@ pub(crate) fn assumptions(db: &dyn Db, file: File) -> Vec<Assumption> {
 /// An option that comes from the file's library is located at the start of the file.
 fn unsafe_options(db: &dyn Db, file: File, root: Syn) -> Vec<Assumption> {
     let options = scope::options(db, file);
-    let paired = UNSAFE_PAIRS.iter().filter(|it| options.has(it.1)).map(|it| it.0);
-    let mut flags: Vec<&str> = UNSAFE_OPTIONS.iter().copied().chain(paired).filter(|it| options.has(it)).collect();
-    flags.dedup();
+
     let assumption = |flag: &str| {
         let mut words = root.all(K::PragmaDecl).filter_map(Syn::first).flat_map(Syn::words);
         let range = words.find(|it| it.0 == flag).map(|it| it.1).unwrap_or_default();
         Assumption::new(AssumptionKind::Option, flag, Location { file, range })
     };
-    flags.into_iter().map(assumption).collect()
+    options.unsafe_flags().map(assumption).collect()
 }
 
 struct Search<'a> {

@@ -1,6 +1,6 @@
 //! What the type checker finds, placed in the text.
 
-use lacuna_agda_check::{HoleGoal, Type, checked, session, type_in_module};
+use lacuna_agda_check::{HoleGoal, Type, certified, checked, session, type_in_module};
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, scope_at_offset, source_map, unit_at, unit_range, units};
 use lacuna_base::{
@@ -13,7 +13,7 @@ use crate::names::choice;
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     let units = units(db, file);
-    let results = parallel_map(db, units, |db, &unit| (findings(db, file, unit), checked(db, unit).declarations));
+    let results = parallel_map(db, units, |db, &unit| (findings(db, file, unit), certified(db, unit).declarations));
     let mut report = Report { goals: goals(db, file), ..Report::default() };
     for (diagnostics, counts) in results {
         report.diagnostics.extend(diagnostics);
@@ -24,7 +24,7 @@ pub(crate) fn report(db: &dyn Db, file: File) -> Report {
 
 fn findings(db: &dyn Db, file: File, unit: UnitId) -> Vec<Diagnostic> {
     let place = |node| source_map(db, unit).range(node);
-    let diagnostics = checked(db, unit).findings.iter().map(|it| {
+    let diagnostics = certified(db, unit).findings.iter().map(|it| {
         let cause = it.cause.map(|node| (Location { file, range: place(node) }, "Lacuna stopped here".to_owned()));
         let mut diagnostic = Diagnostic::new(it.severity, it.code, place(it.node), &it.message);
         diagnostic.related.extend(cause);

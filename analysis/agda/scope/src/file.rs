@@ -50,14 +50,24 @@ pub(crate) struct Context {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Facts {
     pub builtins: Vec<(SmolStr, Name)>,
+    /// The unit of the pragma that binds each of `builtins`.
+    pub binders: Vec<UnitId>,
     pub has_rewrite_rules: bool,
-    /// The definitions that an `ETA` or `INLINE` pragma names.
-    pub marked: Vec<(SmolStr, DefId)>,
+    pub marked: Vec<Mark>,
     pub opaque_blocks: Vec<OpaqueBlock>,
     /// The fields of each record.
     pub records: Vec<Vec<(SmolStr, DefId)>>,
     /// The imports that export nothing and bring no instance.
     pub private_imports: Vec<(UnitId, SmolStr, File)>,
+}
+
+/// A pragma that names a definition, and the words after that name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mark {
+    pub pragma: SmolStr,
+    pub def: DefId,
+    pub is_constructor: bool,
+    pub arguments: String,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -138,14 +148,46 @@ pub fn builtin(db: &dyn Db, file: File, name: &str) -> Option<Name> {
     builtins(db, file).get(name).cloned()
 }
 
+/// The file's own built-ins that only a pragma after this unit binds.
 #[salsa::tracked(returns(deref))]
-fn marked(db: &dyn Db, file: File) -> Vec<(SmolStr, DefId)> {
+fn bound_later(db: &dyn Db, unit: UnitId) -> Vec<SmolStr> {
+    let Skeleton { facts, units, .. } = skeleton(db, unit.file(db));
+    let later: Vec<_> = units.iter().skip_while(|it| **it != unit).skip(1).collect();
+    let is_late =
+        |name: &SmolStr| facts.builtins.iter().zip(&facts.binders).all(|(it, by)| it.0 != *name || later.contains(&by));
+    facts.builtins.iter().map(|it| it.0.clone()).filter(is_late).collect()
+}
+
+/// What is bound to `name` by the end of this unit.
+pub fn builtin_before(db: &dyn Db, unit: UnitId, name: &str) -> Option<Name> {
+    let file = unit.file(db);
+    if !own_builtins(db, file).is_empty() && bound_later(db, unit).iter().any(|it| it == name) {
+        return imports(db, file).iter().find_map(|&import| builtin(db, import, name));
+    }
+    builtin(db, file, name)
+}
+
+#[salsa::tracked(returns(deref))]
+fn marked(db: &dyn Db, file: File) -> Vec<Mark> {
     skeleton(db, file).facts.marked.clone()
 }
 
-/// Whether the definition's own file names it in this pragma, which is `ETA` or `INLINE`.
+/// Whether the definition's own file names it in this pragma.
 pub fn has_pragma(db: &dyn Db, def: DefId, pragma: &str) -> bool {
-    marked(db, def.unit.file(db)).iter().any(|it| it.0 == pragma && it.1 == def)
+    pragma_arguments(db, def, pragma).is_some()
+}
+
+/// Whether the file or anything that it imports has an `INLINE` pragma on a constructor.
+#[salsa::tracked(returns(copy))]
+pub fn inlines_constructors(db: &dyn Db, file: File) -> bool {
+    marked(db, file).iter().any(|it| it.is_constructor && it.pragma == "INLINE")
+        || imports(db, file).iter().any(|&it| inlines_constructors(db, it))
+}
+
+/// What follows the name in such a pragma.
+pub fn pragma_arguments<'db>(db: &'db dyn Db, def: DefId, pragma: &str) -> Option<&'db str> {
+    let mark = marked(db, def.unit.file(db)).iter().find(|it| it.def == def && it.pragma == pragma)?;
+    Some(&mark.arguments)
 }
 
 /// The `BUILTIN` that the definition's own file binds it to.

@@ -116,6 +116,15 @@ pub enum DeclKind {
     },
     /// The instances that an `open` or `import` inside a unit brings into scope.
     Instances(Vec<Name>),
+    /// A `BUILTIN` pragma on an earlier definition.
+    Builtin {
+        builtin: SmolStr,
+        name: Name,
+    },
+    /// A `POLARITY` pragma, and how many polarities it gives.
+    Polarity(DefId, u32),
+    /// A `REWRITE` pragma.
+    Rewrite(Vec<Name>),
     /// Declarations that need a feature which Lacuna lacks, such as `unquoteDecl`.
     Unsupported {
         defs: Vec<DefId>,
@@ -174,8 +183,24 @@ pub struct Modality {
     pub irrelevant: bool,
     pub shape_irrelevant: bool,
     pub erased: bool,
-    /// `@♭`, `@lock`, `@tactic`, a polarity, or another attribute that the checker does not know.
+    /// `@relevant` and `@ω` say what holds anyway, but a lambda must then agree with its type.
+    pub says_relevant: bool,
+    pub says_plenty: bool,
+    pub flat: bool,
+    pub polarity: Option<Polarity>,
+    /// An instance field that others of the same type may stand beside.
+    pub overlap: bool,
+    /// `@lock` or `@tactic`.
     pub other: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Polarity {
+    Unused,
+    Strict,
+    Positive,
+    Negative,
+    Mixed,
 }
 
 /// One entry of a telescope.
@@ -248,6 +273,8 @@ pub enum ExprKind {
     Lambda(Vec<Binding>, Box<Expr>),
     /// `λ { … }`, `λ where`, and `λ ()`.
     PatternLambda(Vec<Clause>),
+    /// `λ @0 { … }`, around the pattern lambda.
+    Erased(Box<Expr>),
     /// `A → B` has one binder named `_`.
     Pi(Vec<Binding>, Box<Expr>),
     Let(Vec<Let>, Box<Expr>),
@@ -293,7 +320,10 @@ pub enum SortKind {
     SetOmega,
     PropOmega,
     StrictSetOmega,
-    /// `LevelUniv`, `SizeUniv`, `IUniv`, `LockUniv`.
+    Level,
+    Size,
+    Interval,
+    /// Nothing has this kind.
     Other,
 }
 
@@ -337,6 +367,8 @@ pub struct Clause {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Where {
     pub module: DefId,
+    pub is_erased: bool,
+    pub is_named: bool,
     pub decls: Vec<Decl>,
 }
 
@@ -386,4 +418,11 @@ pub enum PatternKind {
     Absurd,
     Unsupported(&'static str),
     Error,
+}
+
+impl SortKind {
+    /// Whether its name may end in a numeral, as `Set₁` does.
+    pub(crate) fn is_numbered(self) -> bool {
+        !matches!(self, SortKind::Level | SortKind::Size | SortKind::Interval | SortKind::Other)
+    }
 }

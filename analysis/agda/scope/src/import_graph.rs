@@ -23,7 +23,7 @@ pub(crate) struct Refusal {
 /// Whether the file starts with a silent `open import Agda.Primitive using (Set; Prop)`.
 pub(crate) fn imports_sorts(db: &dyn Db, file: File) -> bool {
     let is_primitive = file.is_embedded(db) && header(db, file).name.as_deref() == Some(PRIMITIVE);
-    !is_primitive && !options(db, file).has("--no-import-sorts")
+    !is_primitive && options(db, file).import_sorts
 }
 
 #[salsa::tracked(returns(deref))]

@@ -20,8 +20,8 @@ pub mod tree;
 mod unit_queries;
 
 pub use file::{
-    builtin, builtin_of, diagnostics, exports, has_pragma, has_rewrite_rules, import_closure, knows_all_imports,
-    unit_at, units, unused_imports,
+    builtin, builtin_before, builtin_of, diagnostics, exports, has_pragma, has_rewrite_rules, import_closure,
+    inlines_constructors, knows_all_imports, pragma_arguments, unit_at, units, unused_imports,
 };
 pub use flags::{Options, options};
 pub use import_graph::{imported, imports};
@@ -29,7 +29,7 @@ pub use libraries::{Project, module_name_from, project};
 pub use lower::notation_words;
 pub use names::{DefKind, Synonym, Template, exported_definition};
 pub use notation::{Argument, Associativity, Fixity, Notation, Part};
-pub use prelude::builtin_modules;
+pub use prelude::{builtin_module_with, builtin_modules};
 pub use scope::{Meaning, Scope, scope_at, scope_at_end, scope_at_offset};
 pub use source::{holes, parse, plain_parse};
 pub use unit_queries::{

@@ -2,6 +2,7 @@
 //! of Agda does. Each file under `prelude/` holds several modules, one after another.
 
 use lacuna_base::{Db, File};
+use smol_str::SmolStr;
 
 const BUNDLES: [&str; 4] = [
     include_str!("../prelude/basic.modules"),
@@ -11,6 +12,9 @@ const BUNDLES: [&str; 4] = [
 ];
 
 const HEADER: &str = "module Agda.";
+
+/// The primitives that Agda knows, but none of its modules declares. Nothing can import this.
+const UNEXPORTED: (&str, &str) = ("Unexported", include_str!("../prelude/unexported.module"));
 
 /// Each module's name and text.
 fn modules() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -33,4 +37,31 @@ pub(crate) fn find(db: &dyn Db, module: &str) -> Option<File> {
 
 pub fn builtin_modules(db: &dyn Db) -> Vec<File> {
     modules().filter_map(|(name, _)| find(db, name)).collect()
+}
+
+/// The flags that Agda's own copy of a built-in module has, as far as they matter to who may import it.
+pub(crate) fn flags(module: &str) -> Vec<SmolStr> {
+    let flags = match module.trim_start_matches("Agda.Builtin.") {
+        "Equality.Erase" => "--safe --with-K ",
+        "TrustMe" => "--with-K ",
+        "Equality.Rewrite" => "--cubical-compatible --rewriting ",
+        "Size" => "--cubical-compatible --sized-types ",
+        "Coinduction" => "--safe --cubical-compatible --guardedness ",
+        "Agda.Primitive.Cubical" => "--safe --cubical-compatible",
+        _ if module.contains(".Cubical") => "--safe --erased-cubical ",
+        _ => "--safe --cubical-compatible ",
+    };
+    flags.split(' ').map(SmolStr::from).collect()
+}
+
+/// The built-in module that binds this `BUILTIN`, or declares this primitive.
+pub fn builtin_module_with(db: &dyn Db, name: &str) -> Option<File> {
+    let declares = |text: &str| match name.starts_with("prim") {
+        true => text.lines().any(|line| {
+            line.split(" : ").next().is_some_and(|it| line.contains(" : ") && it.split(' ').any(|word| word == name))
+        }),
+        false => text.contains(&format!("BUILTIN {name} ")),
+    };
+    let (module, text) = modules().chain([UNEXPORTED]).find(|(_, text)| declares(text))?;
+    Some(db.embedded(&format!("agda/{}.agda", module.replace('.', "/")), text))
 }

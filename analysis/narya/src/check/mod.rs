@@ -14,9 +14,8 @@ pub(crate) mod related;
 
 use std::sync::Arc;
 
-use lacuna_core::{
-    Block, Context, Definition, GlobalId, Info, Kind, Machine, Param, Refinements, Signature, Term, Val, Var,
-};
+use lacuna_core::{Block, Context, Definition, GlobalId, Info, Kind, Param, Refinements, Signature, Term, Val, Var};
+use lacuna_unify::Unifier;
 use smol_str::SmolStr;
 
 use crate::ast::{Label, Problem, Span};
@@ -69,7 +68,7 @@ pub(crate) struct Site<'a> {
 }
 
 pub(crate) struct Checker<'a> {
-    pub m: &'a Machine<'a>,
+    pub m: &'a Unifier<'a>,
     pub library: &'a Library<'a>,
     pub flags: &'a Flags,
     pub universe: Val<'a>,
@@ -87,7 +86,7 @@ pub(crate) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
+    pub fn new(m: &'a Unifier<'a>, library: &'a Library<'a>) -> Self {
         let (flags, universe) =
             (flags(library.db, library.command.file(library.db)), m.eval_closed(&related::universe()));
         let (problems, excuse, tolerance, holes, binders, labels, open) = Default::default();
@@ -138,7 +137,7 @@ impl<'a> Checker<'a> {
         self.m.take_doubt();
         let undecided = self.m.undecided();
         let answer = match self.m.unify(left, right) {
-            Ok(()) => (self.m.doubt().is_none() && self.m.undecided() == undecided).then_some(true),
+            Ok(_) => (self.m.doubt().is_none() && self.m.undecided() == undecided).then_some(true),
             Err(mismatch) => mismatch.certain.then_some(false),
         };
         self.m.rollback(snapshot);

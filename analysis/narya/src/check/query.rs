@@ -34,7 +34,7 @@ pub(crate) fn with_checker<T>(
     guard(db, || {
         with_stack(|| {
             let (arena, library) = (Arena::default(), Library { db, command, own: Default::default() });
-            let machine = Machine::new(&arena, &library);
+            let machine = lacuna_unify::Unifier::new(Machine::new(&arena, &library, Default::default()));
             work(&mut Checker::new(&machine, &library))
         })
     })

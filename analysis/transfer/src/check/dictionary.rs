@@ -1,7 +1,8 @@
 //! Settling the metavariables. One of a record type is a dictionary, which is looked for among the names in scope.
 
 use lacuna_base::Db;
-use lacuna_core::{Block, Guess, Term, Val, Value};
+use lacuna_core::{Block, Term, Val, Value};
+use lacuna_unify::Guess;
 
 use super::library::Shape;
 use super::query::{is_typed, with_checker};

@@ -1,6 +1,7 @@
 //! Checking and inference of expressions.
 
-use lacuna_core::{Guess, Info, Kind, Literal, MetaKind, Param, Term, TermKind, Val, Value};
+use lacuna_core::{Info, Kind, Literal, MetaKind, Param, Term, TermKind, Val, Value};
+use lacuna_unify::Guess;
 use rustc_hash::FxHashSet;
 
 use super::library::{Rule, Test};
@@ -127,7 +128,7 @@ impl<'a> Checker<'a> {
     /// The domain of a function type. A type that is still a metavariable becomes a plain function type.
     pub(super) fn domain(&mut self, frame: Frame<'a>, span: Span, ty: Val<'a>) -> Option<Val<'a>> {
         if self.is_flexible(ty) {
-            let [domain, codomain] = [(); 2].map(|()| self.type_meta(frame, span)).map(|it| self.quote(frame, it));
+            let [domain, codomain] = [(); 2].map(|_| self.type_meta(frame, span)).map(|it| self.quote(frame, it));
             self.m.unify(ty, self.eval(frame, &arrow(domain, codomain.weaken(1)))).ok()?;
         }
         if let Value::Pi(_, domain, _) = self.shape(ty)? { Some(domain) } else { None }

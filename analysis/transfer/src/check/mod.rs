@@ -10,8 +10,9 @@ pub(crate) mod query;
 mod record;
 
 use lacuna_core::{
-    Block, Context, GlobalId, Info, Machine, Meta, MetaKind, Param, Refinements, SortKind, Step, Term, Val, Value, Var,
+    Block, Context, GlobalId, Info, Meta, MetaKind, Param, Refinements, SortKind, Step, Term, Val, Value, Var,
 };
+use lacuna_unify::Unifier;
 
 use crate::ast::{Label, Problem, Span};
 use library::{IN_SIGNATURE, Library};
@@ -77,7 +78,7 @@ pub(crate) struct Wanted<'a> {
 }
 
 pub(crate) struct Checker<'a> {
-    pub m: &'a Machine<'a>,
+    pub m: &'a Unifier<'a>,
     pub library: &'a Library<'a>,
     pub problems: Vec<Problem>,
     pub excuse: Option<(Span, &'static str)>,
@@ -94,7 +95,7 @@ pub(crate) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
+    fn new(m: &'a Unifier<'a>, library: &'a Library<'a>) -> Self {
         Checker {
             m,
             library,

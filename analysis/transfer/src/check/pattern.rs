@@ -1,6 +1,7 @@
 //! Equations and `case`. A constructor pattern refines its variable and the indices of its type.
 
-use lacuna_core::{Elim, GlobalId, Guess, Info, Kind, Literal, Term, Val, Value, Var};
+use lacuna_core::{Elim, GlobalId, Info, Kind, Literal, Term, Val, Value, Var};
+use lacuna_unify::Guess;
 
 use super::library::{Rule, Test};
 use super::{Checker, Frame, apply};

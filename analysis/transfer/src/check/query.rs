@@ -43,7 +43,10 @@ pub(crate) fn with_checker<T>(
     guard(db, || {
         with_stack(|| {
             let (arena, library) = (Arena::default(), &Library { db, id, in_signature, own: Default::default() });
-            work(&mut Checker::new(&Machine::new(&arena, library), library))
+            work(&mut Checker::new(
+                &lacuna_unify::Unifier::new(Machine::new(&arena, library, Default::default())),
+                library,
+            ))
         })
     })
 }

@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
             return None;
         };
         let snapshot = self.m.snapshot();
-        if self.m.unify(function, head).and_then(|()| self.m.unify(argument, last)).is_err() {
+        if self.m.unify(function, head).and_then(|_| self.m.unify(argument, last)).is_err() {
             self.m.rollback(snapshot);
         }
         Some(())

@@ -5,8 +5,9 @@ use lacuna_base::{Presentation, Question, Reduction};
 use lacuna_core::{Hiding, Term, Value};
 
 use super::Session;
-use crate::application::{Ending, Operand};
-use crate::checker::{Checker, Hole, Purpose};
+use crate::expr::application::Ending;
+use crate::state::checker::{Checker, Hole, Purpose};
+use crate::state::pending::Operand;
 
 /// The most holes that refining gives a draft.
 const MOST_NEW_HOLES: usize = 12;

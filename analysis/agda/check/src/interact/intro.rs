@@ -4,8 +4,8 @@ use lacuna_agda_scope::hir::NodeId;
 use lacuna_core::{Definition, Elim, Global, Hiding, Val, Value};
 
 use super::{Form, Session, Snippet};
-use crate::checker::{Checker, Hole};
 use crate::print::Shown;
+use crate::state::checker::{Checker, Hole};
 
 impl<'a> Checker<'a> {
     /// How many visible arguments the constructor takes, if it can build a value of the goal's type.

@@ -11,21 +11,13 @@ use lacuna_agda_scope::{Scope, UnitId, unit};
 use lacuna_base::{Db, Presentation, guard};
 use lacuna_core::{Refinements, Val, Value};
 
-use crate::checker::{Checker, Hole, Purpose};
-use crate::frame::Frame;
 use crate::print::{Shown, Tightness};
 use crate::query::with_checker;
-use crate::verdict::{HoleGoal, PRINTING_FUEL};
+use crate::report::verdict::{HoleGoal, PRINTING_FUEL};
+use crate::state::checker::Typing;
+use crate::state::checker::{Checker, Hole, Purpose};
+use crate::state::frame::Frame;
 pub use split::{Case, Place, Splittable};
-
-/// The type that a name or binder has where it stands.
-#[derive(Clone, Copy)]
-pub(crate) struct Typing<'a> {
-    pub node: NodeId,
-    pub frame: Frame<'a>,
-    pub refinements: Refinements<'a>,
-    pub ty: Val<'a>,
-}
 
 /// Source text for an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -217,7 +209,7 @@ impl<'a> Session<'_, 'a> {
             (var, ty) = m.open(param, domain, *codomain);
             arguments.push(var.elim());
         }
-        let call = m.eliminate(m.global_value(crate::entry::global_id(def)), &arguments);
+        let call = m.eliminate(m.global_value(crate::signature::entry::global_id(def)), &arguments);
         Some(checker.printer(frame, signature).left_hand_side(call, frame.context.vars.len()).line())
     }
 }

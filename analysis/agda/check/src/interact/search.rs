@@ -7,10 +7,10 @@ use lacuna_agda_scope::{DefKind, Meaning};
 use lacuna_core::{Definition, Elim, GlobalId, Kind, Meta, Term, Val, Value};
 
 use super::{Session, Snippet};
-use crate::checker::{Checker, Hole};
-use crate::entry::Shape;
-use crate::frame::Frame;
-use crate::verdict::PRINTING_FUEL;
+use crate::report::verdict::PRINTING_FUEL;
+use crate::signature::entry::Shape;
+use crate::state::checker::{Checker, Hole};
+use crate::state::frame::Frame;
 
 /// The most names in a term that is found.
 const LARGEST_TERM: u32 = 6;
@@ -102,7 +102,7 @@ impl<'a> Search<'_, 'a> {
             (value, ty) =
                 (m.apply(value, m.meta_value(meta), param.info), m.instantiate(*codomain, m.meta_value(meta)));
         }
-        m.unify(ty, wanted).and_then(|()| m.unify(goal, value)).ok()?;
+        m.unify(ty, wanted).and_then(|_| m.unify(goal, value)).ok()?;
         m.wake();
         (!m.has_failures()).then_some(new)
     }

@@ -4,11 +4,11 @@ use lacuna_agda_scope::hir::{Arg, NodeId};
 use lacuna_core::{Emptiness, Hiding, Split, Splitter, Val, Value, Var};
 
 use super::{Session, Snippet};
-use crate::checker::{Checker, Hole};
-use crate::frame::{Frame, Source};
-use crate::lhs::{Given, Lhs};
-use crate::pattern::{Fit, fit};
+use crate::clauses::pattern::{Fit, fit};
 use crate::print::Shown;
+use crate::state::checker::{Checker, Hole};
+use crate::state::frame::{Frame, Source};
+use crate::state::frame::{Given, Lhs};
 
 /// Where a variable is bound in its clause, or would be.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,7 +121,7 @@ impl<'a> Checker<'a> {
             }
             let mut branch = splitter.clone();
             m.under(m.refinements(), || match branch.split(var, constructor) {
-                Split::Possible if branch.deleted.is_some() && self.m.forbids_k() => {
+                Split::Stuck(left, right) if m.theory.without_k && m.convertible(left, right) => {
                     Err(format!("Splitting `{name}` needs the K rule"))
                 }
                 Split::Possible => self.split_variables(hole, frame, &branch, variables, done + 1, cases),

@@ -14,9 +14,9 @@ use lacuna_core::{Val, Value, Var};
 use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
 
-use crate::checker::Checker;
-use crate::entry::Key;
-use crate::frame::{Frame, Local, Source};
+use crate::signature::entry::Key;
+use crate::state::checker::Checker;
+use crate::state::frame::{Frame, Local, Source};
 pub(crate) use layout::{Shown, Tightness};
 
 /// How many parts of one value are printed before the rest becomes `…`.

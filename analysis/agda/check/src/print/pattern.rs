@@ -4,7 +4,7 @@ use lacuna_core::{Elim, Hiding, Kind, Val, Value, Var};
 
 use super::Printer;
 use super::layout::{Doc, Shown, bracket, word};
-use crate::entry::{Shape, def_id};
+use crate::signature::entry::{Shape, def_id};
 
 impl<'a> Printer<'_, 'a> {
     /// `name_for` gives the name to start from for a variable that is to be bound here.

@@ -7,7 +7,7 @@ use lacuna_core::{Elim, Global, MetaKind, Spine, Val, Value};
 use smol_str::SmolStr;
 
 use super::Printer;
-use crate::entry::def_id;
+use crate::signature::entry::def_id;
 
 /// A name in scope, and what it stands for here.
 pub(super) struct Spelling<'a> {

@@ -6,8 +6,8 @@ use lacuna_core::{Elim, Info, Val, Value};
 use smol_str::SmolStr;
 
 use super::Printer;
-use crate::entry::global_id;
 use crate::expr::literal;
+use crate::signature::entry::global_id;
 
 impl<'a> Printer<'_, 'a> {
     /// The synonym that stands for the most constructors of `value`, with its visible arguments.

@@ -6,7 +6,7 @@ use pretty::RcDoc;
 
 use super::layout::{Doc, Shown, Tightness, bracket, fill, word};
 use super::{Printer, subscript};
-use crate::entry::{Shape, def_id};
+use crate::signature::entry::{Shape, def_id};
 
 fn brackets(hiding: Hiding) -> (&'static str, &'static str) {
     match hiding {
@@ -319,13 +319,20 @@ impl<'a> Printer<'_, 'a> {
     }
 
     fn sort(&mut self, kind: SortKind, level: Val<'a>) -> Shown {
-        let name = match kind {
-            SortKind::Type => "Set",
-            SortKind::Prop => "Prop",
-            SortKind::Omega => "Setω",
+        let (builtin, name) = match kind {
+            SortKind::Type => ("TYPE", "Set"),
+            SortKind::Prop => ("PROP", "Prop"),
+            SortKind::Strict => ("STRICTSET", "SSet"),
+            SortKind::Omega => ("SETOMEGA", "Setω"),
+            SortKind::PropOmega => ("PROPOMEGA", "Propω"),
+            SortKind::StrictOmega => ("STRICTSETOMEGA", "SSetω"),
+            SortKind::Size => ("SIZEUNIV", "SizeUniv"),
+            SortKind::Level => ("LEVELUNIV", "LevelUniv"),
+            SortKind::Interval => ("CUBEINTERVALUNIV", "IUniv"),
+            SortKind::Lock => ("primLockUniv", "primLockUniv"),
             SortKind::Any => return self.unfaithful("Set").applied_to(vec![word("_")]),
         };
-        let name = self.builtin_name(["TYPE", "PROP", "SETOMEGA"][kind as usize], name);
+        let name = self.builtin_name(builtin, name);
         match self.checker.m.level(level) {
             normal if !normal.atoms.is_empty() => Shown::atom(name).applied_to(vec![self.level(level).into_argument()]),
             normal if normal.numeral == 0 => Shown::atom(name),

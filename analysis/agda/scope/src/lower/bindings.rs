@@ -1,13 +1,13 @@
 //! Telescopes, and the lambdas and function types over them.
 
-use lacuna_base::TextRange;
+use lacuna_base::{AgdaVersion, TextRange};
 use lacuna_syntax::agda::AgdaKind as K;
 use smol_str::SmolStr;
 
 use super::{Lowerer, expressions::hiding};
 use crate::{
     env::Local,
-    hir::{Binder, Binding, Expr, ExprKind, Hiding, Modality},
+    hir::{Binder, Binding, Expr, ExprKind, Hiding, Modality, Polarity},
     tree::Syn,
 };
 
@@ -40,9 +40,20 @@ impl Lowerer<'_> {
                 "irr" | "irrelevant" => modality.irrelevant = true,
                 "shirr" | "shape-irrelevant" => modality.shape_irrelevant = true,
                 "0" | "erased" => modality.erased = true,
-                "relevant" | "ω" | "plenty" => {}
-                _ => modality.other = true,
+                "relevant" => modality.says_relevant = true,
+                "ω" | "plenty" => modality.says_plenty = true,
+                "♭" | "flat" => modality.flat = true,
+                "unused" => modality.polarity = Some(Polarity::Unused),
+                "++" => modality.polarity = Some(Polarity::Strict),
+                "+" => modality.polarity = Some(Polarity::Positive),
+                "-" => modality.polarity = Some(Polarity::Negative),
+                "mixed" => modality.polarity = Some(Polarity::Mixed),
+                _ if value.is_some_and(|it| it.is(K::Tactic)) => modality.other = true,
+                "lock" | "tick" => modality.other = true,
+                "1" | "notlock" => {}
+                _ => self.malformed(attribute.range(), "Agda has no such attribute"),
             }
+            self.check_attribute(text, attribute.range());
             relevances += usize::from(matches!(text, "irr" | "irrelevant" | "shirr" | "shape-irrelevant" | "relevant"));
             quantities.extend(matches!(text, "0" | "erased" | "ω" | "plenty").then_some(text));
             if relevances > 1 || quantities.len() > 1 {
@@ -53,6 +64,21 @@ impl Lowerer<'_> {
             }
         }
         modality
+    }
+
+    fn check_attribute(&mut self, attribute: &str, range: TextRange) {
+        let options = self.options;
+        match attribute {
+            "0" | "erased" | "ω" | "plenty" => {
+                self.require_flag(options.erasure, "--erasure", AgdaVersion::V2_6_4, range)
+            }
+            "♭" | "flat" => self.require_flag(options.cohesion, "--cohesion", AgdaVersion::V2_6_3, range),
+            "lock" | "tick" => self.require_flag(options.guarded, "--guarded", AgdaVersion::V2_6_3, range),
+            "unused" | "++" | "+" | "-" | "mixed" if !options.polarity => {
+                self.error("missing-option", range, "this needs `--polarity`")
+            }
+            _ => {}
+        }
     }
 
     /// Lowers a telescope, and leaves its binders in scope.

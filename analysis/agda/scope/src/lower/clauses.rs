@@ -9,7 +9,9 @@ use super::{
     expressions::hiding,
     items::{Item, lhs_tokens},
     lhs::{Head, Lhs},
+    patterns::may_be_absurd,
 };
+use crate::hir::Modality;
 use crate::{
     env::{Local, Place},
     hir::{Arg, Clause, Expr, ExprKind, Hiding, Pattern, PatternKind, Rhs, Scrutinee, Step, Where},
@@ -132,13 +134,15 @@ impl Lowerer<'_> {
                 (lhs, steps)
             })
         });
+        let inverts_absurdly =
+            steps.iter().any(|step| matches!(step, Step::Invert(it) if it.iter().any(|it| may_be_absurd(&it.0))));
         let mut equations = Vec::new();
         let mut body = |this: &mut Self| {
             this.statement(syn, |this| {
                 let scrutinees: Vec<_> =
                     withs.iter().map(|&it| this.scrutinee(it, &item_atoms(it), &mut equations)).collect();
                 let has_rhs = syn.has(K::Equals) || syn.is_broken();
-                if !has_rhs && withs.is_empty() && !lhs.has_absurd && lhs.patterns.is_some() {
+                if !has_rhs && withs.is_empty() && !lhs.has_absurd && !inverts_absurdly && lhs.patterns.is_some() {
                     this.error(
                         "missing-right-hand-side",
                         lhs_node.range(),
@@ -236,7 +240,15 @@ impl Lowerer<'_> {
                 this.bind_module(name.text(), name.range(), view, clause.flags.private && !name.is(K::Underscore))
             });
         }
-        (Where { module, decls }, result)
+        (
+            Where {
+                module,
+                is_erased: self.modality(syn, None).erased,
+                is_named: name.is_some_and(|it| it.is(K::Name)),
+                decls,
+            },
+            result,
+        )
     }
 
     pub(super) fn pattern_lambda(&mut self, syn: Syn) -> Expr {
@@ -244,7 +256,17 @@ impl Lowerer<'_> {
         if clauses.is_empty() {
             self.malformed(syn.range(), "expected a clause");
         }
-        self.make(syn.range(), ExprKind::PatternLambda(clauses))
+        let is_lenient = self.options.may_reach(lacuna_base::AgdaVersion::V2_8) && syn.all(K::Attribute).count() > 1;
+        let (modality, lambda) = (
+            self.muted_if(is_lenient, |this| this.modality(syn, None)),
+            self.make(syn.range(), ExprKind::PatternLambda(clauses)),
+        );
+        if (Modality { erased: false, says_plenty: false, ..modality }) != Modality::default() {
+            self.muted_if(is_lenient, |this| {
+                this.malformed(syn.range(), "a pattern lambda takes no attribute but `@0` or `@ω`")
+            });
+        }
+        if modality.erased { self.make(syn.range(), ExprKind::Erased(Box::new(lambda))) } else { lambda }
     }
 
     pub(super) fn lambda_clauses(&mut self, parent: Syn, in_do: bool) -> Vec<Clause> {
@@ -254,7 +276,7 @@ impl Lowerer<'_> {
             // After the `where` of a `do`, the whole left-hand side is one pattern.
             let lhs = if in_do {
                 let value = this.bound_pattern(&lhs_node.children().collect::<Vec<_>>());
-                let has_absurd = super::patterns::may_be_absurd(&value);
+                let has_absurd = may_be_absurd(&value);
                 Lhs {
                     patterns: Some(vec![Arg::Value { hiding: Hiding::Explicit, label: None, value }]),
                     has_absurd,

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     file::skeleton,
-    hir::{Decl, DeclKind, DefId, ExprKind, Modality, Modifiers, Role, Scheme},
+    hir::{Decl, DeclKind, DefId, ExprKind, Modality, Modifiers, Polarity, Role, Scheme},
     names::{DefKind, Definition, Doubt, Entry},
     tree::Syn,
 };
@@ -234,6 +234,11 @@ impl Lowerer<'_> {
                 this.malformed(atom.range(), "only a field or a `variable` can be declared in braces");
             }
             let modality = this.modality(syn, atom.first().filter(|_| atom.is(K::Dotted)));
+            if modality.polarity.is_some_and(|it| it != Polarity::Mixed)
+                && !matches!(role, Role::Constructor | Role::Variable)
+            {
+                this.malformed(atom.range(), "only a bound variable can have a polarity");
+            }
             let mut modifiers = this.modifiers(&item.flags, modality);
             modifiers.is_instance |= atom.is(K::Instance);
             let ty = this.scheme(syn, syn.after(K::Colon));
@@ -249,7 +254,7 @@ impl Lowerer<'_> {
             Section::Variable => (Role::Variable, DefKind::Variable(0)),
             _ => (Role::Function, if item.flags.is_macro { DefKind::Macro } else { DefKind::Function }),
         };
-        if role == Role::Postulate && self.options.has("--safe") && !self.file.is_embedded(self.db) {
+        if role == Role::Postulate && self.options.safe && !self.file.is_embedded(self.db) {
             self.error("unsafe", item.syn.range(), "`--safe` does not allow postulates");
         }
         for (name, def, decl) in self.signature(item, role, kind) {

@@ -8,6 +8,7 @@ mod bindings;
 mod clauses;
 mod declarations;
 mod expressions;
+mod flag_rules;
 mod items;
 mod lets;
 mod lhs;

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::{Flags, Lowerer, declarations::Run, items::Item, styles::fixity};
 use crate::{
     file::top_module,
-    hir::{Binding, Decl, DeclKind, DefId, Modality, Modifiers, Name},
+    hir::{Binding, Decl, DeclKind, DefId, Modifiers, Name},
     import_graph::{Refusal, resolved_imports},
     names::{Contents, Directive, Entries, Module, Renaming, View},
     tree::Syn,
@@ -142,7 +142,8 @@ impl Lowerer<'_> {
             let node = this.node(alias.unwrap_or(module).range());
             let (args, instance) = this.module_application(&arguments);
             let kind = DeclKind::Apply { def, params, module: view.name(), args, instance };
-            decls.push(Decl { node, modifiers: this.modifiers(flags, Modality::default()), kind });
+            let modality = this.modality(syn, None);
+            decls.push(Decl { node, modifiers: this.modifiers(flags, modality), kind });
             view.through(&[def].into())
         });
         view.site = alias_site.unwrap_or(view.site);
@@ -206,15 +207,24 @@ impl Lowerer<'_> {
     }
 
     fn check_imported_options(&mut self, module: Syn, imported: File) {
-        let name = module.text();
-        let options = (!imported.is_embedded(self.db)).then(|| crate::options(self.db, imported));
-        let is_safe = options.map_or(!name.ends_with(".TrustMe"), |options| options.has("--safe"));
-        if self.options.has("--safe") && !is_safe {
+        let (name, mut options) = (module.text(), crate::options(self.db, imported).clone());
+        if self.file.is_embedded(self.db) {
+            return;
+        } else if imported.is_embedded(self.db) {
+            // The built-in modules suit either choice.
+            options.level_universe = true;
+            options.universe_polymorphism = false;
+        }
+        if self.options.safe && !options.safe {
             let message = format!("`--safe` does not allow `{name}`, which is not `--safe` itself");
             self.error("unsafe", module.range(), message);
-        } else if let Some(clash) = options.and_then(|options| self.options.clash_with_import(options)) {
+        } else if let Some(clash) = self.options.clash_with_import(&options) {
+            if self.options.version.is_some() {
+                return self.error("flag-mismatch", module.range(), format!("`{name}` cannot be imported: {clash}"));
+            }
             let message = format!("Agda refuses to import `{name}` unless its command line has the flag: {clash}");
             self.warn("flag-mismatch", module.range(), message);
+            self.is_broken = true;
         }
     }
 
@@ -272,9 +282,10 @@ impl Lowerer<'_> {
                 }
                 let target = (is_module, to.unwrap_or(from).text());
                 let is_known = !entries.is_empty() || !views.is_empty();
-                if !is_known && !contents.doubt.covers(from.text()) {
-                    let what = if is_module { "module" } else { "name" };
-                    self.warn("not-exported", from.range(), format!("the module exports no {what} `{}`", from.text()));
+                let is_certain =
+                    !contents.doubt.covers(from.text()) && !view.module.def.unit.file(self.db).is_embedded(self.db);
+                if !is_known && is_certain && !syn.is_broken() && self.options.warns_of("ModuleDoesntExport") {
+                    self.warn("not-exported", from.range(), format!("the module does not export `{}`", from.text()));
                 }
                 if list.is(K::Renaming) && is_known && targets.contains(&target) {
                     self.error(

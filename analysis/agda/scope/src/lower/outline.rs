@@ -38,6 +38,7 @@ pub(crate) fn outline(db: &dyn Db, file: File, green: &GreenNode) -> Outline {
     let top = UnitId::new(db, file, SmolStr::default(), SmolStr::default(), 0);
     let mut lowerer = Lowerer::new(db, Counters::new(top, 0), Env::new(), Task::Whole);
     lowerer.recorder = Some(Recorder::default());
+    lowerer.check_options(Syn::root(green));
     lowerer.import_sorts(before.iter().chain(members.iter().filter(|_| header.is_none())).copied());
     lowerer.split_members(None, before, &Flags::default());
     lowerer.env.push(true);
@@ -98,7 +99,7 @@ impl Lowerer<'_> {
         let Some(view) = self.imported(PRIMITIVE).ok().filter(|_| imports_sorts(self.db, self.file)) else { return };
         let stamp = self.env.stamp(true, None);
         self.env.add_module(self.env.place.frame, &PRIMITIVE.into(), view.clone(), stamp);
-        let sorts = [("Set", true), ("Prop", self.options.has("--prop")), ("SSet", self.options.has("--two-level"))];
+        let sorts = [("Set", true), ("Prop", self.options.prop), ("SSet", self.options.two_level)];
         let mut used: Vec<SmolStr> = sorts.into_iter().filter(|it| it.1).map(|it| it.0.into()).collect();
         if is_explicit {
             let renamed = first.into_iter().flat_map(|it| it.all(K::Renaming).chain(it.all(K::Hiding)));
@@ -138,10 +139,18 @@ impl Lowerer<'_> {
             let message = format!("the module `{name}` must be in a file named {}.agda", name.replace('.', "/"));
             self.out.errors.extend((!self.is_muted).then(|| Diagnostic::error("module-name-mismatch", range, message)));
         }
+        if written.is_none()
+            && !self.file.is_unsaved(self.db)
+            && (stem.chars().all(|c| c == '_') || stem.contains([' ', '(', ')', '{', '}', '@', ';', '"']))
+        {
+            let message = format!("a module cannot be named `{stem}`, as this file is");
+            self.out.errors.extend((!self.is_muted).then(|| Diagnostic::error("module-name-mismatch", range, message)));
+        }
         let (variables, params) = header.map(|header| self.parameters(header)).unwrap_or_default();
         self.path = name.into();
         let kind = DeclKind::Module { def, name: name.into(), variables, params, members: Vec::new() };
-        (vec![Decl { node, modifiers: Modifiers::default(), kind }], def)
+        let modality = header.map(|header| self.modality(header, None)).unwrap_or_default();
+        (vec![Decl { node, modifiers: Modifiers { modality, ..Modifiers::default() }, kind }], def)
     }
 
     fn context(&self, parent: Option<DefId>) -> Arc<Context> {

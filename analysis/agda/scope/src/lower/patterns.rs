@@ -268,7 +268,7 @@ impl Lowerer<'_> {
         let (mut label, inner) = self.labelled(braces);
         let value = self.bracketed_pattern(braces, inner, gathered);
         if let Some(pun) = inner.filter(|it| label.is_none() && it.is(K::Name) && !it.text().contains('.'))
-            && self.options.has("--hidden-argument-puns")
+            && self.options.hidden_argument_puns
         {
             label = Some(pun.text().into());
             if !matches!(value.kind, PatternKind::Var(..)) {
@@ -363,6 +363,11 @@ impl Lowerer<'_> {
         // It may be a constructor that something unknown brought into scope.
         self.is_broken |= self.env.doubts_about(name.text());
         let local = self.new_local(name.text(), name.range());
+        // Only an as-pattern can give a variable the name of a constructor, and Agda then ignores it.
+        if !self.lookup_in(Grammar::Pattern, name.text()).is_empty() {
+            self.warn("no-effect", name.range(), format!("`{}` is a constructor, so this binds nothing", name.text()));
+            return Local { name: "_".into(), ..local };
+        }
         gathered.variables.push(local.clone());
         local
     }

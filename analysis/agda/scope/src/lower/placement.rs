@@ -50,9 +50,28 @@ impl Lowerer<'_> {
             (blocks, item.flags.is_mutual)
         };
         let blocks: Vec<_> = items.iter().map(block_of).collect();
+        let marked = |pragma: &'static str| {
+            (0..items.len()).filter(move |at| items[*at].flags.pragmas.iter().any(|it| it == pragma))
+        };
+        for at in marked("NON_TERMINATING")
+            .filter(|at| blocks[*at].1 && marked("TERMINATING").any(|it| blocks[it] == blocks[*at]))
+        {
+            self.error(
+                "misplaced-declaration",
+                items[at].syn.range(),
+                "the termination pragmas of one `mutual` block must agree",
+            );
+        }
         for step in &plan.steps {
             let [declared @ Declared { kind: K::Signature, .. }] = step.defines[..] else { continue };
             let between = plan.steps[declared.step].items.start..=step.items.start;
+            let opaque = |at: usize| items[at].flags.opaque;
+            if let Some(inner) = between.clone().find(|at| {
+                opaque(*at) != opaque(*between.start()) && opaque(*between.start()) == opaque(*between.end())
+            }) {
+                let message = "an `opaque` block cannot stand between a signature and its definition";
+                self.error("misplaced-declaration", items[inner].syn.range(), message);
+            }
             // A line that does not parse may have ended a block early.
             if blocks[*between.start()] != blocks[*between.end()] && !items[between].iter().any(|it| it.syn.is_broken())
             {

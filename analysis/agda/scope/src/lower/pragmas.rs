@@ -1,6 +1,6 @@
 //! Pragmas, `unfolding` and `unquoteDecl`.
 
-use lacuna_base::{Role as Use, TextRange};
+use lacuna_base::{AgdaVersion, Role as Use, TextRange};
 use lacuna_syntax::agda::AgdaKind as K;
 
 use super::{
@@ -8,11 +8,15 @@ use super::{
     items::{INNER_OPAQUE, Item},
 };
 use crate::{
-    file::builtin,
+    file::{Mark, builtin, skeleton},
     hir::{Binding, Decl, DeclKind, Expr, ExprKind, Hiding, Modality, Name, Role, Scheme, SortKind},
-    names::DefKind,
+    import_graph::imports,
+    names::{DefKind, Entry},
     tree::Syn,
 };
+
+const REBINDABLE: [&str; 11] =
+    ["FROMNAT", "FROMNEG", "FROMSTRING", "REWRITE", "ZERO", "SUC", "NIL", "CONS", "REFL", "NOTHING", "JUST"];
 
 /// The kind of what a `BUILTIN` declares by itself, without an earlier definition.
 fn declared_kind(builtin: &str) -> Option<DefKind> {
@@ -23,7 +27,9 @@ fn declared_kind(builtin: &str) -> Option<DefKind> {
         "SETOMEGA" => DefKind::Sort(SortKind::SetOmega),
         "PROPOMEGA" => DefKind::Sort(SortKind::PropOmega),
         "STRICTSETOMEGA" => DefKind::Sort(SortKind::StrictSetOmega),
-        "LEVELUNIV" | "SIZEUNIV" | "CUBEINTERVALUNIV" => DefKind::Sort(SortKind::Other),
+        "LEVELUNIV" => DefKind::Sort(SortKind::Level),
+        "SIZEUNIV" => DefKind::Sort(SortKind::Size),
+        "CUBEINTERVALUNIV" => DefKind::Sort(SortKind::Interval),
         "IZERO" | "IONE" => DefKind::Constructor,
         "SIZE" | "SIZELT" | "SIZESUC" | "SIZEINF" | "SIZEMAX" | "INTERVAL" | "PARTIAL" | "PARTIALP" | "ISONE"
         | "SUB" | "ID" | "CONID" | "REFLID" => DefKind::Postulate,
@@ -34,7 +40,7 @@ fn declared_kind(builtin: &str) -> Option<DefKind> {
 impl Lowerer<'_> {
     pub(super) fn check_safe_pragma(&mut self, word: &str, range: TextRange) {
         let is_unsafe = !matches!(word, "CATCHALL" | "MEASURE");
-        if is_unsafe && self.options.has("--safe") && !self.file.is_embedded(self.db) {
+        if is_unsafe && self.options.safe && !self.file.is_embedded(self.db) {
             self.error("unsafe", range, format!("`--safe` does not allow the `{word}` pragma"));
         }
     }
@@ -44,14 +50,17 @@ impl Lowerer<'_> {
         let named = match &words[..] {
             [("BUILTIN", _), (builtin, _), (name, range)] => return self.builtin(builtin, name, *range, &item.flags),
             [("REWRITE", _), names @ ..] => {
-                self.facts.has_rewrite_rules = true;
+                self.facts.has_rewrite_rules |= self.options.rewriting;
                 names
             }
             [(word @ ("POLARITY" | "INJECTIVE" | "ETA"), range), name, ..] => {
                 self.check_safe_pragma(word, *range);
                 std::slice::from_ref(name)
             }
-            [("COMPILE", _), _, name, ..] => std::slice::from_ref(name),
+            [(word @ "COMPILE", range), _, name, ..] => {
+                self.check_safe_pragma(word, *range);
+                std::slice::from_ref(name)
+            }
             [
                 (
                     "INLINE"
@@ -68,19 +77,38 @@ impl Lowerer<'_> {
             [("DISPLAY" | "OVERLAPPABLE" | "OVERLAPPING" | "OVERLAPS" | "INCOHERENT", _), names @ ..] => names,
             _ => &[],
         };
+        let mut rules = Vec::new();
         for &(name, range) in named {
             let found = self.env.lookup(name);
             self.note_word(name, range, name, &found);
-            if let (pragma @ ("ETA" | "INLINE"), Some(entry)) = (words[0].0, found.entries.first()) {
-                self.facts.marked.push((pragma.into(), entry.definition.id));
+            if let Some(entry) = found.entries.first() {
+                let arguments = words.iter().skip(2).map(|(word, _)| *word).collect::<Vec<_>>().join(" ");
+                self.facts.marked.push(Mark {
+                    pragma: words[0].0.into(),
+                    def: entry.definition.id,
+                    is_constructor: entry.kind() == DefKind::Constructor,
+                    arguments,
+                });
+                rules.push(entry.name());
+            } else if found.local.is_none() && !self.options.may_reach(AgdaVersion::V2_8) && words[0].0 != "DISPLAY" {
+                self.not_in_scope(name, range);
             }
         }
-        None
+        let kind = match (words.first()?.0, &rules[..]) {
+            ("POLARITY", [name]) => DeclKind::Polarity(name.def, words.len() as u32 - 2),
+            ("REWRITE", [_, ..]) if self.options.rewriting => DeclKind::Rewrite(rules),
+            _ => return None,
+        };
+        Some(Decl { node: self.node(item.syn.range()), modifiers: Default::default(), kind })
     }
 
     fn builtin(&mut self, builtin: &str, name: &str, range: TextRange, flags: &Flags) -> Option<Decl> {
         if name == "_" || name.contains(['(', ')', '{', '}', '@', ';', '"']) {
             self.malformed(range, "expected a name");
+            return None;
+        }
+        if name.contains('.') && declared_kind(builtin).is_some() {
+            self.warn("no-effect", range, format!("`BUILTIN {builtin}` declares a name, which cannot be qualified"));
             return None;
         }
         let found = self.env.lookup(name);
@@ -89,16 +117,31 @@ impl Lowerer<'_> {
         }
         let Some(kind) = declared_kind(builtin).filter(|_| found.is_empty()) else {
             self.note_word(name, range, name, &found);
-            match found.entries.first() {
-                Some(entry) => self.facts.builtins.push((builtin.into(), entry.name())),
-                None if found.is_empty() => self.not_in_scope(name, range),
-                None => {}
+            if found.is_empty() {
+                self.not_in_scope(name, range);
             }
-            return None;
+            // Of several constructors, the one is meant whose type has just been bound.
+            let builtins = if self.recorder.is_some() {
+                &self.facts.builtins
+            } else {
+                &skeleton(self.db, self.file).facts.builtins
+            };
+            let is_beside_bound = |it: &&Entry| builtins.iter().any(|bound| bound.1.def.unit == it.definition.id.unit);
+            let entry = found.entries.iter().find(is_beside_bound).or(found.entries.first())?;
+            if found.is_ambiguous()
+                || found.entries.iter().any(|it| it.kind() == DefKind::Field && it.definition.id != entry.definition.id)
+            {
+                self.ambiguous(name, range, &found);
+            } else if matches!(entry.kind(), DefKind::Variable(_) | DefKind::PatternSynonym | DefKind::Macro) {
+                self.error("invalid-builtin", range, format!("`{name}` is not a definition that `BUILTIN` can bind"));
+            }
+            self.bind_builtin(builtin, entry.name(), range, flags);
+            let kind = DeclKind::Builtin { builtin: builtin.into(), name: entry.name() };
+            return Some(Decl { node: self.node(range), modifiers: Default::default(), kind });
         };
         let def = self.define_word(name, range, kind.symbol());
         let entry = self.entry(name, def, kind, flags);
-        self.facts.builtins.push((builtin.into(), entry.name()));
+        self.bind_builtin(builtin, entry.name(), range, flags);
         self.declare(name, range, entry, flags.private);
         let (node, modifiers) = (self.node(range), self.modifiers(flags, Modality::default()));
         let kind = match self.builtin_type(builtin, range) {
@@ -114,9 +157,32 @@ impl Lowerer<'_> {
         Some(Decl { node, modifiers, kind })
     }
 
+    fn bind_builtin(&mut self, builtin: &str, name: Name, range: TextRange, flags: &Flags) {
+        let is_imported =
+            || imports(self.db, self.file).iter().any(|&it| crate::builtin(self.db, it, builtin).is_some());
+        let is_bound = self.facts.builtins.iter().any(|it| it.0 == builtin) || is_imported();
+        if is_bound && !REBINDABLE.contains(&builtin) && !self.file.is_embedded(self.db) {
+            self.reporting(|this| this.error("invalid-builtin", range, format!("`{builtin}` is bound already")));
+        }
+        if flags.is_mutual && !flags.is_interleaved && builtin != "REWRITE" {
+            self.error("misplaced-declaration", range, "a `BUILTIN` pragma cannot stand in a `mutual` block");
+        }
+        match builtin {
+            _ if builtin.starts_with("SIZE") => {
+                self.require_flag(self.options.sized_types, "--sized-types", AgdaVersion::V2_6_2, range)
+            }
+            "CUBEINTERVALUNIV" | "INTERVAL" | "IZERO" | "IONE" | "PATHP" | "PARTIAL" | "PARTIALP" | "ISONE" | "SUB" => {
+                self.require_flag(self.options.cubical, "--cubical", AgdaVersion::V2_6_2, range)
+            }
+            _ => {}
+        }
+        self.facts.builtins.push((builtin.into(), name));
+        self.facts.binders.push(self.counters.unit);
+    }
+
     fn builtin_type(&mut self, name: &str, range: TextRange) -> Option<Expr> {
         let size: Option<Name> = self.recorder.is_none().then(|| builtin(self.db, self.file, "SIZE")).flatten();
-        let universe = ExprKind::Sort(SortKind::Set, Some(0));
+        let universe = ExprKind::Sort(if name == "INTERVAL" { SortKind::Interval } else { SortKind::Size }, Some(0));
         let (arity, result) = match name {
             "SIZE" | "INTERVAL" => (0, universe),
             "SIZELT" => (1, universe),

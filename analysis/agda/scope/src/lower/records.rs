@@ -107,7 +107,8 @@ impl Lowerer<'_> {
         if let Some((name, _)) = named {
             self.declare(text, name.range(), entry, head.private);
         }
-        let choice = |yes, no| if says(yes) { Some(true) } else { says(no).then_some(false) };
+        // Of two directives that disagree, the first counts.
+        let choice = |yes, no| directives().find(|it| it.syn.has(yes) || it.syn.has(no)).map(|it| it.syn.has(yes));
         let record = Record {
             def: head.def,
             module,
@@ -182,7 +183,7 @@ impl Lowerer<'_> {
                 self.malformed(syn.range(), "`overlap` is only for instance fields");
             }
             let dot = atom.descendants(K::Dotted).into_iter().find(|it| it.range().contains_range(name.range()));
-            let modality = self.modality(syn, dot.and_then(Syn::first));
+            let modality = Modality { overlap: syn.has(K::OverlapKw), ..self.modality(syn, dot.and_then(Syn::first)) };
             let ty = self.generalized(syn, syn.after(K::Colon));
             let mut local = self.new_local("_", name.range());
             (local.name, local.style) = (name.text().into(), self.style(name.text()));

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 use super::{Lowerer, Task};
 use crate::{
     env::Found,
-    hir::{Expr, ExprKind, Name, SortKind},
+    hir::{DefId, Expr, ExprKind, Name},
     names::{DefKind, View},
     notation::words,
     tree::Syn,
@@ -32,7 +32,7 @@ impl Lowerer<'_> {
     pub(super) fn lookup(&self, name: &str) -> (Found, Option<u32>) {
         let mut found = self.env.lookup(name);
         let Some((base, level)) = split_level(name).filter(|_| found.local.is_none()) else { return (found, None) };
-        let sort = self.env.lookup(&base).only(|kind| matches!(kind, DefKind::Sort(sort) if sort != SortKind::Other));
+        let sort = self.env.lookup(&base).only(|kind| matches!(kind, DefKind::Sort(sort) if sort.is_numbered()));
         if found.is_empty() {
             return (sort, Some(level));
         }
@@ -47,6 +47,11 @@ impl Lowerer<'_> {
 
     pub(super) fn note_word(&mut self, written: &str, range: TextRange, name: &str, found: &Found) {
         self.out.used.extend(found.origins.iter().copied());
+        if let ([entry], Task::Whole) = (&found.entries[..], self.task)
+            && entry.via.is_empty()
+        {
+            self.warn_of_usage(entry.definition.id, range);
+        }
         if self.task != Task::References || found.is_empty() {
             return;
         }
@@ -69,6 +74,17 @@ impl Lowerer<'_> {
             if let Some(reference) = self.out.references.last_mut() {
                 reference.part = part.map(|part| part as u8);
             }
+        }
+    }
+
+    /// A library's own file may go on using what it has deprecated.
+    fn warn_of_usage(&mut self, def: DefId, range: TextRange) {
+        if def.unit.file(self.db) != self.file
+            && self.recorder.is_none()
+            && let Some(text) = crate::pragma_arguments(self.db, def, "WARNING_ON_USAGE")
+            && self.options.warns_of("UserWarning")
+        {
+            self.warn("deprecated", range, text.trim_matches('"').replace("\\n", " "));
         }
     }
 

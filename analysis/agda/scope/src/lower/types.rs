@@ -1,6 +1,6 @@
 //! Data types, and the heads that they share with records.
 
-use lacuna_base::{Role as Use, SymbolKind, TextRange};
+use lacuna_base::{AgdaVersion, Role as Use, SymbolKind, TextRange};
 use lacuna_syntax::agda::AgdaKind as K;
 use smol_str::SmolStr;
 
@@ -63,9 +63,16 @@ impl Lowerer<'_> {
             return;
         }
         let (head, outer) = (run.types[index].clone(), self.env.place.clone());
-        let params = if earlier.is_some() {
+        let params = if earlier.is_some() && (syn.has(K::Binding) || !item.flags.is_interleaved) {
             let kind = if syn.is(K::Data) { SymbolKind::Type } else { SymbolKind::Record };
             self.refer(name.range(), name.text(), kind, Use::Use, [head.def]);
+            for attribute in syn
+                .all(K::Binding)
+                .flat_map(|it| it.all(K::Attribute))
+                .filter(|_| !self.options.may_predate(AgdaVersion::V2_6_3))
+            {
+                self.malformed(attribute.range(), "the modality of a parameter belongs in the signature");
+            }
             Some(self.statement(syn, |this| this.inside(|this| this.bindings(syn.all(K::Binding)))))
         } else {
             self.env.place = head.place.clone();
@@ -132,7 +139,13 @@ impl Lowerer<'_> {
         let mut seen: Vec<Syn> = Vec::new();
         for member in members {
             if !member.syn.is(K::Signature) {
-                if !member.syn.is(K::PragmaDecl) {
+                if !member.syn.is(K::PragmaDecl)
+                    || !member
+                        .syn
+                        .first()
+                        .and_then(|it| it.words().next())
+                        .is_some_and(|it| it.0.starts_with("OVERLAP") || it.0 == "INCOHERENT")
+                {
                     let message = "only constructors can stand in a data type";
                     self.statement(member.syn, |this| this.error("misplaced-declaration", member.syn.range(), message));
                     self.doubt(member.syn.descendants(K::Name).into_iter().take(1).collect(), &member.flags);
@@ -154,11 +167,7 @@ impl Lowerer<'_> {
         self.path = path;
         let stamp = self.env.stamp(head.private, None);
         self.env.add_module(self.env.module_frame(), &head.name, View::new(Module::new(head.def, contents)), stamp);
-        if let Some(DeclKind::Data { constructors: earlier, .. }) = head.body.map(|body| &mut run.decls[body].kind) {
-            // The later constructors may mention what was declared in between, and have parameters of their own.
-            self.is_broken = true;
-            return earlier.extend(constructors);
-        }
+
         run.types[index].body = Some(run.decls.len());
         let modifiers = self.modifiers(&item.flags, Default::default());
         run.decls.push(Decl { node, modifiers, kind: DeclKind::Data { def: head.def, params, constructors } });

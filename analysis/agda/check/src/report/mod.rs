@@ -1,0 +1,4 @@
+//! What the user is told.
+
+mod problem;
+pub(crate) mod verdict;
