@@ -42,7 +42,6 @@ fn people_get_snippets() {
             b : Bit
 
         2 files: 0 errors, 0 warnings, 1 goal; 2 declarations type-checked, 0 unchecked.
-        Lacuna itself checks neither termination nor positivity.
     "#]]
     .assert_eq(&Project::sample().run(&["check", "."]).stdout);
 }

@@ -158,10 +158,12 @@ fn real_versions_of_agda() {
         };
         assert_eq!(check(MAIN), (0, json!([["lacuna", 3, 5]])), "{agda}: one goal");
         assert_eq!(check(&MAIN.replace('?', "Bit")), (1, json!([["lacuna", 1, 5]])), "{agda}: one type error");
-        let looping = MAIN.replace('?', "<! 𝕩 !} !>") + "\nloop : Bit\nloop = loop\n";
-        assert_eq!(check(&looping), (1, json!([["lacuna", 3, 5], ["agda", 1, 7]])), "{agda}: termination");
+        // Lacuna does not read what a `DISPLAY` pragma says.
+        let unread = "{-# DISPLAY absent = Bit #-}\n";
+        let wrong = MAIN.replace('?', "<! 𝕩 !} !>") + "\n" + unread;
+        assert_eq!(check(&wrong), (1, json!([["lacuna", 3, 5], ["agda", 1, 7]])), "{agda}: an error of its own");
 
-        let after_breaks = MAIN.to_owned() + "-- a\x0C-- b\u{2028}\nloop : Bit\nloop = loop\n";
+        let after_breaks = MAIN.to_owned() + "-- a\x0C-- b\u{2028}\n" + unread;
         assert_eq!(check(&after_breaks).1[1][2], 7, "{agda}: more line ends than editors have");
         let stuck = MAIN.replace('?', "b") + "postulate f : {F : Set → Set} → F Bit → Bit\nb = f low\n";
         let (_, found) = check(&stuck);

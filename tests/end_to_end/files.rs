@@ -35,7 +35,9 @@ fn marks_and_line_endings_change_nothing() {
         client.open_with(&name, &format!("\u{feff}{text}"));
         assert_eq!(codes(&client.diagnostics(&name)), codes(&on_disk), "{name} in a buffer with a byte-order mark");
         project.write(&name, "");
-        assert_eq!(project.run(&["check", "--json", &name]).reports()[0]["diagnostics"], json!([]), "empty {name}");
+        // The Cogent compiler refuses an empty file, so that gets a hint.
+        let empty = project.run(&["check", "--json", &name]).reports()[0]["diagnostics"].clone();
+        assert!(empty.as_array().unwrap().iter().all(|it| it["severity"] == json!(4)), "empty {name}: {empty}");
         project.write(&name, text);
     }
 }

@@ -65,6 +65,8 @@ pub struct Description {
     pub container: Option<String>,
     /// Its comment, as plain text without the comment marks.
     pub comment: Option<String>,
+    /// What it takes for granted, as a sentence.
+    pub rests_on: Option<String>,
 }
 
 /// A declaration in a file's outline.

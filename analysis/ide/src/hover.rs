@@ -45,12 +45,12 @@ impl Source<'_> {
 }
 
 fn describe(description: Description) -> Vec<Block> {
-    let Description { name, ty, normal_form, container, comment } = description;
+    let Description { name, ty, normal_form, container, comment, rests_on } = description;
     let mut code = ty.map_or(name.clone(), |ty| labelled(&format!("{name} :"), &ty));
     if let Some(normal_form) = normal_form {
         code = format!("{code}\n{}", labelled(&format!("{:1$} =", "", name.chars().count()), &normal_form));
     }
-    let notes = comment.into_iter().chain(container.map(|container| format!("Defined in {container}")));
+    let notes = comment.into_iter().chain(container.map(|container| format!("Defined in {container}"))).chain(rests_on);
     std::iter::once(Block::Code(bounded(code))).chain(notes.map(Block::Text)).collect()
 }
 

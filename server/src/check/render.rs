@@ -90,7 +90,7 @@ pub(super) fn summary(checked: &[Checked]) -> String {
     let mut declarations = Counts::default();
     reports().for_each(|report| declarations += report.declarations);
     format!(
-        "{}: {}, {}, {}; {} type-checked, {} unchecked.\nLacuna itself checks neither termination nor positivity.",
+        "{}: {}, {}, {}; {} type-checked, {} unchecked.",
         counted(checked.len(), "file"),
         counted(of(Severity::Error), "error"),
         counted(of(Severity::Warning), "warning"),

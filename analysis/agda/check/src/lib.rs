@@ -7,6 +7,7 @@ mod certify;
 mod clauses;
 mod decl;
 mod expr;
+mod foundations;
 mod interact;
 mod print;
 mod query;
@@ -15,6 +16,7 @@ mod signature;
 mod state;
 
 pub use certify::Certified;
+pub use foundations::{Foundations, foundations};
 pub use interact::{Case, Form, Place, Session, Snippet, Splittable, Type, session, type_in_module};
 pub use query::{certified, checked};
 pub use report::verdict::{Checked, Finding, HoleGoal};

@@ -29,6 +29,21 @@ pub(crate) fn imports(db: &dyn Db, file: File) -> Vec<Import> {
     written.filter_map(|name| Some(Import::new(name.range(), scope::imported(db, file, name.text())?))).collect()
 }
 
+/// What the definition at `place` takes for granted, if anything.
+pub(crate) fn of_definition(db: &dyn Db, place: Location) -> Option<String> {
+    const MOST_NAMED: usize = 8;
+    let found = lacuna_agda_check::foundations(db, place)?;
+    let postulates = found.postulates.iter().map(|name| format!("the postulate {name}"));
+    let mut all: Vec<_> =
+        postulates.chain(found.unchecked.iter().map(|(check, name)| format!("{name} with no {check} check"))).collect();
+    if all.len() > MOST_NAMED {
+        let rest = all.split_off(MOST_NAMED).len();
+        all.push(format!("{rest} more"));
+    }
+    all.extend((found.is_partial && !all.is_empty()).then(|| "something that is unfinished or unchecked".into()));
+    (!all.is_empty()).then(|| format!("Rests on {}", all.join(", ")))
+}
+
 pub(crate) fn assumptions(db: &dyn Db, file: File) -> Vec<Assumption> {
     let root = Syn::root(scope::plain_parse(db, file).green());
     let top = TopLevel::new(root);

@@ -120,7 +120,10 @@ impl Language for Agda {
     fn describe(&self, db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
         let types = typed::types_of(db, file, occurrence);
         let describe = |(at, &target): (usize, &Location)| {
-            let written = comments::describe(db, occurrence, target);
+            let written = Description {
+                rests_on: foundations::of_definition(db, target),
+                ..comments::describe(db, occurrence, target)
+            };
             match types.get(at).filter(|_| types.len() == occurrence.targets.len()) {
                 Some(Some(found)) => {
                     Description { ty: Some(found.ty.clone()), normal_form: found.normal_form.clone(), ..written }

@@ -106,7 +106,8 @@ fn includes() {
 
 #[test]
 fn a_cycle_of_headers_is_shown_unless_a_guard_ends_it() {
-    let files = |a: &str| format!("//- /a.h\n{a}\n//- /b.h\n#include \"a.h\"\n//- /m.cogent\n#include \"a.h\"\ntype T\n");
+    let files =
+        |a: &str| format!("//- /a.h\n{a}\n//- /b.h\n#include \"a.h\"\n//- /m.cogent\n#include \"a.h\"\ntype T\n");
     assert!(fixture(&files("#include \"b.h\"")).messages(&Cogent).contains("without end: b.h → a.h → b.h"));
     check(&files("#ifndef A\n#define A\n#include \"b.h\"\n#endif"), "");
 }

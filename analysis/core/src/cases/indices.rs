@@ -86,9 +86,8 @@ impl<'a> Splitter<'_, 'a> {
             Progress::Made(Vec::new())
         };
         let is_homogeneous = is_settled(ty);
-        if equation.name.info().is_irrelevant() || m.is_proposition(ty) {
-            return solved();
-        } else if is_homogeneous && self.substitute(equation) {
+        if equation.name.info().is_irrelevant() || m.is_proposition(ty) || (is_homogeneous && self.substitute(equation))
+        {
             return solved();
         }
         if let Value::Global(head, ..) = ty

@@ -185,6 +185,7 @@ pub(crate) fn describe(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<
             ty: types.map(|it| it.0),
             container: stem.map(|stem| stem.to_string_lossy().into_owned()),
             comment: comment(db, *target),
+            rests_on: None,
         }
     };
     occurrence.targets.iter().map(describe).collect()

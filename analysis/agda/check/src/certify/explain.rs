@@ -2,7 +2,7 @@
 
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_core::kernel::{Call, Link, Position, Recursion, Refusal};
-use lacuna_core::{GlobalId, Restriction};
+use lacuna_core::{GlobalId, Param, Restriction, Value};
 
 use super::error;
 use crate::report::verdict::{Finding, PRINTING_FUEL};
@@ -21,10 +21,16 @@ impl<'a> Checker<'a> {
         self.m.refuel(PRINTING_FUEL);
         let is_written =
             |call: &&Call| tables.entries.get(&def_id(call.callee)).is_some_and(|it| it.shape == Shape::Plain);
-        let place = |call: &Call| {
+        let place = |call: &Call<'a>| {
             let caller =
                 tables.members.iter().find(|it| it.def == def_id(call.caller) && it.part != Part::Signature)?;
             let clause = caller.place(Some(call.clause));
+            let names = tables.variable_names.iter().filter(|it| it.0 == clause).flat_map(|it| &it.1);
+            for (name, value) in names.zip(call.env.outermost_first()) {
+                if let (Some(name), Value::Var(var, [])) = (name, value) {
+                    var.param.set(self.m.param(Param::new(name.clone(), var.info())));
+                }
+            }
             let mentions = tables.mentions.iter().filter(|it| it.clause == clause && it.def == def_id(call.callee));
             Some(mentions.take(call.rank + 1).last().map_or(clause, |it| it.node))
         };

@@ -25,10 +25,13 @@ impl<'a> Checker<'a> {
             let (frame, question) = (Frame { context, ..frame }, format!("`{name}` needs a clause"));
             m.under(refinements, || self.report_stuck_indices(frame, node, &question, [left, right]));
         } else if let Some(Impasse::Erased(var)) = coverage.impasse {
-            let name = &var.param.get().name;
-            self.error(frame, node, "erased-use", |_| {
-                format!("The argument `{name}` is erased, so it cannot be matched on")
-            });
+            self.wrong_shape(
+                frame,
+                node,
+                var.ty,
+                "erased-use",
+                "An erased argument cannot be matched on, as this one is:",
+            );
         } else if let Some(Impasse::CatchAll) = coverage.impasse {
             self.error(frame, node, "missing-cases", |_| {
                 "A clause without a copattern cannot follow those with one".into()
@@ -80,7 +83,10 @@ impl<'a> Checker<'a> {
                 self.wrong_shape(frame, node, var.ty, "not-empty", "An absurd pattern needs an empty data type, not");
             }
             _ if self.m.has_metas(var.ty) => drop(self.leave_open()),
-            _ if self.is_all_known(var.ty) && splitter.constructors(var).is_ok() => {
+            _ if self.is_all_known(var.ty)
+                && !self.options.allow_unsolved_metas
+                && splitter.constructors(var).is_ok() =>
+            {
                 self.wrong_shape(
                     frame,
                     node,

@@ -440,7 +440,10 @@ impl<'a> Checker<'a> {
                         Purpose::Values { written: self.eval(frame, &term), forced: value },
                     );
                 }
-                PatternKind::Var(..) | PatternKind::As(..) => self.note_type(frame, pattern.node, ty),
+                PatternKind::Var(_, name) | PatternKind::As(_, name, _) => {
+                    self.note_type(frame, pattern.node, ty);
+                    self.check_not_a_constructor(pattern.node, name, ty);
+                }
                 PatternKind::Absurd => {
                     let var = m.variable(m.param(Param::new("_", Default::default())), ty);
                     self.defer(self.with_variable(frame, var), pattern.node, Deferred::IsEmpty(var));

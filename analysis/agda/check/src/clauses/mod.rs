@@ -93,6 +93,14 @@ impl<'a> Checker<'a> {
         Failure::Final
     }
 
+    fn note_variable_names(&self, clause: NodeId, frame: Frame<'a>) {
+        let mut tables = self.library.own.borrow_mut();
+        if tables.mentions.iter().any(|it| it.clause == clause) {
+            let name = |var| frame.locals.iter().find(|it| it.variable() == Some(var)).map(|it| it.name.into());
+            tables.variable_names.push((clause, frame.context.vars.iter().copied().map(name).collect()));
+        }
+    }
+
     /// Defines the function by these clauses, whose left-hand sides `check_lhs` checks.
     pub fn check_each(
         &mut self,
@@ -120,6 +128,7 @@ impl<'a> Checker<'a> {
                         m.alloc(Lhs { frame: Frame { clause: Some((clause, m.alloc(lhs))), ..lhs.frame }, ..lhs });
                     m.restore(lhs.refinements);
                     let case = lhs.clause(patterns, self.check_rhs(function, lhs, clause, &clause.steps));
+                    self.note_variable_names(clause.node, lhs.frame);
                     self.inline_constructors(function.def, lhs.frame.context, case, &mut cases);
                     nodes.resize(cases.len(), clause.node);
                 }

@@ -1,6 +1,8 @@
 //! Lining patterns up with the values that they are matched against.
 
+use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::hir::{Arg, FieldValue, Pattern, PatternKind};
+use lacuna_core::Definition;
 use lacuna_core::Kind;
 use lacuna_core::{Elim, Global, Param, Val, Value};
 use rustc_hash::FxHashMap;
@@ -173,6 +175,22 @@ impl<'a> Checker<'a> {
                     outcome => drop(self.conclude(site, outcome)),
                 }
             }
+        }
+    }
+
+    /// A constructor that is not in scope reads as a variable, which matches anything.
+    pub fn check_not_a_constructor(&mut self, node: NodeId, name: &str, ty: Val<'a>) {
+        let (m, Value::Global(head, ..)) = (self.m, self.m.force(ty)) else { return };
+        if matches!(m.kind(head), Kind::Type { .. })
+            && let Definition::Data { constructors } = m.definition(head)
+            && constructors.iter().any(|id| m.signature(m.global(*id)).is_some_and(|it| it.name == name && name != "_"))
+            && self.options.warns_of("PatternShadowsConstructor")
+        {
+            self.warn(
+                node,
+                "shadowed-constructor",
+                format!("This is a variable, since the constructor `{name}` is not in scope"),
+            );
         }
     }
 

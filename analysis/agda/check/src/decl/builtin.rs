@@ -62,6 +62,9 @@ impl<'a> Checker<'a> {
                 Err(Flaw::Wrong("`Agda.Primitive` has bound it already".into()))
             }
             Some(Meaning::Global(_, names)) => self.model_type(global_id(names[0].def)).map(|expected| {
+                // The built-in equality need not take a level.
+                let lacks_level = name == "primEraseEquality" && self.m.telescope(ty).0.len() == 4;
+                let expected = if lacks_level { self.m.codomain(expected, self.m.level_zero) } else { expected };
                 self.require(frame, node, Purpose::Types { found: ty, expected });
             }),
             _ => Err(Flaw::Wrong("Agda has no primitive of that name".into())),
@@ -268,7 +271,7 @@ impl<'a> Checker<'a> {
         let skipped = wanted
             .len()
             .checked_sub(taken.len())
-            .filter(|count| *count == 0 || name != "EQUALITY")
+            .filter(|count| *count <= 1 || name != "EQUALITY")
             .ok_or(Flaw::Undecided)?;
         let call = Term::global(own)
             .app((0..taken.len()).map(|at| Step::Apply(Term::var(taken.len() - 1 - at), taken[at].info())).collect());

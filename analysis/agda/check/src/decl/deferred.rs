@@ -2,6 +2,7 @@
 
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_base::AgdaVersion;
+use lacuna_core::Builtin;
 use lacuna_core::{Block, Bound, Polarity, SizeType};
 use lacuna_core::{Elim, MetaKind, SortKind, Val, Value, Var};
 
@@ -29,6 +30,28 @@ impl<'a> Checker<'a> {
                             .any(|sort| is_open(sort) && m.is_pattern(m.whnf(sort)) && m.unify(sort, smallest).is_ok())
                 })
             })
+    }
+
+    /// A sort that lies in some `Set ℓ` is a `Set` itself, unless an option brings other small sorts.
+    pub fn force_small_sort(&mut self) -> bool {
+        let m = self.m;
+        let is_open = |sort: Val<'a>| {
+            matches!(m.whnf(sort), open @ Value::Meta(meta, ..) if meta.kind == MetaKind::Plain && m.is_pattern(open))
+                && m.type_of(sort).is_some_and(|above| matches!(m.whnf(above), Value::Sort(SortKind::Type, _)))
+        };
+        let open = self.deferred.iter().find_map(|(site, refinements, check)| match check {
+            Deferred::IsSort(sort) if m.under(*refinements, || is_open(sort)) => Some((*site, *refinements, *sort)),
+            _ => None,
+        });
+        open.filter(|_| !self.options.prop && !self.options.level_universe).is_some_and(
+            |(Site { frame, node, .. }, refinements, sort)| {
+                m.under(refinements, || {
+                    let level = m.meta_value(self.meta(frame, node, m.builtin(Builtin::Level)));
+                    self.require(frame, node, Purpose::Types { found: m.sort(SortKind::Type, level), expected: sort });
+                    !is_open(sort)
+                })
+            },
+        )
     }
 
     pub fn run_deferred(&mut self) {

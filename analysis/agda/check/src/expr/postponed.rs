@@ -64,6 +64,7 @@ impl<'a> Checker<'a> {
             if self.check_fits()
                 || self.settle_a_size()
                 || self.force_sort()
+                || self.force_small_sort()
                 || (self.options.cumulativity && self.holes.is_empty() && self.m.choose_level())
             {
                 continue;

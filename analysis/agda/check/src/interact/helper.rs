@@ -5,9 +5,9 @@ use lacuna_base::Presentation;
 use lacuna_core::{Hiding, Info, Param, Val, Value, Var};
 
 use super::Session;
-use crate::expr::application::{Ending};
+use crate::expr::application::Ending;
 use crate::state::checker::{Checker, Hole};
-use crate::state::frame::{hiding};
+use crate::state::frame::hiding;
 
 impl<'a> Checker<'a> {
     /// Adds the variables of `own` that `ty` needs to `bound` as hidden ones, each after those that it needs in turn.

@@ -14,8 +14,10 @@ const FUEL_FOR_GOALS: u32 = 1_000_000;
 /// In one unit.
 const MOST_ERRORS: usize = 100;
 
+type Switch = fn(&Options) -> bool;
+
 /// Options that change which terms are equal.
-const FOREIGN_OPTIONS: [(fn(&Options) -> bool, &str); 3] = [
+const FOREIGN_OPTIONS: [(Switch, &str); 3] = [
     (|it| it.cubical, "cubical type theory"),
     (|it| it.guarded, "guarded type theory"),
     (|it| it.subtyping, "subtyping"),

@@ -118,6 +118,8 @@ pub(crate) struct Tables {
     /// In the order of checking.
     pub members: Vec<Member>,
     pub mentions: Vec<Mention>,
+    /// For each clause with a mention, what the user calls its variables.
+    pub variable_names: Vec<(NodeId, Vec<Option<SmolStr>>)>,
     /// The definitions may hold a guess, so that no mismatch with their unfoldings is certain.
     pub is_guessed: bool,
 }

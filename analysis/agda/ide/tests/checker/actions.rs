@@ -259,16 +259,14 @@ fn solve_writes_out_an_underscore() {
     let found = act(
         "solve",
         "v : Vec $0_ 1
-v = (1 , true) ∷ []
-w : Vec (Nat × Bool) 1
-w = v",
+v = pair ∷ []
+  where postulate pair : Nat × Bool",
     );
     expect![[r#"
-        » Write out: Σ Nat (λ _ → Bool)
-        v : Vec (Σ Nat (λ _ → Bool)) 1
-        v = (1 , true) ∷ []
-        w : Vec (Nat × Bool) 1
-        w = v
+        » Write out: Nat × Bool
+        v : Vec (Nat × Bool) 1
+        v = pair ∷ []
+          where postulate pair : Nat × Bool
     "#]]
     .assert_eq(&found);
 }

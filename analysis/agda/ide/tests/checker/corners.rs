@@ -3,14 +3,14 @@
 use crate::verdict;
 
 #[test]
-fn what_agda_refuses_for_rare_reasons_is_not_checked() {
+fn what_agda_refuses_for_rare_reasons_is_an_error() {
     for wrong in [
         "data T : Set where l r : ⊥ → T\nf : l ≡ r → ⊥\nf ()",
         "data T : (l : Level) → Set l where",
         "abstract data T : Set where zero : T\nt : T\nt = zero",
         "module M where data T : Set where a b : T\nopen M renaming (a to c)\nopen M renaming (b to c)\nt : M.T\nt = c",
     ] {
-        assert!(verdict(wrong).starts_with("Hint unchecked"), "{wrong}\n{}", verdict(wrong));
+        assert!(verdict(wrong).starts_with("Error"), "{wrong}\n{}", verdict(wrong));
     }
 }
 
@@ -39,7 +39,7 @@ fn malformed_declarations() {
     assert_eq!(codes("record S : Set where field next : S"), "recursive-record");
     let exempt = "mutual\n  {-# NO_POSITIVITY_CHECK #-}\n  data D : Set where\n  record S : Set where field next : S";
     assert_eq!(codes(exempt), "");
-    assert_eq!(codes("data D : Set where .c : D"), "unchecked");
+    assert_eq!(codes("data D : Set where .c : D"), "");
     assert!(codes("f : Nat → Nat\n{f} x = x").contains("no-parse"));
 }
 
@@ -122,17 +122,20 @@ fn with_does_not_match_on_a_parameter() {
 }
 
 #[test]
-fn what_agda_may_refuse_is_left_unchecked() {
-    for doubtful in [
-        "p : Nat × Nat\np .fst = 1\np = 2 , 3",
-        "{-# OPTIONS --no-copatterns #-}\np : Nat × Nat\np .fst = 1\np .snd = 2",
-        "record R : Set where\n  no-eta-equality\n  pattern\n  field n : Nat\nr : R\nr .R.n = 1",
-        "{-# OPTIONS --no-pattern-matching #-}\nf : Bool → Nat\nf true = 0\nf false = 1",
-        "f : Nat → Nat\nf n with {suc n}\n... | m = m",
-        "record R : Set where field n : Nat\nmodule A where n = 1\nmodule B where n = 2\nr : R\nr = record { A; B }",
-        "abstract data T : Set where t : T\nu : T\nu = t",
+fn patterns_and_records_keep_to_their_declarations() {
+    for (wrong, code) in [
+        ("p : Nat × Nat\np .fst = 1\np = 2 , 3", "missing-cases"),
+        ("{-# OPTIONS --no-copatterns #-}\np : Nat × Nat\np .fst = 1\np .snd = 2", "missing-option missing-option"),
+        ("record R : Set where\n  no-eta-equality\n  pattern\n  field n : Nat\nr : R\nr .R.n = 1", "not-matchable"),
+        ("{-# OPTIONS --no-pattern-matching #-}\nf : Bool → Nat\nf true = 0\nf _ = 1", "missing-option"),
+        ("f : Nat → Nat\nf n with {suc n}\n... | m = m", "unchecked"),
+        (
+            "record R : Set where field n : Nat\nmodule A where n = 1\nmodule B where n = 2\nr : R\nr = record { A; B }",
+            "ambiguous-name",
+        ),
+        ("abstract data T : Set where t : T\nu : T\nu = t", "abstract-constructor"),
     ] {
-        assert_eq!(codes(doubtful), "unchecked", "{doubtful}");
+        assert_eq!(codes(wrong), code, "{wrong}");
     }
 }
 
@@ -152,7 +155,7 @@ abstract
   none : 0 ≡ 0
   none = keep (refl {x = twice 0})",
     ] {
-        assert_eq!(codes(doubtful), "unchecked", "{doubtful}");
+        assert!(!verdict(doubtful).contains("Error"), "{doubtful}\n{}", verdict(doubtful));
     }
 }
 
@@ -161,14 +164,14 @@ fn constructors_are_told_apart_only_within_one_type() {
     let types = "data _≈_ {A : Set} (a : A) : {B : Set} → B → Set where same : a ≈ a
 data Light : Set where on off : Light\n";
     assert_eq!(codes(&format!("{types}f : on ≈ off → ⊥\nf ()")), "");
-    assert_eq!(codes(&format!("{types}f : on ≈ false → ⊥\nf ()")), "unchecked");
+    assert_eq!(codes(&format!("{types}f : on ≈ false → ⊥\nf ()")), "not-empty");
 }
 
 #[test]
 fn without_k_a_type_may_equal_itself_with_its_constructors_exchanged() {
     let absurd = "f : _≡_ {A = Σ Set λ A → A} (Bool , true) (Bool , false) → ⊥\nf ()";
     assert_eq!(codes(absurd), "");
-    assert_eq!(codes(&format!("{{-# OPTIONS --without-K #-}}\n{absurd}")), "unchecked");
+    assert_eq!(codes(&format!("{{-# OPTIONS --without-K #-}}\n{absurd}")), "not-empty");
     assert_eq!(codes("{-# OPTIONS --without-K #-}\nf : _≡_ {A = Nat × Bool} (0 , true) (0 , false) → ⊥\nf ()"), "");
 }
 
@@ -176,5 +179,5 @@ fn without_k_a_type_may_equal_itself_with_its_constructors_exchanged() {
 fn a_constructor_that_lacks_an_argument_makes_no_cycle() {
     let tree = "data Tree : Set where\n  leaf : Tree → Nat → Tree\n  fan : (Nat → Tree) → Tree\n";
     assert_eq!(codes(&format!("{tree}f : (t : Tree) → leaf t 0 ≡ t → ⊥\nf t ()")), "");
-    assert_eq!(codes(&format!("{tree}f : (t : Tree) → fan (leaf t) ≡ t → ⊥\nf t ()")), "unchecked");
+    assert_eq!(codes(&format!("{tree}f : (t : Tree) → fan (leaf t) ≡ t → ⊥\nf t ()")), "not-empty");
 }

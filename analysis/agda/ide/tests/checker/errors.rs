@@ -306,9 +306,10 @@ fn a_parameter_that_a_constructor_stores_is_as_small_as_its_type() {
 fn a_copattern_through_a_module_application_must_fit() {
     let found = verdict("record R : Set where field n : Nat\npostulate r : R\nopen R r\ns : R\nn s = 0");
     expect![[r#"
-        Hint unchecked at `s`: Not checked, because a copattern in it names a field through a module application that does not seem to fit
-        2 checked, 1 unchecked
-    "#]].assert_eq(&found);
+        Error wrong-projection at `n`: This field comes through a module application that does not fit the record
+        3 checked, 0 unchecked
+    "#]]
+    .assert_eq(&found);
 }
 
 #[test]
@@ -319,7 +320,7 @@ k : {A : Set} {x : A} (p : x ≡ x) → p ≡ refl
 k refl = refl",
     );
     expect![[r#"
-        Hint unchecked at `k`: Not checked, because a pattern in it equates `x` with itself, which may need the K rule
+        Error needs-k at `refl`: Matching here drops the equation `x = x`, which takes the K rule
         0 checked, 1 unchecked
     "#]]
     .assert_eq(&found);
@@ -345,8 +346,9 @@ fn erased_values_stay_out_of_what_runs() {
         "{-# OPTIONS --erasure #-}\nhead : {@0 n : Nat} → Vec Nat (suc n) → Nat\nhead (x ∷ _) = x\nsize : {n : Nat} → Vec Nat n → Nat\nsize {n} _ = n\nwritten : @0 Nat → Nat\nwritten n = n\ninferred : {@0 n : Nat} → Vec Nat n → Nat\ninferred xs = size xs",
     );
     expect![[r#"
-        Hint unchecked at `written`: Not checked, because Lacuna could not decide whether the erased `n` may be used here
-        Hint unchecked at `inferred`: Not checked, because an argument that is inferred in it may use something irrelevant or erased
-        2 checked, 2 unchecked
-    "#]].assert_eq(&found);
+        Error erased-use at `n`: `n` is erased, so it cannot be used here
+        Error erased-use at `size xs`: `n` is erased, so it cannot be used in what is inferred here
+        4 checked, 0 unchecked
+    "#]]
+    .assert_eq(&found);
 }

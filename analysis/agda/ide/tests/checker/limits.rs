@@ -13,12 +13,14 @@ fn gives_up_on_one(source: &str) {
 
 #[test]
 fn a_function_that_grows_for_ever() {
-    gives_up_on_one("grow : Nat → Nat\ngrow n = grow (suc n) + n\nclaim : grow 0 ≡ 0\nclaim = refl");
+    gives_up_on_one(
+        "{-# TERMINATING #-}\ngrow : Nat → Nat\ngrow n = grow (suc n) + n\nclaim : grow 0 ≡ 0\nclaim = refl",
+    );
 }
 
 #[test]
 fn a_type_that_grows_for_ever() {
-    gives_up_on_one("T U : Set\nT = Nat → T\nU = Nat → U\ncast : T → U\ncast x = x");
+    gives_up_on_one("{-# TERMINATING #-}\nT U : Set\nT = Nat → T\nU = Nat → U\ncast : T → U\ncast x = x");
 }
 
 #[test]
@@ -30,5 +32,5 @@ fn a_long_chain_of_definitions_unfolds() {
 
 #[test]
 fn definitions_that_unfold_to_each_other() {
-    gives_up_on_one("a b : Nat\na = b\nb = a\nclaim : a ≡ 0\nclaim = refl");
+    gives_up_on_one("{-# TERMINATING #-}\na b : Nat\na = b\nb = a\nclaim : a ≡ 0\nclaim = refl");
 }

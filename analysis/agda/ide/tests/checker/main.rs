@@ -4,6 +4,7 @@ mod accepted;
 mod actions;
 mod corners;
 mod errors;
+mod foundations;
 mod goals;
 mod incremental;
 mod limits;

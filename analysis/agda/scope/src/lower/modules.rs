@@ -282,8 +282,7 @@ impl Lowerer<'_> {
                 }
                 let target = (is_module, to.unwrap_or(from).text());
                 let is_known = !entries.is_empty() || !views.is_empty();
-                let is_certain =
-                    !contents.doubt.covers(from.text()) && !view.module.def.unit.file(self.db).is_embedded(self.db);
+                let is_certain = !contents.doubt.covers(from.text());
                 if !is_known && is_certain && !syn.is_broken() && self.options.warns_of("ModuleDoesntExport") {
                     self.warn("not-exported", from.range(), format!("the module does not export `{}`", from.text()));
                 }

@@ -78,8 +78,9 @@ fn a_cycle_is_shown() {
 
 #[test]
 fn builtins_and_rewrite_rules_come_through_imports() {
-    let fixture =
-        fixture("//- /A.agda\nimport Agda.Builtin.Nat\npostulate r : Set\n{-# REWRITE r #-}\n//- /Main.agda\nimport A");
+    let fixture = fixture(
+        "//- /A.agda\n{-# OPTIONS --rewriting #-}\nimport Agda.Builtin.Nat\npostulate r : Set\n{-# REWRITE r #-}\n//- /Main.agda\nimport A",
+    );
     let natural = builtin(&fixture.db, fixture.file, "NATURAL").unwrap();
     assert_eq!(qualified_name(&fixture.db, natural.def), "Agda.Builtin.Nat.Nat");
     assert_eq!(builtin(&fixture.db, fixture.file, "STRING"), None);

@@ -4,7 +4,7 @@ use super::Call;
 use super::compare::Order;
 use super::matrix::{Descent, Matrix};
 use crate::cases::{Instance, OpenClause};
-use crate::eval::{Context, Elim, Global, Machine, Spine, Val, Value, Var};
+use crate::eval::{Context, Elim, Env, Global, Machine, Spine, Val, Value, Var};
 use crate::kernel::Member;
 use crate::syntax::{Clause, Copattern, GlobalId, Kind, Pattern, Tree};
 
@@ -22,6 +22,7 @@ struct Caller<'m, 'a> {
     id: GlobalId,
     clause: usize,
     context: Context<'a>,
+    env: Env<'a>,
     /// `None` for one that no argument may be compared with.
     patterns: Vec<Option<Elim<'a>>>,
     order: Order<'m, 'a>,
@@ -57,6 +58,7 @@ impl<'m, 'a> Calls<'m, 'a> {
                 let caller = Caller {
                     id,
                     clause: at,
+                    env: open.env,
                     context: m.context(Context::default(), open.splitter.vars()),
                     patterns: open.arguments.iter().enumerate().map(pattern).collect(),
                     order: Order { m, inhabited: self.inhabited_sizes(&open) },
@@ -179,11 +181,11 @@ impl<'m, 'a> Calls<'m, 'a> {
         let depth = m.theory.termination_depth;
         let matrix =
             Matrix::new(entries.into_iter().filter_map(|(place, it)| Some((place, it.within(depth)?))).collect());
-        let Caller { id, clause, context, .. } = *caller;
+        let Caller { id, clause, context, env, .. } = *caller;
         let is_alike = |(call, _): &&(Call, Matrix)| (call.caller, call.clause, call.callee) == (id, clause, callee.id);
         let rank = self.calls.iter().filter(is_alike).count();
         self.calls.push((
-            Call { caller: id, clause, rank, callee: callee.id, value, context, refinements: m.refinements() },
+            Call { caller: id, clause, rank, callee: callee.id, value, context, env, refinements: m.refinements() },
             matrix,
         ));
     }

@@ -7,7 +7,7 @@ mod matrix;
 use rustc_hash::FxHashMap;
 
 use super::Member;
-use crate::eval::{Context, Machine, Refinements, Val};
+use crate::eval::{Context, Env, Machine, Refinements, Val};
 use crate::syntax::GlobalId;
 use calls::Calls;
 use matrix::Matrix;
@@ -25,6 +25,8 @@ pub struct Call<'a> {
     /// The call itself. Read it under `refinements`.
     pub value: Val<'a>,
     pub context: Context<'a>,
+    /// The values of the clause's variables.
+    pub env: Env<'a>,
     pub refinements: Refinements<'a>,
 }
 
