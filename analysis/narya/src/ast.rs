@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use lacuna_core::GlobalId;
 use smol_str::SmolStr;
+
+use crate::theory::term::{GlobalId, Hints, Opacity};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
@@ -67,9 +68,13 @@ pub(crate) enum ExprKind {
     /// `x.0`
     Face(u32, SmolStr),
     Global(GlobalId),
-    Universe,
-    /// `refl`, `Id` or `ap`.
-    Refl,
+    Universe(u8),
+    /// By the letters and digits of its superscript: `refl` is `e`, and `sym` is `21`.
+    Degeneracy(SmolStr),
+    /// `#α`, only as an argument.
+    Key(SmolStr),
+    /// The type after `:♭|`, with the names of the modality.
+    Modal(Vec<Label>, Box<Expr>),
     Constructor(SmolStr),
     /// Only as an argument.
     Field(SmolStr),
@@ -80,8 +85,8 @@ pub(crate) enum ExprKind {
     Dot,
     /// Its error has been reported.
     Error,
-    /// What it uses that is not checked, and its parts.
-    Unsupported(&'static str, Vec<Expr>),
+    /// What could be read of a term with a syntax error.
+    Fragments(Vec<Expr>),
     Parenthesized(Box<Expr>),
     Braced(Box<Expr>),
     Apply(Box<Expr>, Vec<Expr>),
@@ -89,14 +94,16 @@ pub(crate) enum ExprKind {
     /// With `true`, each variable is a cube.
     Lambda(Vec<Binder>, bool, Box<Expr>),
     Pi(Vec<Binder>, Box<Expr>),
+    /// With the superscript of `→⁽ᵉ⁾`, or none for `⇒`.
+    HigherPi(Option<SmolStr>, Vec<Binder>, Box<Expr>),
     Let(Box<Binding>, Box<Expr>),
     LetRec(Vec<Binding>, Box<Expr>),
     Tuple(Vec<(Option<Label>, Expr)>),
     Match(Box<Match>),
-    Comatch(Vec<(Label, Expr)>),
-    Data(Vec<ConstructorDecl>),
-    /// With `true` a `sig`, and otherwise a `codata`.
-    Record(bool, Vec<FieldDecl>),
+    /// With the place of its first `⤇`.
+    Comatch(Vec<(Label, Expr)>, Option<u32>),
+    Data(Attributes, Vec<ConstructorDecl>),
+    Record(Box<RecordDecl>),
     /// The first term, and each later one with its reason.
     Calc(Box<Expr>, Vec<(Expr, Option<Expr>)>),
 }
@@ -138,10 +145,28 @@ pub(crate) struct ConstructorDecl {
     pub ty: Option<Expr>,
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Attributes {
+    pub nonparametric: bool,
+    pub opacity: Opacity,
+    pub positional: bool,
+    pub hints: Hints,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct RecordDecl {
+    /// A `sig`, and not a `codata`.
+    pub eta: bool,
+    pub attributes: Attributes,
+    /// The boundary, in the older `sig a b ↦ (…)`.
+    pub ends: Vec<Label>,
+    pub fields: Vec<FieldDecl>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct FieldDecl {
     /// The `x` of `x .field`. Without it, later fields name this one as a variable.
-    pub this: Option<Label>,
+    pub this: Option<Binder>,
     pub label: Label,
     pub ty: Expr,
 }
@@ -151,6 +176,7 @@ pub(crate) struct Heading {
     pub label: Label,
     pub params: Vec<Binder>,
     pub ty: Option<Expr>,
+    pub nonparametric: bool,
     /// It was not read to its end, so nothing can rest on it.
     pub broken: bool,
 }
@@ -204,13 +230,21 @@ impl Expr {
             E::Match(it) => it.has_motive() || it.branches.iter().any(|branch| branch.body.synthesizes()),
             E::Apply(..) => match self.spine() {
                 (Expr { kind: E::Constructor(_), .. }, _) => false,
-                (Expr { kind: E::Refl, .. }, arguments) if arguments.len() == 1 => arguments[0].synthesizes(),
+                (Expr { kind: E::Degeneracy(_), .. }, arguments) if arguments.len() == 1 => arguments[0].synthesizes(),
                 (Expr { kind: E::Lambda(_, _, body), .. }, _) => body.under_lambdas().synthesizes(),
                 _ => true,
             },
             E::Constructor(_) | E::Number(_) | E::Hole | E::Placeholder | E::Dot | E::Tuple(_) => false,
-            E::Comatch(_) | E::Data(_) | E::Record(..) => false,
+            E::Comatch(..) | E::Data(..) | E::Record(..) => false,
             _ => true,
+        }
+    }
+
+    /// The names of the modality before a type, and the type.
+    pub fn annotated(&self) -> (&[Label], &Expr) {
+        match &self.kind {
+            ExprKind::Modal(names, ty) => (names, ty),
+            _ => (&[], self),
         }
     }
 

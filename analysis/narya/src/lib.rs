@@ -9,6 +9,7 @@ mod print;
 mod read;
 mod scope;
 mod source;
+mod theory;
 
 use std::path::PathBuf;
 
@@ -100,7 +101,11 @@ impl Language for Narya {
 
     fn imports(&self, db: &dyn Db, file: File) -> Vec<Import> {
         let found = scope::imports(db, file).iter().filter(|it| it.1.exists(db));
-        found.map(|&(id, target)| Import::new(source::SourceMap::new(db, id).token(1), target)).collect()
+        let import = |&(id, target): &(source::CommandId, File)| Import {
+            is_inlined: ide::report::is_foreign(db, file, target),
+            ..Import::new(source::SourceMap::new(db, id).token(1), target)
+        };
+        found.map(import).collect()
     }
 
     fn assumptions(&self, db: &dyn Db, file: File) -> Vec<Assumption> {

@@ -1,9 +1,9 @@
 //! User notations.
 
-use lacuna_core::GlobalId;
 use smol_str::SmolStr;
 
 use crate::source::CommandId;
+use crate::theory::term::GlobalId;
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) struct Tightness(pub f64);
@@ -108,4 +108,9 @@ impl Shape {
         let pieces = self.parts.iter().map(|part| if let Part::Symbol(symbol) = part { symbol } else { "_" });
         format!("«{}»", pieces.collect::<Vec<_>>().join(" "))
     }
+}
+
+/// Each character of a superscript, with its plain form.
+pub(crate) fn superscript_letters() -> impl Iterator<Item = (char, char)> + Clone {
+    "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖ𐞥ʳˢᵗᵘᵛʷˣʸᶻ⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().zip(('a'..='z').chain('0'..='9').chain(['-']))
 }

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lacuna_base::{Db, File, codes, cycle_text, import_path, normalize};
-use lacuna_core::GlobalId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::ast::{Problem, Span};
+use crate::flags::Options;
 use crate::notation::{Head, Notation};
 use crate::read::header::{Header, Modifier, NotationDecl, Source, header};
 use crate::source::{CommandId, commands};
+use crate::theory::term::GlobalId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -59,7 +60,7 @@ pub(crate) struct Scope<'db> {
 
 impl<'db> Scope<'db> {
     pub fn of(db: &'db dyn Db, id: CommandId) -> Self {
-        let scopes = scopes(db, id.file(db));
+        let scopes = scopes(db, id.file(db), id.options(db));
         Scope { scopes, position: scopes.positions.get(&id).copied().unwrap_or(0) }
     }
 
@@ -139,8 +140,8 @@ pub(crate) fn import_closure(db: &dyn Db, file: File) -> Vec<File> {
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn exports(db: &dyn Db, file: File) -> Exports {
-    scopes(db, file).exports.clone()
+pub(crate) fn exports(db: &dyn Db, file: File, options: Options) -> Exports {
+    scopes(db, file, options).exports.clone()
 }
 
 #[derive(Default)]
@@ -162,9 +163,9 @@ struct Builder {
 }
 
 #[salsa::tracked(returns(ref))]
-pub(crate) fn scopes(db: &dyn Db, file: File) -> Scopes {
+pub(crate) fn scopes(db: &dyn Db, file: File, options: Options) -> Scopes {
     let mut builder = Builder::default();
-    for &id in executed(db, file) {
+    for id in executed(db, file).iter().map(|id| id.under(db, options)) {
         builder.scopes.positions.insert(id, builder.position);
         builder.scopes.notations.push(builder.notations.clone());
         builder.command(db, id);
@@ -220,7 +221,7 @@ impl Builder {
                 // The newest notation prints, so they keep their order.
                 names.sort_by_cached_key(|(_, entity)| match entity {
                     Entity::Notation(it) => {
-                        commands(db, it.declared_by.file(db)).iter().position(|id| *id == it.declared_by)
+                        commands(db, it.declared_by.file(db)).iter().position(|id| *id == it.declared_by.at_home(db))
                     }
                     Entity::Constant(_) => None,
                 });
@@ -255,10 +256,10 @@ impl Builder {
 
     fn file(&mut self, db: &dyn Db, id: CommandId, name: &str) -> Exports {
         let file = id.file(db);
-        let (code, message) = match imports(db, file).iter().find(|it| it.0 == id) {
+        let (code, message) = match imports(db, file).iter().find(|it| it.0 == id.at_home(db)) {
             Some((_, target)) if target.error(db).is_none() => {
                 let Some(cycle) = import_path(*target, file, |file| imports(db, file).iter().map(|it| it.1)) else {
-                    return exports(db, *target).clone();
+                    return exports(db, *target, id.options(db)).clone();
                 };
                 (codes::CYCLIC_IMPORT, format!("these files import each other: {}", cycle_text(db, &cycle)))
             }

@@ -1,7 +1,6 @@
 //! A file as commands, and a command as tokens. Later queries count tokens, so they hold no offsets.
 
 use lacuna_base::{Db, File, TextRange, TextSize, with_previous};
-use lacuna_core::GlobalId;
 use lacuna_syntax::narya::{Narya, NaryaKind as K, spelling, token_at};
 use lacuna_syntax::rowan::{GreenNodeData, NodeOrToken};
 use lacuna_syntax::{GreenNode, Kind, Parse};
@@ -10,12 +9,16 @@ use salsa::plumbing::{AsId, FromId};
 use smol_str::SmolStr;
 
 use crate::ast::Span;
+use crate::flags::{Options, options};
+use crate::theory::term::GlobalId;
 
 /// A command is known by its first name, so its id does not change when others come and go.
 #[salsa::interned(unsafe(no_lifetime), revisions = usize::MAX, debug)]
 pub(crate) struct CommandId {
     #[returns(copy)]
     pub file: File,
+    #[returns(copy)]
+    pub options: Options,
     name: SmolStr,
     /// How many earlier commands have the same name.
     #[returns(copy)]
@@ -23,6 +26,19 @@ pub(crate) struct CommandId {
 }
 
 impl CommandId {
+    /// The same text, checked under other options.
+    pub fn under(self, db: &dyn Db, options: Options) -> CommandId {
+        match self.options(db) == options {
+            true => self,
+            false => CommandId::new(db, self.file(db), options, self.name(db).clone(), self.repeat(db)),
+        }
+    }
+
+    /// The same text, under the options of its own file.
+    pub fn at_home(self, db: &dyn Db) -> CommandId {
+        self.under(db, options(db, self.file(db)))
+    }
+
     pub fn global(self, index: u32) -> GlobalId {
         GlobalId { owner: self.as_id().as_bits(), index }
     }
@@ -67,7 +83,7 @@ fn layout(db: &dyn Db, file: File) -> Layout {
         {
             let name = first_name(node);
             let count = seen.entry(name).or_default();
-            let id = CommandId::new(db, file, SmolStr::new(name), *count);
+            let id = CommandId::new(db, file, options(db, file), SmolStr::new(name), *count);
             *count += 1;
             layout.order.push(id);
             layout.nodes.insert(id, (offset, node.to_owned()));
@@ -95,7 +111,7 @@ pub(crate) fn commands(db: &dyn Db, file: File) -> Vec<CommandId> {
 
 #[salsa::tracked(returns(as_ref))]
 fn green(db: &dyn Db, id: CommandId) -> Option<GreenNode> {
-    layout(db, id.file(db)).nodes.get(&id).map(|(_, node)| node.clone())
+    layout(db, id.file(db)).nodes.get(&id.at_home(db)).map(|(_, node)| node.clone())
 }
 
 /// Visits each token, trivia too, and the start of each definition as an empty one.
@@ -147,7 +163,7 @@ pub(crate) struct SourceMap(Vec<TextRange>);
 impl SourceMap {
     pub fn new(db: &dyn Db, id: CommandId) -> SourceMap {
         let mut ranges = Vec::new();
-        if let Some((mut offset, node)) = layout(db, id.file(db)).nodes.get(&id).cloned() {
+        if let Some((mut offset, node)) = layout(db, id.file(db)).nodes.get(&id.at_home(db)).cloned() {
             visit(&node, &mut |kind, text| {
                 if kind != K::Definition && !kind.is_trivia() {
                     ranges.push(TextRange::at(offset, TextSize::of(text)));

@@ -1,279 +1,224 @@
-//! Spines of arguments and fields, redexes, and reflexivity.
+//! A head and what follows it: arguments, the boundary of a higher type, fields and keys.
 
-use lacuna_core::{GlobalId, Info, RecordInfo, Step, Term, Val, Value};
+use super::degeneracy::Arguments;
+use super::{Checker, Frame, Typed, counted};
+use crate::ast::{Expr, ExprKind as E, Span};
+use crate::theory::convert::RESTS_ON_UNKNOWN;
+use crate::theory::cube::{Dim, Face};
+use crate::theory::term::{Kind, Modality, Term};
+use crate::theory::value::{Val, Value};
 
-use super::expression::{Domains, Typed};
-use super::related::{self, END, REFL};
-use super::{Checker, Frame, RESTS_ON_UNKNOWN};
-use crate::ast::{Binder, Expr, ExprKind as E, Span};
-
-const OTHER_THEORY: &str = "identity types are checked only where they are binary and internal";
+/// An application so far.
+pub(super) struct Subject<'a> {
+    pub term: Term,
+    pub value: Val<'a>,
+    pub ty: Val<'a>,
+}
 
 impl<'a> Checker<'a> {
-    /// `expected` helps with a redex whose body only checks.
-    pub(super) fn application(&mut self, frame: Frame<'a>, expr: &Expr, expected: Option<Val<'a>>) -> Typed<'a> {
-        let (head, arguments) = expr.spine();
-        let (function, arguments) = match (&head.kind, &arguments[..]) {
-            (E::Refl, all) if !self.flags.binary => {
-                self.give_up(head.span, OTHER_THEORY);
-                return self.skip_all(frame, all);
-            }
-            (E::Refl, [subject, rest @ ..]) => {
-                let (term, ty) = match &subject.bare().kind {
-                    _ if subject.synthesizes() || rest.is_empty() => self.infer(frame, subject),
-                    E::Lambda(..) => self.redex(frame, subject.bare(), rest, expected, true),
-                    _ => (self.skip(frame, subject), self.m.unknown),
-                };
-                let value = self.eval(frame, &term);
-                ((related::apply(Term::global(REFL), term), related::identity(self.m, ty, value, value)), rest)
-            }
-            (E::Lambda(..), all) if !head.synthesizes() => (self.redex(frame, head, all, expected, false), all),
-            (_, all) => (self.infer(frame, head), all),
-        };
-        self.eliminate(frame, head.span, function, arguments)
-    }
-
-    fn eliminate(
+    pub(super) fn application<'e>(
         &mut self,
         frame: Frame<'a>,
-        mut span: Span,
-        function: Typed<'a>,
-        mut arguments: &[&Expr],
-    ) -> Typed<'a> {
-        let ((head, mut ty), mut steps) = (function, Vec::new());
-        while let [argument, rest @ ..] = arguments {
-            let taken = match (&argument.kind, self.shape(ty)) {
-                (_, None) => None,
-                (E::Field(name), Some(shape)) => self.field(frame, argument.span, name, shape).map(|field| {
-                    let record = self.eval(frame, &head.clone().app(steps.clone()));
-                    ty = self.m.field_type(self.m.global(field), record, shape).unwrap_or(self.m.unknown);
-                    steps.push(Step::Project(field));
-                    1
-                }),
-                (_, Some(Value::Pi(param, ..))) => {
-                    let checked = match param.info {
-                        Info::IMPLICIT => self.higher_argument(frame, &mut ty, arguments, &mut steps),
-                        END if rest.is_empty() => {
-                            self.error(
-                                argument.span,
-                                "missing-argument",
-                                "an identity type takes both its ends at once",
-                            );
-                            None
-                        }
-                        END => self.arguments(frame, &mut ty, &[argument, rest[0]], &mut steps),
-                        _ => self.arguments(frame, &mut ty, &[argument], &mut steps),
-                    };
-                    checked.or_else(|| self.give_up_spine(argument.span))
-                }
-                // A type that was got by instantiation may have further dimensions.
-                (_, Some(Value::Sort(..))) if !self.flags.binary => None,
-                _ => {
-                    let message = format!("this has the type `{}`, and takes no argument", self.show(frame, ty));
-                    self.error(span, "not-a-function", message);
-                    None
-                }
-            };
-            let Some(taken) = taken else { return self.skip_all(frame, arguments) };
-            span =
-                Span { start: span.start.min(argument.span.start), end: span.end.max(arguments[taken - 1].span.end) };
-            arguments = &arguments[taken..];
-        }
-        (head.app(steps), ty)
-    }
-
-    fn give_up_spine(&mut self, span: Span) -> Option<usize> {
-        self.give_up(span, RESTS_ON_UNKNOWN);
-        None
-    }
-
-    /// Checks each argument against the next domain, and returns their number.
-    fn arguments(
-        &mut self,
-        frame: Frame<'a>,
-        ty: &mut Val<'a>,
-        arguments: &[&Expr],
-        steps: &mut Vec<Step>,
-    ) -> Option<usize> {
-        for argument in arguments {
-            let Value::Pi(param, domain, codomain) = self.shape(ty)? else { return None };
-            let term = match &argument.kind {
-                E::Braced(inner) if param.info == Info::IMPLICIT => self.check(frame, inner, domain),
-                // The boundary of an end that is itself higher-dimensional.
-                E::Braced(_) | E::Field(_) if param.info == END => return None,
-                E::Braced(_) => {
-                    self.error(argument.span, "implicitness", "this argument is not implicit");
-                    return None;
-                }
-                _ => self.check(frame, argument, domain),
-            };
-            *ty = self.m.instantiate(*codomain, self.eval(frame, &term));
-            steps.push(Step::Apply(term, param.info));
-        }
-        Some(arguments.len())
-    }
-
-    /// An identification, after its two ends in braces or with the ends that its type has.
-    fn higher_argument(
-        &mut self,
-        frame: Frame<'a>,
-        ty: &mut Val<'a>,
-        arguments: &[&Expr],
-        steps: &mut Vec<Step>,
-    ) -> Option<usize> {
-        let span = arguments[0].span;
-        match arguments.iter().take_while(|argument| matches!(argument.kind, E::Braced(_))).count() {
-            0 if arguments[0].bare().kind == E::Hole => return None,
-            0 => {}
-            2 if arguments.len() > 2 => return self.arguments(frame, ty, &arguments[..3], steps),
-            _ => {
-                self.error(span, "implicitness", "give both ends in braces and then the identification, or that alone");
-                return None;
-            }
-        }
-        let (term, found) = self.infer(frame, arguments[0]);
-        let Some((_, ends)) = related::ends(self.m, found) else {
-            self.misfit(frame, span, "type-mismatch", "the argument of a higher function", found);
-            return None;
-        };
-        for end in ends {
-            *ty = self.m.codomain(ty, end);
-            steps.push(Step::Apply(self.quote(frame, end), Info::IMPLICIT));
-        }
-        let Value::Pi(_, domain, codomain) = self.shape(ty)? else { return None };
-        let term = self.coerce(frame, span, (term, found), domain);
-        *ty = self.m.instantiate(*codomain, self.eval(frame, &term));
-        steps.push(Step::Apply(term, Info::EXPLICIT));
-        Some(1)
-    }
-
-    pub fn record_of(&self, ty: Val<'a>) -> Option<&'a RecordInfo> {
-        if let Value::Global(head, ..) = self.shape(ty)? { self.m.record(head) } else { None }
-    }
-
-    fn field(&mut self, frame: Frame<'a>, span: Span, name: &str, ty: Val<'a>) -> Option<GlobalId> {
-        let fields = self.record_of(ty).map_or(&[][..], |record| &record.fields);
-        let by_position = name.parse::<usize>().ok().and_then(|position| fields.get(position));
-        let found = by_position.or_else(|| fields.iter().find(|field| self.name_of(**field) == name)).copied();
-        let is_transport = matches!(name.split('.').next(), Some("trr" | "trl" | "liftr" | "liftl"));
-        match (found, ty) {
-            (Some(field), _) => self.labels.push((span.start, field)),
-            (None, Value::Sort(..) | Value::Pi(..)) if is_transport => {
-                drop(self.give_up(span, "transport is not checked"))
-            }
-            (None, _) => {
-                let message = format!("the type `{}` has no field `{name}`", self.show(frame, ty));
-                self.error(span, "no-such-field", message);
-            }
-        }
-        found
-    }
-
-    /// Finds a function type for an abstraction that is applied at once. With `higher`, its `refl` is applied.
-    fn redex(
-        &mut self,
-        frame: Frame<'a>,
-        lambda: &Expr,
-        mut arguments: &[&Expr],
+        head: &'e Expr,
+        written: &[&'e Expr],
         expected: Option<Val<'a>>,
-        higher: bool,
     ) -> Typed<'a> {
-        let (mut binders, mut body) = (Vec::<&Binder>::new(), lambda);
-        while let E::Lambda(more, false, inner) = &body.kind {
-            binders.extend(more);
-            body = inner.bare();
-        }
-        let base = |checker: &Self, ty| if higher { related::base_type(checker.m, ty) } else { Some(ty) };
-        let (mut inner, mut domains) = (frame, Domains(Vec::new()));
-        for binder in binders {
-            let braces = arguments.iter().take_while(|argument| matches!(argument.kind, E::Braced(_))).count();
-            let domain = match (&binder.ty, arguments.get(braces)) {
-                (Some(ty), _) => Some(self.check_type(inner, ty)),
-                (None, Some(argument)) if braces == 0 && argument.synthesizes() => {
-                    let ty = self.tolerantly(|checker| checker.infer(frame, argument).1);
-                    base(self, ty)
-                }
-                (None, _) if higher => None,
-                (None, _) => return self.infer(frame, lambda),
-            };
-            let Some(domain) = domain else { return self.skip_all(frame, &[lambda]) };
-            let term = self.quote(inner, domain);
-            domains.0.push((self.bind(&mut inner, &binder.label, Info::EXPLICIT, domain).param.get().clone(), term));
-            arguments = arguments.get(braces + 1..).unwrap_or(&[]);
-        }
-        let (term, codomain) = match expected.filter(|_| !body.synthesizes() && arguments.is_empty()) {
-            None => self.infer(inner, body),
-            Some(expected) => match base(self, expected) {
-                Some(codomain) => (self.check(inner, body, codomain), codomain),
-                None => return self.skip_all(frame, &[lambda]),
-            },
-        };
-        (domains.lambda(term), self.eval(frame, &domains.pi(self.quote(inner, codomain))))
-    }
-
-    /// For a term that will be checked again, so that its errors are reported once.
-    fn tolerantly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.tolerance += 1;
-        let result = work(self);
-        self.tolerance -= 1;
-        result
-    }
-
-    /// `refl M` where `M` only checks, or is `_`.
-    pub(super) fn check_refl(&mut self, frame: Frame<'a>, expr: &Expr, subject: &Expr, ty: Val<'a>) -> Term {
-        let ends = related::ends(self.m, ty);
-        let Some((base, (_, [left, _]))) = related::base_type(self.m, ty).zip(ends).filter(|_| self.flags.binary)
-        else {
-            if ends.is_none() && self.flags.binary {
-                self.misfit(frame, expr.span, "type-mismatch", "a reflexivity", ty);
+        let mut arguments: Arguments = written.iter().map(|it| (*it, None)).collect();
+        let mut lock = self.m.plain;
+        let key = written.iter().enumerate().rev().find_map(|(at, it)| match &it.kind {
+            E::Key(name) => Some((at, name)),
+            _ => None,
+        });
+        let found = match (key, &head.kind, written.first().map(|it| &it.kind)) {
+            (Some((at, name)), ..) => self.keyed(frame, written[at].span, name).map(|inner| {
+                arguments.drain(..=at);
+                let found = self.application(inner, head, &written[..at], None);
+                self.zeroed(found)
+            }),
+            (_, E::Ascribe(term, ty), Some(E::Field(_))) if matches!(ty.kind, E::Modal(..)) => {
+                self.annotated_term(frame, term, ty).map(|(modality, found)| {
+                    lock = modality;
+                    found
+                })
             }
-            return self.skip(frame, subject);
+            _ => self.operator(frame, head, &mut arguments, expected),
         };
-        let term = match subject.bare().kind {
-            E::Placeholder => self.quote(frame, left),
-            _ => self.check(frame, subject, base),
-        };
-        let value = self.eval(frame, &term);
-        let found = (related::apply(Term::global(REFL), term), related::identity(self.m, base, value, value));
-        self.coerce(frame, expr.span, found, ty)
+        if found.is_none() {
+            self.skip(frame, head);
+        }
+        arguments.reverse();
+        let mut subject = found.map(|(term, ty)| Subject { value: self.eval(frame, &term), term, ty });
+        while let Some((next, _)) = arguments.last()
+            && let Some(so_far) = subject.take()
+        {
+            subject = match &next.kind {
+                E::Field(name) => {
+                    let span = next.span;
+                    arguments.pop();
+                    self.projection(frame, span, so_far, name, std::mem::replace(&mut lock, self.m.plain))
+                }
+                _ => self.apply(frame, so_far, &mut arguments),
+            };
+        }
+        let rest: Vec<_> = arguments.iter().rev().map(|it| it.0).collect();
+        subject.map_or_else(|| self.skip_all(frame, &rest), |it| (it.term, it.ty))
     }
 
-    /// Each step is checked. The proof itself is a transport, so nothing is known of its value.
-    pub(super) fn calculation(
+    /// `(u :♭| A)` or `(u :♭| _)`, whose term stands behind the lock.
+    pub(super) fn annotated_term(
+        &mut self,
+        frame: Frame<'a>,
+        term: &Expr,
+        ty: &Expr,
+    ) -> Option<(&'a Modality, Typed<'a>)> {
+        let (names, ty) = ty.annotated();
+        let modality = self.modality(frame, names)?;
+        let inner = self.lock(frame, &modality.word);
+        let (term, ty) = match ty.kind {
+            E::Placeholder => self.infer(inner, term),
+            _ => {
+                let ty = self.check_type(inner, ty).1;
+                (self.check(inner, term, ty), ty)
+            }
+        };
+        Some((modality, (term.under(modality), ty)))
+    }
+
+    /// Takes one argument, with its boundary, off the end of `arguments`.
+    fn apply(
+        &mut self,
+        frame: Frame<'a>,
+        subject: Subject<'a>,
+        arguments: &mut Arguments<'_, 'a>,
+    ) -> Option<Subject<'a>> {
+        let (m, span) = (self.m, arguments.last()?.0.span);
+        let (dims, ty) = m.open(subject.ty, 0);
+        match m.shape(ty).map(|ty| ty.value) {
+            Some(Value::Pi(domain, family)) => {
+                let modality = m.binder(family).1;
+                let own = if modality.is_discrete { &[] } else { &dims[..] };
+                let (term, argument) =
+                    self.cube_argument(self.lock(frame, &modality.word), span, own, domain, arguments)?;
+                let value = m.apply(m.at_all(subject.value, &dims), argument);
+                Some(Subject {
+                    term: subject
+                        .term
+                        .inside(dims.len())
+                        .apply(term.under(modality).inside(own.len()))
+                        .lines(dims.len()),
+                    value: m.lines(&dims, value),
+                    ty: m.cube_type(&dims, m.apply(family, argument), value),
+                })
+            }
+            Some(Value::Universe(_)) if !dims.is_empty() => {
+                self.instantiate(frame, span, subject, &dims[..dims.len() - 1], arguments)
+            }
+            Some(_) => {
+                let message = format!("a term of the type `{}` takes no argument", self.show(frame, subject.ty));
+                self.refuse(span, "not-a-function", message)
+            }
+            None => self.leave_unchecked(span, RESTS_ON_UNKNOWN),
+        }
+    }
+
+    /// Gives the ends of a higher type's innermost dimension. They are cubes in the `outer` ones.
+    fn instantiate(
+        &mut self,
+        frame: Frame<'a>,
+        span: Span,
+        subject: Subject<'a>,
+        outer: &[Dim],
+        arguments: &mut Arguments<'_, 'a>,
+    ) -> Option<Subject<'a>> {
+        let (m, line) = (self.m, self.m.at_all(subject.value, outer));
+        if m.arity == 0 && arguments.pop_if(|it| it.0.kind == E::Dot).is_none() {
+            return self.refuse(span, "not-a-function", "in arity zero, a higher type is instantiated with `.`");
+        }
+        let (mut terms, mut ends) = (Vec::new(), Vec::new());
+        for end in 0..m.arity {
+            if arguments.last().is_none_or(|it| matches!(it.0.kind, E::Field(_))) {
+                let message = format!("a higher type is instantiated at {} together", counted(m.arity.into(), "end"));
+                return self.refuse(span, "missing-argument", message);
+            }
+            let (term, value) = self.cube_argument(frame, span, outer, m.at(line, Dim::end(end)), arguments)?;
+            terms.push(term.inside(outer.len()));
+            ends.push(value);
+        }
+        let value = m.make(Value::Path(line, m.slice(&ends)));
+        Some(Subject {
+            term: Term::new(Kind::Path(subject.term.inside(outer.len()), terms)).lines(outer.len()),
+            value: m.lines(outer, value),
+            ty: m.cube_type(outer, self.universe(frame), value),
+        })
+    }
+
+    /// A cube in `domain`, and its value at `dims`. Its boundary is either written in braces, or shown by its type.
+    fn cube_argument(
+        &mut self,
+        frame: Frame<'a>,
+        span: Span,
+        dims: &[Dim],
+        domain: Val<'a>,
+        arguments: &mut Arguments<'_, 'a>,
+    ) -> Option<(Term, Val<'a>)> {
+        let (m, faces) = (self.m, self.m.faces(dims.len()));
+        let braced = arguments.iter().rev().take_while(|it| matches!(it.0.kind, E::Braced(_))).count();
+        let top = arguments.iter().rev().nth(braced).filter(|it| !matches!(it.0.kind, E::Field(_)));
+        if braced > 0 && (braced + 1 != faces.len() || top.is_none()) {
+            let message = match faces.len() {
+                1 => "this argument is not implicit".into(),
+                count => format!(
+                    "give all {} faces of the boundary in braces and then the argument, or that alone",
+                    count - 1
+                ),
+            };
+            return self.refuse(span, "implicitness", message);
+        }
+        if braced + 1 < faces.len() {
+            let (argument, found) = arguments.pop()?;
+            let term = self.any_cube(frame, argument, found, dims, domain);
+            return Some((term.clone(), m.at_all(self.eval(frame, &term), dims)));
+        }
+        let (mut known, mut term) = (Vec::new(), Term::unknown());
+        for face in faces {
+            let ty = m.face_type(dims, domain, face, &|face: Face| {
+                known.get(m.face_index(face)).copied().unwrap_or(m.unknown)
+            });
+            term = match arguments.pop()? {
+                (argument, Some(found)) => self.coerce(frame, argument.span, found, ty),
+                (Expr { kind: E::Braced(inner), .. }, None) => self.check(frame, inner, ty),
+                (argument, None) => self.check(frame, argument, ty),
+            };
+            known.push(self.eval(frame, &term));
+        }
+        Some((term, m.at_all(known.pop()?, dims)))
+    }
+
+    /// A cube in `domain` with whatever boundary.
+    pub fn any_cube(
         &mut self,
         frame: Frame<'a>,
         expr: &Expr,
-        first: &Expr,
-        steps: &[(Expr, Option<Expr>)],
-    ) -> Typed<'a> {
-        if self.flags.parametric || !first.synthesizes() {
-            return self.skip_all(frame, &[expr]);
+        found: Option<Typed<'a>>,
+        dims: &[Dim],
+        domain: Val<'a>,
+    ) -> Term {
+        let (m, wanted) = (self.m, self.m.any_cube_type(dims, domain));
+        if expr.bare().kind == E::Hole {
+            return self.hole(frame, expr.bare().span, wanted);
+        } else if !expr.synthesizes() && expr.bare().kind != E::Placeholder {
+            self.error(
+                expr.span,
+                "not-synthesizing",
+                "this argument only checks: write its boundary in braces before it",
+            );
+            return self.skip(frame, expr);
         }
-        let (term, ty) = self.infer(frame, first);
-        let start = self.eval(frame, &term);
-        let mut previous = start;
-        for (step, reason) in steps {
-            let term = self.check(frame, step, ty);
-            let next = self.eval(frame, &term);
-            if let Some(reason) = reason {
-                let before = self.problems.len();
-                self.check(frame, reason, related::identity(self.m, ty, previous, next));
-                let forwards = self.problems.split_off(before);
-                if !forwards.is_empty() {
-                    self.check(frame, reason, related::identity(self.m, ty, next, previous));
-                }
-                if !self.problems.split_off(before).is_empty() {
-                    self.problems.extend(forwards);
-                }
-            } else if self.equal(step.span, previous, next) == Some(false) {
-                self.error(
-                    step.span,
-                    "type-mismatch",
-                    "this step needs a reason: its two terms are not equal by definition",
-                );
-            }
-            previous = next;
+        let (term, ty) = found.unwrap_or_else(|| self.infer(frame, expr));
+        if m.peel(ty, dims).is_some_and(|inner| self.same_type(frame, expr.span, inner, domain) != Some(false)) {
+            return term;
         }
-        (Term::unknown(), related::identity(self.m, ty, start, previous))
+        let (found, wanted) = (self.show(frame, ty), self.show(frame, wanted));
+        self.error(expr.span, "type-mismatch", format!("this has the type `{found}`, but `{wanted}` is expected"))
     }
 }

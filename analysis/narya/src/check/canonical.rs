@@ -1,105 +1,107 @@
-//! `data`, `sig` and `codata`. Each becomes a core type whose parameters are the variables in scope.
+//! `data`, `sig` and `codata`. A type is the constant whose case tree reaches its declaration.
 
-use lacuna_core::{Definition, Elim, GlobalId, Info, Kind, RecordInfo, Term, Tree, Val, Value};
+use std::sync::Arc;
 
-use super::case_tree::{Lifted, Node, leaf};
-use super::related::{self, TUPLE};
-use super::{Checker, Frame, RESTS_ON_UNKNOWN};
-use crate::ast::{ConstructorDecl, ExprKind as E, FieldDecl, Span};
+use super::case_tree::Node;
+use super::fields::split_suffix;
+use super::{Checker, Frame};
+use crate::ast::{Attributes, ConstructorDecl, ExprKind as E, FieldDecl, Label, RecordDecl, Span};
+use crate::theory::convert::RESTS_ON_UNKNOWN;
+use crate::theory::cube::{Dim, Dims, MOST_DIMENSIONS, TOO_MANY_DIMENSIONS};
+use crate::theory::term::{Abstraction, Constructor, Data, Field, Record, Term, Tree};
+use crate::theory::value::{Val, Value};
 
 impl<'a> Checker<'a> {
-    /// Declares the type, and makes the open definition compute to it.
-    fn new_type(&mut self, frame: Frame<'a>, node: Node<'a>, ty: Val<'a>) -> (Lifted<'a>, Tree) {
-        let lifted = self.lift(frame, &[], "_type", ty, true);
-        self.set_alias(lifted, node.alias);
-        let tree = leaf(frame, self.quote(frame, lifted.this));
-        self.publish(tree.clone());
-        (lifted, tree)
-    }
-
     pub(super) fn data(
         &mut self,
         frame: Frame<'a>,
         node: Node<'a>,
         span: Span,
+        attributes: &Attributes,
         decls: &[ConstructorDecl],
         ty: Val<'a>,
     ) -> Option<Tree> {
-        let (mut indices, mut result) = (0, ty);
-        while let Some(Value::Pi(param, domain, codomain)) = self.shape(result).filter(|_| self.m.tick())
-            && param.info == Info::EXPLICIT
-        {
-            (indices, result) = (indices + 1, self.m.open(param, domain, *codomain).1);
+        let (m, mut result) = (self.m, ty);
+        let mut data = Data { hints: attributes.hints.clone(), ..Data::default() };
+        while let Value::Pi(domain, family) = m.whnf(result).value {
+            if !m.binder(family).1.word.is_empty() {
+                return self.leave_unchecked(span, "a datatype with a modal index is not checked");
+            }
+            (data.indices, result) = (data.indices + 1, m.apply(family, m.some(domain)));
         }
-        if !matches!(self.shape(result), Some(Value::Sort(..))) {
-            self.misfit(frame, span, "not-a-universe", "a datatype", result);
-            return None;
+        if !matches!(m.whnf(result).value, Value::Universe(_)) {
+            return self.misfit(frame, span, "not-a-universe", "a datatype", result);
         }
-        let (lifted, tree) = self.new_type(frame, node, ty);
-        let mut constructors = Vec::new();
-        self.define(lifted.id, Definition::Data { constructors: Vec::new() });
         for decl in decls {
-            let (id, params) = (self.next_id(), lifted.frame.context.vars.len());
-            let (ty, arity) = self.constructor_signature(lifted, node, decl, indices);
-            let kind = Kind::Constructor { of: lifted.id, params: params as u32, arity, numeral: None };
-            self.declare(id, &decl.label.name, related::after_parameters(params, ty), kind);
-            self.labels.push((decl.label.at, id));
-            constructors.push(id);
-            self.define(lifted.id, Definition::Data { constructors: constructors.clone() });
+            self.publish(Tree::Data(data.clone().into()));
+            let constructor = self.constructor_decl(frame, node.this, decl, &mut data);
+            data.constructors.push(constructor);
         }
-        Some(tree)
+        Some(Tree::Data(data.into()))
     }
 
-    fn constructor_signature(
+    fn constructor_decl(
         &mut self,
-        lifted: Lifted<'a>,
-        node: Node<'a>,
+        outer: Frame<'a>,
+        this: Val<'a>,
         decl: &ConstructorDecl,
-        indices: usize,
-    ) -> (Term, u32) {
-        let mut frame = lifted.frame;
+        data: &mut Data,
+    ) -> Constructor {
+        let (m, mut frame) = (self.m, outer);
         let mut domains = self.telescope(&mut frame, &decl.params);
         let mut output = decl.ty.as_ref().map(|ty| ty.bare());
         while let Some(E::Pi(binders, codomain)) = output.map(|ty| &ty.kind) {
             domains.0.extend(self.telescope(&mut frame, binders).0);
             output = Some(codomain.bare());
         }
-        let result = match output {
-            None if indices == 0 => self.quote(frame, lifted.this),
+        let indices = match output {
+            None if data.indices == 0 => Some(Vec::new()),
             None => {
-                self.error(decl.label.span(), "constructor-type", "with indices, a constructor must state its type")
+                self.refuse(decl.label.span(), "constructor-type", "with indices, a constructor must state its type")
             }
             Some(output) => {
-                let written = self.check_type(frame, output);
-                match self.indices_of(output.span, written, [lifted.this, node.alias], indices) {
-                    Some(indices) => self.quote(frame, self.m.eliminate(lifted.this, &indices)),
-                    None => Term::unknown(),
-                }
+                let written = self.check_type(frame, output).1;
+                self.indices_of(frame, output.span, written, this)
             }
         };
-        let ty = domains.pi(result);
-        self.binders.push(self.site(decl.label.at, lifted.frame, self.eval(lifted.frame, &ty)));
-        (ty, domains.0.len() as u32)
+        let indices = indices.unwrap_or_else(|| vec![m.unknown; data.indices]);
+        let result = indices.iter().fold(this, |family, index| m.apply(family, *index));
+        self.binders.push(self.site(decl.label.at, outer, self.eval(outer, &domains.pi(self.quote(frame, result)))));
+        let library = self.library;
+        data.is_recursive |= domains.0.iter().any(|(.., ty)| {
+            m.contains(self.eval(frame, ty), &|form| matches!(form, Value::Constant(id, _) if library.is_own(id)))
+        });
+        Constructor {
+            origin: library.command.global(decl.label.at),
+            name: decl.label.name.clone(),
+            arguments: domains
+                .0
+                .into_iter()
+                .map(|(name, modality, body)| Arc::new(Abstraction { name, modality, body }))
+                .collect(),
+            indices: indices.into_iter().map(|index| self.quote(frame, index)).collect(),
+        }
     }
 
-    /// The indices of a constructor's type, which must be one of `own` applied to so many.
-    fn indices_of(&mut self, span: Span, ty: Val<'a>, own: [Val<'a>; 2], count: usize) -> Option<Vec<Elim<'a>>> {
-        let Some(shape) = self.shape(ty) else {
-            self.give_up(span, RESTS_ON_UNKNOWN);
-            return None;
-        };
-        if let Value::Global(_, spine, _) = shape
-            && let Some(first) = spine.len().checked_sub(count)
-            && spine[first..].iter().all(|elim| elim.argument().is_some())
+    /// The indices of a constructor's type, which must be the datatype `this`.
+    fn indices_of(&mut self, frame: Frame<'a>, span: Span, ty: Val<'a>, this: Val<'a>) -> Option<Vec<Val<'a>>> {
+        if self.m.shape(ty).is_none() {
+            return self.leave_unchecked(span, RESTS_ON_UNKNOWN);
+        } else if let Some(data) = self.m.datatype(ty)
+            && self
+                .m
+                .datatype(data.indices.iter().fold(this, |family, it| self.m.apply(family, *it)))
+                .is_some_and(|own| std::ptr::eq(own.decl, data.decl))
+            && self.same_type(
+                frame,
+                span,
+                ty,
+                data.indices.iter().fold(this, |family, it| self.m.apply(family, *it)),
+            )?
         {
-            for own in own {
-                if self.equal(span, self.m.eliminate(own, &spine[first..]), shape)? {
-                    return Some(spine[first..].to_vec());
-                }
-            }
+            return Some(data.indices);
         }
-        self.error(span, "constructor-type", "a constructor's type must end in its datatype, with the same parameters");
-        None
+        self.refuse(span, "constructor-type", "a constructor's type must end in its datatype, with the same parameters")
     }
 
     pub(super) fn record(
@@ -107,50 +109,129 @@ impl<'a> Checker<'a> {
         frame: Frame<'a>,
         node: Node<'a>,
         span: Span,
-        eta: bool,
-        decls: &[FieldDecl],
+        decl: &RecordDecl,
         ty: Val<'a>,
     ) -> Option<Tree> {
-        if !matches!(self.shape(ty), Some(Value::Sort(..))) {
-            self.misfit(frame, span, "not-a-universe", "a record type or codatatype", ty);
-            return None;
-        } else if let Some(higher) =
-            decls.iter().find(|decl| lacuna_syntax::narya::segments(&decl.label.name).count() > 1)
-        {
-            self.give_up(higher.label.span(), "higher fields are not checked");
-            return None;
+        let (m, (dims, inner)) = (self.m, self.m.open(ty, 0));
+        if !matches!(m.whnf(inner).value, Value::Universe(_)) {
+            return self.misfit(frame, span, "not-a-universe", "a record type or codatatype", ty);
+        } else if !dims.is_empty() && !self.flags.parametric {
+            return self.refuse(
+                span,
+                "not-a-universe",
+                "a higher-dimensional record type needs `-parametric`: use `glue`",
+            );
         }
-        let (lifted, tree) = self.new_type(frame, node, ty);
-        let (mut inner, params) = (lifted.frame, lifted.frame.context.vars.len());
-        let name = decls.iter().find_map(|decl| decl.this.as_ref()).map_or("_".into(), |this| this.name.clone());
-        let this = self.fresh(&mut inner, name, Info::EXPLICIT, lifted.this);
-        let constructor = GlobalId { index: lifted.id.index | TUPLE, ..lifted.id };
-        let mut record = RecordInfo { constructor, fields: Vec::new(), eta, coinductive: !eta, matchable: false };
-        let mut types = Vec::new();
-        let publish = |checker: &Self, record: &RecordInfo, types: &[Term]| {
-            checker.set_signature(constructor, related::tuple_signature(lifted.id, constructor, params as u32, types));
-            checker.define(lifted.id, Definition::Record(record.clone()));
+        let Attributes { opacity, positional, hints, .. } = decl.attributes.clone();
+        let binds_fields = decl.fields.iter().any(|field| field.this.is_none());
+        let mut record = Record { eta: decl.eta, fields: Vec::new(), binds_fields, opacity, positional, hints };
+        self.publish(Tree::Record(record.clone().into()));
+        let mut shared = frame;
+        let (this, value) =
+            self.assume(&mut shared, &Label { at: 0, name: "_".into() }, &dims, m.at_all(node.this, &dims), m.plain);
+        if (binds_fields || !decl.ends.is_empty())
+            && (!binds_fields || decl.ends.len() + 1 != m.faces(dims.len()).len())
+        {
+            return self.leave_unchecked(
+                span,
+                "a higher record without self variables is checked only with a name for each end",
+            );
+        }
+        for (end, face) in decl.ends.iter().zip(m.faces(dims.len())) {
+            let local = self.renamed(self.face_of(shared, this, face), end);
+            self.name(&mut shared, local);
+        }
+        for field in &decl.fields {
+            let checked = match binds_fields {
+                false => self.method(frame, node.this, &dims, decl.eta, field)?,
+                true => {
+                    let (ty, inner) = self.check_type(shared, &field.ty);
+                    self.bind_value(
+                        &mut shared,
+                        &field.label,
+                        m.project_at(value, m.text(&field.label.name), &dims),
+                        inner,
+                    );
+                    self.field(field, ty)
+                }
+            };
+            record.fields.push(checked);
+            self.publish(Tree::Record(record.clone().into()));
+        }
+        Some(Tree::Record(record.into()))
+    }
+
+    fn field(&self, decl: &FieldDecl, ty: Term) -> Field {
+        let (origin, name) = (self.library.command.global(decl.label.at), split_suffix(&decl.label.name).0.into());
+        Field { origin, name, dims: 0, modality: self.m.plain.clone(), right_adjoint: "".into(), ty }
+    }
+
+    /// A field with a self variable, of the type `this` with these intrinsic dimensions.
+    fn method(
+        &mut self,
+        mut frame: Frame<'a>,
+        mut this: Val<'a>,
+        intrinsic: &[Dim],
+        eta: bool,
+        decl: &FieldDecl,
+    ) -> Option<Field> {
+        let (m, span, binder, suffix) =
+            (self.m, decl.label.span(), decl.this.as_ref()?, split_suffix(&decl.label.name).1);
+        let (names, written) = binder.ty.as_ref().map(|ty| ty.annotated()).unzip();
+        // The self variable stands behind the lock of the right adjoint, so its modality leads away from this mode.
+        let modes = 0..m.modes.mode_names.len() as u8;
+        let word: Option<String> = names.unwrap_or(&[]).iter().map(|name| m.modes.parse(&name.name)).collect();
+        let target = modes
+            .into_iter()
+            .find(|mode| word.as_ref().is_some_and(|it| m.modes.source(it, *mode) == Some(frame.mode)));
+        let Some(modality) = word.filter(|_| target.is_some()).map(|word| m.modality(&word)) else {
+            return self.refuse(binder.label.span(), "mode-mismatch", "this is no modality from the mode of the type");
         };
-        publish(self, &record, &types);
-        for decl in decls {
-            let mut own = inner;
-            decl.this.iter().for_each(|label| self.name(&mut own, self.local(label, this.value(), lifted.this)));
-            let (term, id) = (self.check(own, &decl.ty, self.universe), self.next_id());
-            let ty = Term::pi(this.param.get().clone(), self.quote(lifted.frame, lifted.this), term.clone());
-            let ty = related::after_parameters(params, ty);
-            let kind = Kind::Projection { of: lifted.id, params: params as u32, index: types.len() as u32 };
-            self.declare(id, &decl.label.name, ty.clone(), kind);
-            self.labels.push((decl.label.at, id));
-            record.fields.push(id);
-            types.push(ty);
-            publish(self, &record, &types);
-            if decl.this.is_none() {
-                let value = self.m.project(this.value(), self.m.global(id));
-                self.bind_value(&mut inner, &decl.label, value, self.eval(own, &term));
-            } else {
-                self.binders.push(self.site(decl.label.at, own, self.eval(own, &term)));
+        let Some(right_adjoint) = m.modes.right_adjoint(&modality.word) else {
+            return self.refuse(
+                binder.label.span(),
+                "not-sinister",
+                "the modality of a field must have a right adjoint",
+            );
+        };
+        if suffix.iter().any(|piece| piece.parse() != Ok(self.flags.direction)) {
+            let message = format!("the suffix of a higher field is written with `{}` alone", self.flags.direction);
+            return self.refuse(span, "invalid-field", message);
+        } else if !suffix.is_empty() && (eta || modality.is_discrete || m.modes.is_discrete_mode(frame.mode)) {
+            return self.refuse(span, "invalid-field", "a field of a record type, or a discrete one, cannot be higher");
+        } else if !intrinsic.is_empty() && (!suffix.is_empty() || modality.is_discrete) {
+            return self
+                .leave_unchecked(span, "a higher or discrete field of a higher-dimensional type is not checked");
+        } else if suffix.len() > MOST_DIMENSIONS {
+            return self.leave_unchecked(span, TOO_MANY_DIMENSIONS);
+        }
+        let mut dims = Dims::from(intrinsic);
+        this = m.at_all(this, intrinsic);
+        if !suffix.is_empty() {
+            let mut by;
+            (frame, by) = self.degenerate(frame, suffix.len());
+            (this, dims) = (m.degenerate(this, &mut by), by.dims);
+        }
+        frame = self.lock(frame, &right_adjoint);
+        if let Some(written) = written.filter(|it| it.kind != E::Placeholder) {
+            if !dims.is_empty() {
+                return self.leave_unchecked(written.span, "a type on a cube of variables is not checked");
+            }
+            let inner = self.lock(frame, &modality.word);
+            let ty = self.check_type(inner, written).1;
+            if self.same_type(inner, written.span, ty, this) == Some(false) {
+                self.error(written.span, "type-mismatch", "the self variable must have the type that is being defined");
             }
         }
-        Some(tree)
+        let local = self.assume(&mut frame, &binder.label, &dims, this, modality).0;
+        self.name(&mut frame, local);
+        let (ty, value) = self.check_type(frame, &decl.ty);
+        self.binders.push(self.site(decl.label.at, frame, value));
+        Some(Field {
+            dims: suffix.len(),
+            modality: modality.clone(),
+            right_adjoint: right_adjoint.into(),
+            ..self.field(decl, ty)
+        })
     }
 }

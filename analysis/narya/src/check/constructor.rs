@@ -1,44 +1,53 @@
 //! Constructors and numerals, which check against any datatype that has their names.
 
-use lacuna_core::{Definition, Elim, GlobalId, Info, Kind, Spine, Step, Term, Val, Value};
 use smol_str::ToSmolStr;
 
-use super::expression::abstracted;
-use super::related::{self, END};
-use super::{Checker, Frame};
+use super::{Checker, Frame, counted};
 use crate::ast::{Expr, ExprKind as E, Label, Span};
+use crate::theory::convert::RESTS_ON_UNKNOWN;
+use crate::theory::cube::{Dim, Dims, Face, kept};
+use crate::theory::term::{Constructor, Kind, Term};
+use crate::theory::unfold::Datatype;
+use crate::theory::value::{Val, Value};
 
 /// Numerals are unary, as in Narya.
 const LARGEST_NUMERAL: u64 = 5000;
 
-/// An instance of a datatype.
-#[derive(Clone, Copy)]
-pub(crate) struct Datatype<'a> {
-    pub ty: Val<'a>,
-    pub constructors: &'a [GlobalId],
-    pub params: Spine<'a>,
-    /// In an identity type, the last two are its ends.
-    pub indices: Spine<'a>,
-    pub is_higher: bool,
-}
+/// A side of a cube, and the arguments of the constructor there.
+type Side<'a> = (Vec<Option<u8>>, &'a [Val<'a>]);
 
 impl<'a> Checker<'a> {
-    pub fn datatype(&self, ty: Val<'a>) -> Option<Datatype<'a>> {
-        let ty @ Value::Global(head, spine, _) = self.shape(ty)? else { return None };
-        let Kind::Type { params } = self.m.kind(head) else { return None };
-        let Definition::Data { constructors } = self.m.definition(head) else { return None };
-        let (params, indices) = spine.split_at_checked(params as usize)?;
-        Some(Datatype { ty, constructors, params, indices, is_higher: related::original(head.id).is_some() })
+    /// The dimensions of a type, and the datatype inside them.
+    pub fn datatype(&self, ty: Val<'a>) -> Option<(Dims, Datatype<'a>)> {
+        let (dims, inner) = self.m.open(ty, 0);
+        Some((dims, self.m.datatype(inner)?))
     }
 
-    /// The constructor's type at the datatype's parameters, and how many arguments are written.
-    pub fn constructor_at(&self, data: Datatype<'a>, id: GlobalId) -> (Val<'a>, usize) {
-        let (ty, arity) = self.m.constructor_type(self.m.global(id), data.ty).unwrap_or((self.m.unknown, 0));
-        (ty, arity as usize / if data.is_higher { 3 } else { 1 })
-    }
-
-    pub(super) fn constructor_named(&self, data: Datatype<'a>, name: &str) -> Option<GlobalId> {
-        data.constructors.iter().copied().find(|id| self.name_of(*id) == name)
+    /// The datatype's constructor with this label, if it takes so many arguments.
+    pub(super) fn constructor_named(
+        &mut self,
+        frame: Frame<'a>,
+        span: Span,
+        label: &Label,
+        count: usize,
+        ty: Val<'a>,
+    ) -> Option<&'a Constructor> {
+        let found = self.datatype(ty).and_then(|it| it.1.decl.constructors.iter().find(|it| it.name == label.name));
+        let Some(decl) = found else {
+            return self.misfit(
+                frame,
+                label.span(),
+                "no-such-constructor",
+                &format!("the constructor `{}.`", label.name),
+                ty,
+            );
+        };
+        self.labels.push((label.at, decl.origin));
+        if decl.arguments.len() != count {
+            let message = format!("`{}.` takes {}, not {count}", label.name, counted(decl.arguments.len(), "argument"));
+            return self.refuse(span, "constructor-arity", message);
+        }
+        Some(decl)
     }
 
     pub(super) fn constructor(
@@ -49,93 +58,86 @@ impl<'a> Checker<'a> {
         arguments: &[&Expr],
         ty: Val<'a>,
     ) -> Term {
-        if matches!(self.shape(ty), Some(Value::Pi(param, ..)) if param.info != END) {
+        if !self.m.tick() {
+            return Term::unknown();
+        } else if self.function_type(ty).is_some() {
             return self.expand_constructor(frame, span, label, arguments, ty);
         }
-        let found = self.datatype(ty).and_then(|data| Some((data, self.constructor_named(data, &label.name)?)));
-        let Some((data, id)) = found else {
-            self.misfit(frame, label.span(), "no-such-constructor", &format!("the constructor `{}.`", label.name), ty);
-            return self.skip_all(frame, arguments).0;
-        };
-        self.labels.push((label.at, id));
-        let (mut rest, arity) = self.constructor_at(data, id);
-        if arity != arguments.len() {
-            let message = format!("`{}.` takes {}, not {}", label.name, counted(arity, "argument"), arguments.len());
-            self.error(span, "constructor-arity", message);
-            return self.skip_all(frame, arguments).0;
-        }
-        let Some(ends) = self.end_arguments(frame, span, data, id) else { return self.skip_all(frame, arguments).0 };
-        let mut steps = Vec::new();
-        for (at, argument) in arguments.iter().enumerate() {
-            for end in ends.iter().filter_map(|end| end.get(at)?.argument()) {
-                rest = self.m.codomain(rest, end);
-                steps.push(Step::Apply(self.quote(frame, end), Info::IMPLICIT));
-            }
-            let Some(Value::Pi(_, domain, codomain)) = self.shape(rest) else {
-                return self.skip_all(frame, arguments).0;
+        let found = self.constructor_named(frame, span, label, arguments.len(), ty).and_then(|decl| {
+            let (dims, data) = self.datatype(ty)?;
+            Some((decl, self.sides(frame, span, &dims, decl, ty)?, dims, data))
+        });
+        let Some((decl, sides, dims, data)) = found else { return self.skip_all(frame, arguments).0 };
+        let (m, mut env, mut terms) = (self.m, data.env.to_vec(), Vec::new());
+        for (at, (argument, expr)) in decl.arguments.iter().zip(arguments).enumerate() {
+            let (inner, domain) = (self.lock(frame, &argument.modality.word), m.eval(&env, &argument.body));
+            let own = if argument.modality.is_discrete { &[] } else { &dims[..] };
+            let side = |face: Face| {
+                sides.iter().find(|it| it.0 == face).map_or(m.unknown, |it| m.lines(&kept(&dims, face), it.1[at]))
             };
-            let term = self.check(frame, argument, domain);
-            rest = self.m.instantiate(*codomain, self.eval(frame, &term));
-            steps.push(Step::Apply(term, Info::EXPLICIT));
+            let term = self
+                .check(inner, expr, m.face_type(own, domain, &vec![None; own.len()], &side))
+                .under(&argument.modality);
+            let is_needed = at + 1 < arguments.len() || !decl.indices.is_empty() || own.len() < dims.len();
+            let value = if is_needed { m.at_all(self.eval(frame, &term), own) } else { m.unknown };
+            if own.len() < dims.len()
+                && sides.iter().any(|it| self.equal(inner, expr.span, it.1[at], value, domain) == Some(false))
+            {
+                return self.error(expr.span, "unequal-indices", "a discrete argument must be the same as at each end");
+            }
+            env.push(value);
+            terms.push(term.inside(own.len()));
         }
-        if !data.indices.is_empty() && self.equal(span, rest, data.ty) == Some(false) {
-            let (found, expected) = (self.show(frame, rest), self.show(frame, ty));
+        let applied = |indices: Vec<Val<'a>>| indices.into_iter().fold(data.family, |family, it| m.apply(family, it));
+        let found = applied(decl.indices.iter().map(|index| m.eval(&env, index)).collect());
+        if !decl.indices.is_empty() && self.same_type(frame, span, found, applied(data.indices.clone())) == Some(false)
+        {
+            let (found, expected) = (self.show(frame, m.lines(&dims, found)), self.show(frame, ty));
             return self.error(
                 span,
                 "unequal-indices",
                 format!("this constructs `{found}`, but `{expected}` is expected"),
             );
         }
-        Term::con(id).app(steps)
+        Term::new(Kind::Con(decl.name.clone(), terms)).lines(dims.len())
     }
 
-    /// In an identity type, the arguments that both ends give to the same constructor.
-    fn end_arguments(
+    /// In a higher datatype, each side must be built by the same constructor.
+    fn sides(
         &mut self,
         frame: Frame<'a>,
         span: Span,
-        data: Datatype<'a>,
-        id: GlobalId,
-    ) -> Option<Vec<Spine<'a>>> {
-        let ends = data.indices.iter().rev().take(2).rev().filter(|_| data.is_higher).filter_map(Elim::argument);
-        let arguments = |end| match self.shape(end)? {
-            Value::Con(constructor, fields) if related::original(id) == Some(constructor.id) => Some(*fields),
-            _ => {
-                let message = format!("the end `{}` is not built by `{}.`", self.show(frame, end), self.name_of(id));
-                self.error(span, "unequal-indices", message);
-                None
+        dims: &[Dim],
+        decl: &Constructor,
+        ty: Val<'a>,
+    ) -> Option<Vec<Side<'a>>> {
+        let (m, mut sides) = (self.m, Vec::new());
+        for (at, end) in (0..dims.len()).flat_map(|at| (0..m.arity).map(move |end| (at, end))) {
+            let face: Vec<_> = (0..dims.len()).map(|it| (it == at).then_some(end)).collect();
+            let side = m.restrict(m.at_all(m.some(ty), dims), dims, &face);
+            match m.shape(side).map(|it| it.value) {
+                Some(Value::Con(name, arguments)) if name == decl.name && arguments.len() == decl.arguments.len() => {
+                    sides.push((face, arguments));
+                }
+                Some(_) => {
+                    let side = self.show(frame, m.lines(&kept(dims, &face), side));
+                    return self.refuse(
+                        span,
+                        "unequal-indices",
+                        format!("the end `{side}` is not built by `{}.`", decl.name),
+                    );
+                }
+                None => return self.leave_unchecked(span, RESTS_ON_UNKNOWN),
             }
-        };
-        let found: Option<Vec<_>> = ends.map(arguments).collect();
-        if found.is_none() {
-            self.give_up(span, super::RESTS_ON_UNKNOWN);
         }
-        found
-    }
-
-    /// At a function type, `suc.` means `n ↦ suc. n`.
-    fn expand_constructor(
-        &mut self,
-        frame: Frame<'a>,
-        span: Span,
-        label: &Label,
-        arguments: &[&Expr],
-        mut ty: Val<'a>,
-    ) -> Term {
-        let (mut inner, variable) = (frame, Label { at: self.next_number(), name: "_".into() });
-        let Some(local) = self.introduce(&mut inner, &variable, &mut ty) else {
-            return self.give_up(span, super::RESTS_ON_UNKNOWN);
-        };
-        self.name(&mut inner, local);
-        let last = Expr { span, kind: E::Local(variable.at) };
-        abstracted(frame, inner, self.constructor(inner, span, label, &[arguments, &[&last]].concat(), ty))
+        Some(sides)
     }
 
     pub(super) fn numeral(&mut self, frame: Frame<'a>, span: Span, numeral: &str, ty: Val<'a>) -> Term {
         let Some((numerator, denominator)) = fraction(numeral).filter(|(a, b)| *a.max(b) <= LARGEST_NUMERAL) else {
             return self.give_up(span, "numerals above 5000 are not checked");
         };
-        let has_one = self.datatype(ty).and_then(|data| self.constructor_named(data, "one")).is_some();
+        let has_one = self.datatype(ty).is_some_and(|it| it.1.decl.constructors.iter().any(|it| it.name == "one"));
         let (name, arguments) = match (numerator, denominator) {
             (0, _) => ("zero", vec![]),
             (1, 1) if has_one => ("one", vec![]),
@@ -158,8 +160,4 @@ fn fraction(numeral: &str) -> Option<(u64, u64)> {
         }
     }
     Some(fraction)
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

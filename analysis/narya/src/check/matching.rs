@@ -1,14 +1,33 @@
 //! Matches. Deep and multiple ones split from left to right, and may not overlap.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
-use lacuna_core::{Case, Elim, GlobalId, Info, Param, Term, Tree, Val, Value, Var};
-
-use super::case_tree::{Branching, Node, leaf, unknown_tree};
-use super::constructor::{Datatype, counted};
-use super::expression::Typed;
-use super::{Checker, Frame, Local, RESTS_ON_UNKNOWN, related};
+use super::case_tree::{Node, Step};
+use super::function::Introduced;
+use super::refinement::Refinable;
+use super::{Checker, Frame, Local, Typed, counted};
 use crate::ast::{Branch, Expr, ExprKind as E, Label, Match, Pattern, Span};
+use crate::theory::convert::RESTS_ON_UNKNOWN;
+use crate::theory::cube::Dim;
+use crate::theory::term::{Constructor, Modality, Term, Tree};
+use crate::theory::unfold::Datatype;
+use crate::theory::value::{Val, Value};
+
+/// A discriminee. One that is no variable has been bound to one.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub local: Local<'a>,
+    pub window: &'a Modality,
+    /// The window is not written, but is the variable's own modality.
+    pub is_implied: bool,
+}
+
+impl<'a> Subject<'a> {
+    fn of(local: Local<'a>) -> Self {
+        Subject { local, window: local.annotation.modality, is_implied: true }
+    }
+}
 
 /// A branch, with the patterns that are still to be matched and the variables of the others.
 #[derive(Clone)]
@@ -31,48 +50,84 @@ enum Goal<'e, 'a> {
 struct Problem<'e, 'a> {
     span: Span,
     /// One for each pattern of a row.
-    subjects: Vec<Local<'a>>,
+    subjects: Vec<Subject<'a>>,
     rows: Vec<Row<'e, 'a>>,
     /// The discriminees and pattern variables so far. One of an empty type makes a branch needless.
-    seen: Vec<Local<'a>>,
+    seen: Vec<Subject<'a>>,
     goal: Goal<'e, 'a>,
-    /// The constructors of the cases around it.
-    path: Vec<GlobalId>,
+    /// The constructor of the case around it.
+    case: Option<&'a str>,
     /// Whether the next split may refine its variable.
     refines: bool,
     is_higher: bool,
+    /// It is an abstraction over a cube.
+    takes_cube: bool,
+}
+
+fn unnamed() -> Label {
+    Label { at: 0, name: "_".into() }
 }
 
 impl<'a> Checker<'a> {
-    fn subject(&mut self, frame: Frame<'a>, expr: &Expr) -> Local<'a> {
-        if matches!(expr.bare().kind, E::Local(_) | E::Face(..)) {
-            let unknown = self.local(&Label { at: 0, name: "_".into() }, self.m.unknown, self.m.unknown);
-            return self.variable(frame, expr.bare()).unwrap_or(unknown);
+    /// The discriminees, and the values that had to be bound for them.
+    fn subjects(&mut self, frame: &mut Frame<'a>, it: &Match) -> (Vec<Subject<'a>>, Vec<Step>) {
+        let (mut subjects, mut steps) = (Vec::new(), Vec::new());
+        for expr in &it.subjects {
+            let (term, annotation) = match &expr.bare().kind {
+                E::Ascribe(term, ty) if matches!(ty.kind, E::Modal(..)) => (term.bare(), Some(&**ty)),
+                _ => (expr.bare(), None),
+            };
+            let before = self.problems.len();
+            let local = self.lookup(*frame, term);
+            self.problems.truncate(before);
+            if let Some(local) =
+                local.filter(|local| local.annotation.locks == frame.locks.len() && local.mode.is_some())
+                && annotation.is_none()
+                && !it.branches.is_empty()
+            {
+                subjects.push(Subject::of(local));
+                continue;
+            }
+            let (window, (term, ty)) = match annotation {
+                Some(ty) => self
+                    .annotated_term(*frame, term, ty)
+                    .unwrap_or_else(|| (self.m.plain, self.skip_all(*frame, &[term]))),
+                None => (self.m.plain, self.infer(*frame, term)),
+            };
+            let local = local
+                .filter(|local| !ty.has_unknown && !self.is_zeroed(self.lock(*frame, &window.word), *local))
+                .unwrap_or_else(|| {
+                    steps.push(Step::Let(term.clone()));
+                    self.abbreviate(frame, &unnamed(), self.eval(*frame, &term), ty, window)
+                });
+            subjects.push(Subject { local, window, is_implied: false });
         }
-        let (term, ty) = self.infer(frame, expr);
-        Local { is_defined: true, ..self.local(&Label { at: 0, name: "_".into() }, self.eval(frame, &term), ty) }
+        (subjects, steps)
     }
 
     fn problem<'e>(
         &mut self,
         span: Span,
         it: &'e Match,
-        subjects: Vec<Local<'a>>,
+        subjects: Vec<Subject<'a>>,
         goal: Goal<'e, 'a>,
     ) -> Option<Problem<'e, 'a>> {
         if let Some(odd) = it.branches.iter().find(|branch| branch.patterns.len() != subjects.len()) {
-            self.error(odd.span, "pattern-count", format!("each branch needs {}", counted(subjects.len(), "pattern")));
-            return None;
+            return self.refuse(
+                odd.span,
+                "pattern-count",
+                format!("each branch needs {}", counted(subjects.len(), "pattern")),
+            );
         }
         let row = |branch: &'e Branch| Row { branch, patterns: branch.patterns.iter().collect(), bound: Vec::new() };
-        let (rows, is_higher) = (it.branches.iter().map(row).collect(), false);
+        let (rows, (case, is_higher, takes_cube)) = (it.branches.iter().map(row).collect(), Default::default());
         let refines = it.motive.is_none() && matches!(goal, Goal::Check(_));
-        Some(Problem { span, seen: subjects.clone(), subjects, rows, goal, path: Vec::new(), refines, is_higher })
+        Some(Problem { span, seen: subjects.clone(), subjects, rows, goal, case, refines, is_higher, takes_cube })
     }
 
     pub(super) fn check_match(
         &mut self,
-        frame: Frame<'a>,
+        mut frame: Frame<'a>,
         node: Node<'a>,
         expr: &Expr,
         it: &Match,
@@ -82,17 +137,15 @@ impl<'a> Checker<'a> {
         if it.subjects.is_empty() {
             return self.matching_abstraction(frame, node, span, it, ty);
         }
-        let subjects: Vec<_> = it.subjects.iter().map(|subject| self.subject(frame, subject)).collect();
+        let (subjects, steps) = self.subjects(&mut frame, it);
         let mut goal = Goal::Check(ty);
-        if it.has_motive() {
-            let (motive, found) = self.motive(frame, span, it, subjects[0])?;
-            if self.coerce(frame, span, (Term::var(0), found), ty).has_unknown() {
-                return None;
-            }
+        if let Some(motive) = it.motive.as_ref().filter(|_| it.has_motive()) {
+            let motive = self.motive(frame, span, motive, subjects[0])?;
+            self.coerce(frame, span, (Term::unknown(), self.instance(frame, motive, subjects[0])), ty);
             goal = Goal::Motive(motive);
         }
         let problem = self.problem(span, it, subjects, goal)?;
-        Some(self.split(frame, node, problem))
+        Some(self.descend(steps, |checker| checker.split(frame, node, problem)))
     }
 
     fn matching_abstraction(
@@ -103,82 +156,53 @@ impl<'a> Checker<'a> {
         it: &Match,
         mut ty: Val<'a>,
     ) -> Option<Tree> {
-        let (mut inner, mut subjects, whole) = (frame, Vec::<Local>::new(), ty);
+        let (mut inner, mut taken, whole) = (frame, Vec::<Introduced>::new(), ty);
         let count = it.branches.first().map(|branch| branch.patterns.len());
         // With no branch, it takes arguments up to one of an empty type.
-        while count
-            .map_or(!subjects.iter().any(|it| self.is_empty(it.ty) != Some(false)), |count| subjects.len() < count)
-        {
-            let label = pattern_label(it.branches.iter().filter_map(|branch| branch.patterns.get(subjects.len())));
+        while match count {
+            Some(count) => taken.len() < count,
+            None => taken.last().is_none_or(|last| matches!(self.empty_face(inner, Subject::of(last.local)), Ok(None))),
+        } {
+            let label = pattern_label(it.branches.iter().filter_map(|branch| branch.patterns.get(taken.len())));
             match self.introduce(&mut inner, &label, &mut ty).filter(|_| self.m.tick()) {
-                Some(local) => subjects.push(local),
-                None if count.is_none() && !subjects.is_empty() && self.shape(ty).is_some() => break,
+                Some(argument) => taken.push(argument),
+                None if count.is_none() && !taken.is_empty() && self.is_known(ty) => break,
                 None => {
-                    let shown = if self.shape(ty).is_some() { whole } else { ty };
-                    self.misfit(frame, span, "not-a-function-type", "this pattern-matching abstraction", shown);
-                    return None;
+                    let shown = if self.is_known(ty) { whole } else { ty };
+                    return self.misfit(frame, span, "not-a-function-type", "this pattern-matching abstraction", shown);
                 }
             }
         }
-        let problem = self.problem(span, it, subjects, Goal::Check(ty))?;
-        Some(self.intro(frame, inner, node, |checker, node| checker.split(inner, node, problem)))
+        let problem =
+            self.problem(span, it, taken.iter().map(|it| Subject::of(it.local)).collect(), Goal::Check(ty))?;
+        let problem = Problem { takes_cube: taken.iter().any(|it| !it.dims.is_empty()), ..problem };
+        Some(self.intro(node, &taken, |checker, node| checker.split(inner, node, problem)))
     }
 
-    /// The motive, and its instance at the discriminee.
-    fn motive(&mut self, frame: Frame<'a>, span: Span, it: &Match, subject: Local<'a>) -> Option<(Val<'a>, Val<'a>)> {
-        let Some(data) = self.datatype(subject.ty) else {
-            self.misfit(frame, span, "not-a-datatype", "a discriminee", subject.ty);
-            return None;
-        };
-        if data.is_higher {
-            self.give_up(span, "a motive for a higher-dimensional match is not checked");
-            return None;
-        }
-        let (mut inner, mut family) =
-            (frame, data.indices.iter().try_fold(data.ty, |ty, _| Some(self.m.split_last(ty)?.0))?);
-        for _ in data.indices {
-            let Value::Pi(_, domain, _) = self.shape(self.m.type_of(family)?)? else { return None };
-            family = self.m.apply(
-                family,
-                self.fresh(&mut inner, "_".into(), Info::EXPLICIT, domain).value(),
-                Info::EXPLICIT,
-            );
-        }
-        self.fresh(&mut inner, "_".into(), Info::EXPLICIT, family);
-        let ty = self.m.pi_over(inner.context.vars, frame.context.vars.len(), related::universe());
-        let term = self.check(frame, it.motive.as_ref()?, self.eval(frame, &ty));
-        let motive = self.eval(frame, &term);
-        Some((motive, self.instance(motive, data.indices, subject.value)))
-    }
-
-    fn instance(&self, motive: Val<'a>, indices: &[Elim<'a>], subject: Val<'a>) -> Val<'a> {
-        self.m.apply(self.m.eliminate(motive, indices), subject, Info::EXPLICIT)
-    }
-
-    pub(super) fn infer_match(&mut self, frame: Frame<'a>, expr: &Expr, it: &Match) -> Typed<'a> {
-        let span = Span { end: it.subjects[0].span.end, ..expr.span };
-        let subjects: Vec<_> = it.subjects.iter().map(|subject| self.subject(frame, subject)).collect();
-        let typed = match it.has_motive() {
-            true => self.motive(frame, span, it, subjects[0]).map(|(motive, ty)| (Goal::Motive(motive), ty)),
-            false => self.find_type(frame, span, it, &subjects).map(|ty| (Goal::Check(ty), ty)),
+    pub(super) fn infer_match(&mut self, outer: Frame<'a>, expr: &Expr, it: &Match) -> Typed<'a> {
+        let (span, mut frame) = (Span { end: it.subjects[0].span.end, ..expr.span }, outer);
+        let (subjects, steps) = self.subjects(&mut frame, it);
+        let typed = match it.motive.as_ref().filter(|_| it.has_motive()) {
+            Some(motive) => self
+                .motive(frame, span, motive, subjects[0])
+                .map(|it| (Goal::Motive(it), self.instance(frame, it, subjects[0]))),
+            None => self.find_type(frame, span, it, &subjects).map(|ty| (Goal::Check(ty), ty)),
         };
         let Some((problem, ty)) = typed.and_then(|(goal, ty)| Some((self.problem(span, it, subjects, goal)?, ty)))
         else {
-            return self.skip_all(frame, &[expr]);
+            return self.skip_all(outer, &[expr]);
         };
-        let lifted = self.lift(frame, &[], "_match", ty, false);
-        self.define_lifted(lifted, |checker, node| {
-            checker.split(lifted.frame, node, Problem { refines: false, ..problem })
-        });
-        (self.quote(frame, lifted.this), ty)
+        let build = |checker: &mut Self, node| {
+            checker.descend(steps, |it| it.split(frame, node, Problem { refines: false, ..problem }))
+        };
+        (self.lift_tree(outer, "_match", ty, build).0, ty)
     }
 
     /// A first pass over the branches, whose errors count only if it finds no type.
-    fn find_type(&mut self, frame: Frame<'a>, span: Span, it: &Match, subjects: &[Local<'a>]) -> Option<Val<'a>> {
+    fn find_type(&mut self, frame: Frame<'a>, span: Span, it: &Match, subjects: &[Subject<'a>]) -> Option<Val<'a>> {
         let (found, problems, excuse) = (Cell::new(None), self.problems.len(), self.excuse.take());
         if let Some(problem) = self.problem(span, it, subjects.to_vec(), Goal::Find(frame, &found)) {
-            let lifted = self.lift(frame, &[], "_match", self.m.unknown, false);
-            self.define_lifted(lifted, |checker, node| checker.split(lifted.frame, node, problem));
+            self.lift_tree(frame, "_match", self.m.unknown, |checker, node| checker.split(frame, node, problem));
         }
         if found.get().is_some() {
             self.problems.truncate(problems);
@@ -190,16 +214,22 @@ impl<'a> Checker<'a> {
         found.get()
     }
 
-    /// `None` if it is not known.
-    fn is_empty(&self, ty: Val<'a>) -> Option<bool> {
-        self.shape(ty).map(|ty| self.datatype(ty).is_some_and(|data| data.constructors.is_empty()))
+    /// A face of the discriminee that has an empty datatype. It fails where that is not known.
+    fn empty_face(&self, frame: Frame<'a>, subject: Subject<'a>) -> Result<Option<Subject<'a>>, ()> {
+        let faces =
+            self.m.faces(subject.local.dims).into_iter().rev().map(|face| self.face_of(frame, subject.local, face));
+        let faces: Vec<_> = faces.map(|local| Subject { local, ..subject }).collect();
+        match faces.iter().find(|it| self.datatype(it.local.ty).is_some_and(|it| it.1.decl.constructors.is_empty())) {
+            None if !faces.iter().all(|it| self.is_known(it.local.ty)) => Err(()),
+            found => Ok(found.copied()),
+        }
     }
 
     pub(super) fn skip_branch(&mut self, mut frame: Frame<'a>, branch: &Branch) {
         let mut pending: Vec<_> = branch.patterns.iter().rev().collect();
         while let Some(pattern) = pending.pop() {
             match pattern {
-                Pattern::Variable(label) => drop(self.bind(&mut frame, label, Info::EXPLICIT, self.m.unknown)),
+                Pattern::Variable(label) => drop(self.bind(&mut frame, label, self.m.unknown, self.m.plain)),
                 Pattern::Constructor(_, arguments) => pending.extend(arguments.iter().rev()),
             }
         }
@@ -209,16 +239,16 @@ impl<'a> Checker<'a> {
     fn abandon(&mut self, frame: Frame<'a>, problem: &Problem<'_, 'a>) -> Tree {
         self.give_up(problem.span, RESTS_ON_UNKNOWN);
         problem.rows.iter().for_each(|row| self.skip_branch(frame, row.branch));
-        unknown_tree()
+        Tree::Unknown
     }
 
     fn split(&mut self, frame: Frame<'a>, node: Node<'a>, mut problem: Problem<'_, 'a>) -> Tree {
         if problem.rows.is_empty() {
-            let shown = problem.subjects.first().and_then(|it| self.datatype(it.ty)?.constructors.first().copied());
-            let missing = problem.path.last().copied().or(shown).map(|id| self.name_of(id));
+            let shown = problem.subjects.first().and_then(|it| self.datatype(it.local.ty)?.1.decl.constructors.first());
+            let missing = problem.case.or(shown.map(|it| &*it.name));
             let message = missing
                 .map_or("no discriminee has an empty datatype".into(), |it| format!("the case for `{it}.` is missing"));
-            return self.refute(frame, node, problem.span, problem, "missing-case", message);
+            return self.refute(frame, problem.span, &problem, "missing-case", message);
         } else if problem.subjects.is_empty() || !self.m.tick() {
             return self.body(frame, node, problem);
         }
@@ -228,20 +258,16 @@ impl<'a> Checker<'a> {
             return self.abandon(frame, &problem);
         }
         if !is_variable(&&problem.rows[0]) {
-            return self.split_first(frame, node, problem);
+            return self.split_first(frame, node, &problem).unwrap_or_else(|| self.abandon(frame, &problem));
         }
         let subject = problem.subjects.remove(0);
         for row in &mut problem.rows {
             if let Pattern::Variable(label) = row.patterns.remove(0) {
-                row.bound.push(Local {
-                    at: label.at,
-                    name: self.m.param(Param::new(label.name.clone(), Info::EXPLICIT)),
-                    ..subject
-                });
+                row.bound.push(self.renamed(subject.local, label));
             }
         }
-        if let (Goal::Motive(motive), Some(data)) = (problem.goal, self.datatype(subject.ty)) {
-            problem.goal = Goal::Check(self.instance(motive, data.indices, subject.value));
+        if let Goal::Motive(motive) = problem.goal {
+            problem.goal = Goal::Check(self.instance(frame, motive, subject));
         }
         self.split(frame, node, problem)
     }
@@ -250,20 +276,23 @@ impl<'a> Checker<'a> {
     fn refute(
         &mut self,
         frame: Frame<'a>,
-        node: Node<'a>,
         span: Span,
-        problem: Problem<'_, 'a>,
+        problem: &Problem<'_, 'a>,
         code: &'static str,
         message: String,
     ) -> Tree {
-        if let Some(&empty) = problem.seen.iter().find(|it| self.is_empty(it.ty) == Some(true)) {
-            return self.split_first(frame, node, Problem { subjects: vec![empty], rows: Vec::new(), ..problem });
-        } else if problem.seen.iter().any(|it| self.is_empty(it.ty).is_none()) {
+        let found: Vec<_> = problem.seen.iter().map(|it| self.empty_face(frame, *it)).collect();
+        if let Some(empty) = found.iter().find_map(|it| it.ok()?)
+            && let Some((dims, data)) = self.datatype(empty.local.ty)
+        {
+            self.check_window(frame, span, empty, &dims, &data);
+            return Tree::Match(empty.local.term(), dims.len() as u8, Vec::new());
+        } else if found.iter().any(Result::is_err) {
             self.give_up(span, RESTS_ON_UNKNOWN);
         } else {
             self.error(span, code, message);
         }
-        unknown_tree()
+        Tree::Unknown
     }
 
     fn body(&mut self, mut frame: Frame<'a>, node: Node<'a>, problem: Problem<'_, 'a>) -> Tree {
@@ -274,10 +303,9 @@ impl<'a> Checker<'a> {
         let Row { branch, bound, .. } = &problem.rows[0];
         if branch.body.kind == E::Dot {
             let message = "no pattern variable has an empty datatype".into();
-            return self.refute(frame, node, branch.body.span, problem, "invalid-refutation", message);
+            return self.refute(frame, branch.body.span, &problem, "invalid-refutation", message);
         }
-        let takes_cube = problem.seen.iter().any(|it| it.ends.is_some());
-        if problem.is_higher != branch.cube && !(takes_cube && branch.cube) {
+        if problem.is_higher != branch.cube && !(problem.takes_cube && branch.cube) {
             self.error(branch.span, "implicitness", "a branch takes `⤇` exactly where the match is higher-dimensional");
         }
         bound.iter().for_each(|local| self.name(&mut frame, *local));
@@ -285,158 +313,90 @@ impl<'a> Checker<'a> {
             Goal::Check(ty) => return self.tree(frame, node, &branch.body, ty),
             Goal::Find(outer, found) if found.get().is_none() && branch.body.synthesizes() => {
                 let ty = self.infer(frame, &branch.body).1;
-                let term = self.m.strengthen(outer.context.vars, ty).filter(|_| !matches!(ty, Value::Unknown));
-                found.set(term.map(|term| self.eval(outer, &term)));
+                let escapes = self.m.mentions(ty, &|var| var.slot.is_some_and(|slot| slot.0 >= outer.env.len()));
+                if self.rests_on_unknown(ty) && (escapes || ty.has_unknown) {
+                    self.give_up(branch.body.span, RESTS_ON_UNKNOWN);
+                } else if !escapes {
+                    found.set(Some(self.eval(outer, &self.quote(outer, ty))));
+                }
             }
             Goal::Find(..) | Goal::Motive(_) => {}
         }
-        unknown_tree()
+        Tree::Unknown
     }
 
-    fn free_variable(&self, frame: Frame<'a>, value: Val<'a>) -> Option<Var<'a>> {
-        if let Value::Var(var, []) = self.m.whnf(value) {
-            frame.context.vars.contains(var).then_some(*var)
-        } else {
-            None
-        }
-    }
-
-    /// The indices, if they are distinct variables that the parameters do not mention.
-    fn index_variables(&self, frame: Frame<'a>, data: Datatype<'a>) -> Option<Vec<Var<'a>>> {
-        let mut vars = Vec::new();
-        for index in data.indices {
-            let var = self.free_variable(frame, index.argument()?)?;
-            let mentions = |param| self.m.mentions(param, var) && self.m.mentions(self.m.normalise(param), var);
-            if vars.contains(&var) || data.params.iter().filter_map(Elim::argument).any(mentions) {
-                return None;
-            }
-            vars.push(var);
-        }
-        Some(vars)
-    }
-
-    fn check_constructors(&mut self, frame: Frame<'a>, problem: &Problem<'_, 'a>, ty: Val<'a>) -> Option<Datatype<'a>> {
-        let Some(data) = self.datatype(ty) else {
-            self.misfit(frame, problem.span, "not-a-datatype", "a discriminee", ty);
-            return None;
+    /// Splits the first discriminee. Where it can, each case solves it and its indices.
+    fn split_first(&mut self, frame: Frame<'a>, node: Node<'a>, problem: &Problem<'_, 'a>) -> Option<Tree> {
+        let (m, subject) = (self.m, problem.subjects[0]);
+        let Some((dims, data)) = self.datatype(subject.local.ty) else {
+            return self.misfit(frame, problem.span, "not-a-datatype", "a discriminee", subject.local.ty);
         };
         for row in &problem.rows {
-            let Pattern::Constructor(label, arguments) = row.patterns[0] else { continue };
-            let Some(id) = self.constructor_named(data, &label.name) else {
-                self.misfit(frame, label.span(), "no-such-constructor", &format!("the pattern `{}.`", label.name), ty);
-                return None;
-            };
-            self.labels.push((label.at, id));
-            let arity = self.constructor_at(data, id).1;
-            if arity != arguments.len() {
-                let message =
-                    format!("`{}.` takes {}, not {}", label.name, counted(arity, "argument"), arguments.len());
-                self.error(label.span(), "constructor-arity", message);
-                return None;
+            if let Pattern::Constructor(label, arguments) = row.patterns[0] {
+                self.constructor_named(frame, label.span(), label, arguments.len(), subject.local.ty)?;
             }
         }
-        Some(data)
-    }
-
-    fn split_first(&mut self, frame: Frame<'a>, node: Node<'a>, problem: Problem<'_, 'a>) -> Tree {
-        let subject = problem.subjects[0];
-        let Some(data) = self.check_constructors(frame, &problem, subject.ty) else {
-            return self.abandon(frame, &problem);
+        self.check_window(frame, problem.span, subject, &dims, &data)?;
+        let may_refine = problem.refines && !subject.local.is_defined;
+        let solved = match if may_refine { self.refinable(frame, subject, &dims, &data) } else { Refinable::No } {
+            Refinable::Variables(vars) => vars,
+            Refinable::No => Vec::new(),
+            Refinable::Unknown => return None,
         };
-        let var = self.free_variable(frame, subject.value).filter(|_| problem.refines && !subject.is_defined);
-        if let Some((var, indices)) = var.and_then(|var| Some((var, self.index_variables(frame, data)?))) {
-            return self.cases(frame, node, &problem, data, var, &indices);
-        }
-        let is_open = |index: &Elim<'a>| index.argument().is_some_and(|index| self.shape(index).is_none());
-        if var.is_some() && data.indices.iter().any(is_open) {
-            return self.abandon(frame, &problem);
-        }
-        // Nothing is refined: the discriminee becomes the argument of a helper, whose variable occurs nowhere else.
-        let var = self.m.variable(subject.name, subject.ty);
-        let result = match problem.goal {
-            Goal::Check(ty) => ty,
-            Goal::Motive(motive) => self.instance(motive, data.indices, var.value()),
-            Goal::Find(..) => self.m.unknown,
-        };
-        let helper = self.lift(frame, &[var], "_match", result, false);
-        self.set_alias(helper, node.alias);
-        let call = self
-            .m
-            .split_last(helper.this)
-            .map_or(self.m.unknown, |it| self.m.apply(it.0, subject.value, Info::EXPLICIT));
-        let tree = leaf(frame, self.quote(frame, call));
-        self.define_lifted(helper, |checker, inner| {
-            checker.cases(helper.frame, Node { alias: node.alias, ..inner }, &problem, data, var, &[])
-        });
-        tree
-    }
-
-    /// Splits `var`. In each case it stands for the constructor, and `indices` for the constructor's indices.
-    fn cases(
-        &mut self,
-        frame: Frame<'a>,
-        node: Node<'a>,
-        problem: &Problem<'_, 'a>,
-        data: Datatype<'a>,
-        var: Var<'a>,
-        indices: &[Var<'a>],
-    ) -> Tree {
-        let slot = frame.context.vars.iter().position(|it| *it == var).unwrap_or(0) as u32;
-        let (before, mut done) = (self.m.refinements(), Vec::new());
-        for &id in data.constructors {
-            let Some((inner, mut case, result)) = self.open_case(frame, problem, data, id) else {
-                return self.abandon(frame, problem);
-            };
-            let fields: Vec<_> = inner.context.vars[frame.context.vars.len()..].iter().map(|var| var.elim()).collect();
-            let value = self.m.eliminate(self.m.eval_closed(&Term::con(id)), &fields);
-            let own_indices = self.datatype(result).map_or(&[][..], |result| result.indices);
-            let own_index = |at: usize| own_indices.get(at).and_then(Elim::argument).unwrap_or(self.m.unknown);
-            indices.iter().enumerate().for_each(|(at, index)| self.m.refine(index, own_index(at)));
-            self.m.refine(var, value);
+        let (before, term, mut done) = (m.refinements(), subject.local.term().under(subject.window), Vec::new());
+        let node = Node { computes: node.computes && !solved.is_empty(), ..node };
+        for decl in &data.decl.constructors {
+            let (inner, mut case, faces) = self.open_case(frame, problem, &dims, &data, decl);
+            solved.iter().zip(&faces).for_each(|(var, value)| m.refine(*var, *value));
             if let Goal::Motive(motive) = problem.goal {
-                let is_known = own_indices.len() == data.indices.len();
-                case.goal =
-                    Goal::Check(if is_known { self.instance(motive, own_indices, value) } else { self.m.unknown });
+                case.goal = Goal::Check(faces.into_iter().fold(motive, |it, face| m.apply(it, face)));
             }
-            let key = Case::Con(id, fields.len() as u32);
-            let (step, tree) = self.descend(Branching::Case(slot, done, key.clone()), |it| it.split(inner, node, case));
-            done = if let Some(Branching::Case(_, done, _)) = step { done } else { Vec::new() };
-            done.push((key, tree));
-            self.m.restore(before);
+            let mark = self.enter([Step::Case(term.clone(), dims.len() as u8, done.clone(), decl.name.clone())]);
+            let tree = self.split(inner, node, case);
+            self.leave(mark);
+            done.push((decl.name.clone(), Arc::new(tree)));
+            m.restore(before);
         }
-        Tree::Split(slot, done, unknown_tree().into())
+        Some(Tree::Match(term, dims.len() as u8, done))
     }
 
-    /// The frame with the constructor's arguments, what remains to be matched there, and the constructor's type.
+    /// The frame with the constructor's arguments, what remains to be matched there, and the faces of the pattern.
     fn open_case<'e>(
         &mut self,
         mut frame: Frame<'a>,
         problem: &Problem<'e, 'a>,
-        data: Datatype<'a>,
-        id: GlobalId,
-    ) -> Option<(Frame<'a>, Problem<'e, 'a>, Val<'a>)> {
+        dims: &[Dim],
+        data: &Datatype<'a>,
+        decl: &'a Constructor,
+    ) -> (Frame<'a>, Problem<'e, 'a>, Vec<Val<'a>>) {
         let row = |row: &Row<'e, 'a>| match row.patterns[0] {
-            Pattern::Constructor(label, arguments) if label.name == self.name_of(id) => Some(Row {
+            Pattern::Constructor(label, arguments) if label.name == decl.name => Some(Row {
                 patterns: arguments.iter().chain(row.patterns[1..].iter().copied()).collect(),
                 ..row.clone()
             }),
             _ => None,
         };
         let rows: Vec<_> = problem.rows.iter().filter_map(row).collect();
-        let (mut ty, arity) = self.constructor_at(data, id);
-        let argument =
-            |at: usize| self.introduce(&mut frame, &pattern_label(rows.iter().map(|row| row.patterns[at])), &mut ty);
-        let arguments = (0..arity).map(argument).collect::<Option<Vec<_>>>()?;
+        let (m, mut env, mut arguments) = (self.m, data.env.to_vec(), Vec::new());
+        for (at, argument) in decl.arguments.iter().enumerate() {
+            let label = pattern_label(rows.iter().map(|row| row.patterns[at]));
+            let modality = m.modality(&[&*problem.subjects[0].window.word, &argument.modality.word].concat());
+            let (local, value) = self.assume(&mut frame, &label, dims, m.eval(&env, &argument.body), modality);
+            arguments.push(Subject::of(local));
+            env.push(value);
+        }
+        let indices: Vec<_> = decl.indices.iter().map(|index| m.eval(&env, index)).collect();
+        let faces = self.all_faces(dims, &indices, m.make(Value::Con(&decl.name, m.slice(&env[data.env.len()..]))));
         let case = Problem {
             subjects: [&arguments, &problem.subjects[1..]].concat(),
             seen: [&arguments[..], &problem.seen].concat(),
-            path: [&problem.path[..], &[id]].concat(),
-            is_higher: problem.is_higher || data.is_higher,
+            case: Some(&decl.name),
+            is_higher: problem.is_higher || !dims.is_empty(),
             refines: !matches!(problem.goal, Goal::Find(..)),
             rows,
             ..*problem
         };
-        Some((frame, case, ty))
+        (frame, case, faces)
     }
 }
 
@@ -446,5 +406,5 @@ fn pattern_label<'e>(mut patterns: impl Iterator<Item = &'e Pattern>) -> Label {
         Pattern::Variable(label) if label.name != "_" => Some(label.clone()),
         _ => None,
     });
-    named.unwrap_or(Label { at: 0, name: "_".into() })
+    named.unwrap_or_else(unnamed)
 }

@@ -1,13 +1,17 @@
 //! The five actions on a hole. Each writes a term, which is checked against the goal before it is offered.
 
 use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextEdit};
-use lacuna_core::{GlobalId, Info, Val, Value};
 use lacuna_syntax::narya::NaryaKind as K;
 
 use super::typed::Hole;
 use crate::ast::ExprKind as E;
+use crate::check::context::digits;
 use crate::check::{Checker, Site};
 use crate::source::{lex, tokens};
+use crate::theory::cube::{Dim, support_of};
+use crate::theory::modes::Cells;
+use crate::theory::term::Constructor;
+use crate::theory::value::{Val, Value};
 
 const MOST_ARGUMENTS: usize = 16;
 
@@ -56,6 +60,10 @@ fn fitted(db: &dyn Db, hole: &Hole, text: String) -> String {
     if is_alone || is_piece { format!("{before}{text}{after}") } else { format!("({text})") }
 }
 
+pub(super) fn with_holes(constructor: &Constructor) -> String {
+    format!("{}.{}", constructor.name, " ?".repeat(constructor.arguments.len()))
+}
+
 impl<'a> Checker<'a> {
     fn proposals(
         &mut self,
@@ -88,27 +96,44 @@ impl<'a> Checker<'a> {
     /// The variables that can be named, innermost first.
     pub(super) fn visible(&self, site: Site<'a>) -> Vec<(String, Val<'a>)> {
         let mut found = Vec::<(String, Val)>::new();
-        for local in site.frame.locals().filter(|local| local.name.name != "_") {
-            if !found.iter().any(|it| it.0 == local.name.name) {
-                found.push((local.name.name.to_string(), local.ty));
+        let mut seen = vec!["_"];
+        for local in site.frame.locals() {
+            let is_usable =
+                self.keys(site.frame, local) == Cells::One || local.annotation.locks == site.frame.locks.len();
+            for face in self.m.faces(local.dims).into_iter().rev().filter(|_| is_usable && !seen.contains(&local.name))
+            {
+                let suffix = if face.iter().any(Option::is_some) {
+                    format!(".{}", digits(face, self.m.arity))
+                } else {
+                    String::new()
+                };
+                found.push((format!("{}{suffix}", local.name), self.face_of(site.frame, local, face).ty));
             }
+            seen.push(local.name);
         }
         found
     }
 
     pub(super) fn fits(&mut self, site: Site<'a>, text: String) -> Written {
         let expr = self.read(site.frame, &text)?;
-        self.attempt(|checker| checker.check(site.frame, &expr, site.ty)).map(|_| text)
+        // The argument of a higher function may have any boundary.
+        let (mut dims, mut inner) = (Vec::new(), site.ty);
+        while let (Value::Path(line, []), 1..) = (inner.value, self.m.arity) {
+            dims.push(self.m.fresh(support_of(&dims)));
+            inner = self.m.at(line, dims[dims.len() - 1]);
+        }
+        let has_no_boundary = !dims.is_empty();
+        let check = |checker: &mut Self| match has_no_boundary {
+            true => checker.any_cube(site.frame, &expr, None, &dims, inner),
+            false => checker.check(site.frame, &expr, site.ty),
+        };
+        self.attempt(check).map(|_| text)
     }
 
     /// Like `fits`, for a term whose new holes leave some comparisons open.
     fn may_fit(&mut self, site: Site<'a>, text: String) -> Written {
         match self.fits(site, text.clone()) {
-            Err(_)
-                if self.problems.is_empty()
-                    && self.read(site.frame, &text).is_ok()
-                    && self.shape(site.ty).is_some() =>
-            {
+            Err(_) if self.problems.is_empty() && self.read(site.frame, &text).is_ok() && self.is_known(site.ty) => {
                 Ok(text)
             }
             verdict => verdict,
@@ -118,7 +143,7 @@ impl<'a> Checker<'a> {
     fn refine(&mut self, site: Site<'a>, draft: &str) -> Written {
         let is_spine = matches!(
             self.read(site.frame, draft)?.kind,
-            E::Local(_) | E::Global(_) | E::Constructor(_) | E::Refl | E::Parenthesized(_)
+            E::Local(_) | E::Global(_) | E::Constructor(_) | E::Degeneracy(_) | E::Parenthesized(_)
         ) || lex(draft).iter().all(|token| matches!(token.kind, K::Name | K::Constructor | K::Field))
             && self.read(site.frame, &format!("{draft} ?")).is_ok_and(|it| it.spine().0.span.start == 0);
         let head = if is_spine { draft.to_owned() } else { format!("({draft})") };
@@ -131,56 +156,61 @@ impl<'a> Checker<'a> {
             .ok_or(reason)
     }
 
-    pub(super) fn constructor_with_holes(&self, ty: Val<'a>, id: GlobalId) -> String {
-        let arity = self.datatype(ty).map_or(0, |data| self.constructor_at(data, id).1);
-        format!("{}.{}", self.name_of(id), " ?".repeat(arity))
-    }
-
     fn introduction(&mut self, site: Site<'a>, indent: &str) -> Written {
-        if let Some(data) = self.datatype(site.ty) {
-            let all: Vec<_> = data.constructors.iter().map(|id| self.constructor_with_holes(site.ty, *id)).collect();
+        if let Some((_, data)) = self.datatype(site.ty) {
+            let all: Vec<_> = data.decl.constructors.iter().map(with_holes).collect();
             let possible: Vec<_> = all.into_iter().filter_map(|text| self.may_fit(site, text).ok()).collect();
             return match &possible[..] {
                 [only] => Ok(only.clone()),
                 [] => Err("no constructor fits the goal".into()),
                 _ => Err(format!("several constructors fit the goal: {}", possible.join(", "))),
             };
-        } else if let Some(record) = self.record_of(site.ty) {
-            let names = record.fields.iter().map(|field| self.name_of(*field));
-            return Ok(match record.eta {
+        } else if let Some(fields) = self.fields_of(site.ty) {
+            let names =
+                fields.instances().into_iter().map(|(field, it)| fields.label(field, &it, self.flags.direction));
+            return Ok(match fields.record.decl.eta {
                 true => format!("({})", names.map(|name| format!("{name} ≔ ?")).collect::<Vec<_>>().join(", ")),
                 false => format!("[{} ]", names.map(|name| format!("\n{indent}| .{name} ↦ ?")).collect::<String>()),
             });
         }
-        let (mut printer, mut ty, mut names) = (self.printer(site.frame), site.ty, Vec::new());
-        while let Some(Value::Pi(param, domain, codomain)) = self.shape(ty).filter(|_| names.len() < MOST_ARGUMENTS)
-            && matches!(param.info, Info::EXPLICIT | Info::IMPLICIT)
+        self.abstraction_text(site, MOST_ARGUMENTS)
+            .ok_or_else(|| "the goal is no function type, record or datatype".into())
+    }
+
+    /// An abstraction over up to so many arguments, as long as they have one dimension.
+    pub(super) fn abstraction_text(&self, site: Site<'a>, most: usize) -> Option<String> {
+        let (mut printer, mut ty, mut names, mut count) = (self.printer(site.frame), site.ty, Vec::new(), None);
+        while let Some((dims, domain, family)) = self.function_type(ty).filter(|_| names.len() < most)
+            && *count.get_or_insert(dims.len()) == dims.len()
         {
-            let name = printer.unused_name(&param.name.replace(".0", "₀").replace(".1", "₁"));
-            names.push(if param.info == Info::IMPLICIT { format!("{{{name}}}") } else { name.into() });
-            ty = self.m.open(param, domain, *codomain).1;
+            names.push(printer.unused_name(self.m.binder(family).0, Some(domain)));
+            ty = self.codomain(&dims, domain, family);
         }
-        if names.is_empty() {
-            Err("the goal is no function type, record or datatype".into())
-        } else {
-            Ok(names.join(" ") + " ↦ ?")
-        }
+        Some(format!("{} {} ?", names.join(" "), if count? == 0 { "↦" } else { "⤇" }))
+    }
+
+    /// For some argument, and with no boundary.
+    pub(super) fn codomain(&self, dims: &[Dim], domain: Val<'a>, family: Val<'a>) -> Val<'a> {
+        self.m.any_cube_type(dims, self.m.apply(family, self.m.some(domain)))
     }
 
     /// A match on the terms that commas separate, or on each of some variables.
     fn case_split(&mut self, site: Site<'a>, draft: &str, indent: &str) -> Written {
-        self.shape(site.ty).ok_or("a match needs a known type, and this goal has none")?;
+        self.m.shape(site.ty).ok_or("a match needs a known type, and this goal has none")?;
         let visible = self.visible(site);
         let words: Vec<_> = draft.split([' ', ',']).filter(|word| !word.is_empty()).collect();
         let is_splittable = |word: &&str| visible.iter().any(|it| it.0 == *word && self.datatype(it.1).is_some());
         let subjects = if words.iter().all(is_splittable) { words } else { vec![draft] };
         let (mut rows, mut arrow) = (vec![Vec::new()], "↦");
         for subject in &subjects {
-            let ty = self.infer_text(site.frame, subject)?.1;
-            let data = self.datatype(ty).ok_or_else(|| format!("the type of `{subject}` is no datatype"))?;
-            arrow = if data.is_higher { "⤇" } else { arrow };
+            let ty = match visible.iter().find(|it| it.0 == *subject) {
+                Some((_, ty)) => *ty,
+                None => self.infer_text(site.frame, subject)?.1,
+            };
+            let (dims, data) = self.datatype(ty).ok_or_else(|| format!("the type of `{subject}` is no datatype"))?;
+            arrow = if dims.is_empty() { arrow } else { "⤇" };
             let longer = |row: &Vec<_>| {
-                data.constructors.iter().map(|id| [&row[..], &[(data, *id)]].concat()).collect::<Vec<_>>()
+                data.decl.constructors.iter().map(|it| [&row[..], &[(data.env, it)]].concat()).collect::<Vec<_>>()
             };
             rows = rows.iter().flat_map(longer).collect();
             if rows.len() > 256 {
@@ -190,12 +220,12 @@ impl<'a> Checker<'a> {
         let mut text = format!("match {} [", subjects.join(", "));
         for row in rows {
             let mut printer = self.printer(site.frame);
-            let pattern = |(data, id): (_, GlobalId)| {
-                let ((mut ty, arity), mut names) =
-                    (self.constructor_at(data, id), vec![format!("{}.", self.name_of(id))]);
-                while let Some(Value::Pi(param, domain, codomain)) = self.shape(ty).filter(|_| names.len() <= arity) {
-                    names.extend(param.info.is_explicit().then(|| printer.unused_name(&param.name).into()));
-                    ty = self.m.open(param, domain, *codomain).1;
+            let pattern = |(env, constructor): (&[Val<'a>], &'a Constructor)| {
+                let (mut env, mut names) = (env.to_vec(), vec![format!("{}.", constructor.name)]);
+                for argument in &constructor.arguments {
+                    let ty = self.m.eval(&env, &argument.body);
+                    names.push(printer.unused_name(&argument.name, Some(ty)).into());
+                    env.push(self.m.some(ty));
                 }
                 names.join(" ")
             };

@@ -4,13 +4,14 @@ use lacuna_base::{Db, File, TextEdit, TextRange, TextSize, UnusedImport};
 
 use super::report::name_errors;
 use crate::ast::Span;
+use crate::flags::options;
 use crate::read::header::{Header, Source, header};
 use crate::read::{Target, lowered};
 use crate::scope::{Entity, executed, exports, imports};
 use crate::source::{CommandId, SourceMap, tokens};
 
 pub(crate) fn add(db: &dyn Db, from: File, other: File, name: &str) -> Option<(String, TextEdit)> {
-    exports(db, other).names.get(name)?;
+    exports(db, other, options(db, from)).names.get(name)?;
     let (folder, target) = (from.path(db).parent()?, other.path(db).with_extension(""));
     let (ups, relative) =
         folder.ancestors().enumerate().find_map(|(ups, it)| Some((ups, target.strip_prefix(it).ok()?)))?;
@@ -39,7 +40,11 @@ pub(crate) fn unused(db: &dyn Db, file: File) -> Vec<UnusedImport> {
         let range = SourceMap::new(db, id).range(Span { start: 0, end: tokens(db, id).tokens.len() as u32 });
         let rest = file.text(db)[range.end().into()..].split_inclusive('\n').next().filter(|it| it.trim().is_empty());
         let removal = TextEdit::delete(TextRange::at(range.start(), range.len() + TextSize::of(rest.unwrap_or(""))));
-        exports(db, target).names.values().all(is_idle).then(|| UnusedImport { range, name: name.clone(), removal })
+        exports(db, target, id.options(db)).names.values().all(is_idle).then(|| UnusedImport {
+            range,
+            name: name.clone(),
+            removal,
+        })
     };
     imports(db, file).iter().filter_map(import).collect()
 }

@@ -1,7 +1,6 @@
 //! Where names are written, and what they lead to.
 
 use lacuna_base::{Db, File, Location, Occurrence, Role, ScopeEntry, SymbolKind, TextRange, TextSize};
-use lacuna_core::GlobalId;
 use lacuna_syntax::narya::{NaryaKind as K, segments};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
@@ -9,11 +8,12 @@ use smol_str::{SmolStr, format_smolstr};
 use super::outline::kind_of;
 use crate::ast::Label;
 use crate::check::query::with_checker;
-use crate::check::related;
+use crate::flags::{flags, options};
 use crate::read::header::{Header, defined_names, header};
 use crate::read::{Target, lowered};
 use crate::scope::{Scope, executed, exports, import_closure, imports};
 use crate::source::{CommandId, SourceMap, command_at, tokens};
+use crate::theory::term::GlobalId;
 
 /// The part of a token that is the name itself: no namespace, face or period.
 pub(super) fn own_part(db: &dyn Db, file: File, token: TextRange, kind: SymbolKind) -> TextRange {
@@ -32,7 +32,7 @@ fn location(db: &dyn Db, id: CommandId, map: &SourceMap, at: u32, kind: SymbolKi
 }
 
 fn constant_location(db: &dyn Db, id: GlobalId) -> Option<(Location, SymbolKind)> {
-    let command = CommandId::owner_of(id);
+    let command = CommandId::owner_of(Some(id).filter(|id| !id.is_builtin())?);
     let label = defined_names(tokens(db, command)).nth(id.index as usize)?;
     let kind = kind_of(tokens(db, command), id.index as usize);
     Some((location(db, command, &SourceMap::new(db, command), label.at, kind), kind))
@@ -145,7 +145,7 @@ impl<'db> Collector<'db> {
         ));
         for (at, pair) in (1..).zip(tokens(self.db, id).tokens.windows(2)) {
             if let ("only" | "except" | "renaming", Some(crate::scope::Entity::Constant(constant))) =
-                (&*pair[0].text, exports(self.db, target).names.get(&pair[1].text))
+                (&*pair[0].text, exports(self.db, target, id.options(self.db)).names.get(&pair[1].text))
             {
                 self.constant(map.token(at), *constant, Role::Import);
             }
@@ -170,12 +170,10 @@ pub(crate) fn occurrence_at(db: &dyn Db, file: File, offset: TextSize) -> Option
 
 /// The constructor or field that the types choose for the label at this token.
 fn chosen_label(db: &dyn Db, id: CommandId, at: u32, kind: SymbolKind) -> Option<Location> {
-    let labels = |id| with_checker(db, id, |checker| (checker.command(lowered(db, id)), checker.labels.clone()).1).ok();
-    let meant = labels(id)?.into_iter().find(|it| it.0 == at)?.1;
-    let meant = related::original(meant).unwrap_or(meant);
-    let owner = CommandId::owner_of(meant);
-    let declaration = labels(owner)?.into_iter().find(|it| it.1 == meant)?.0;
-    Some(location(db, owner, &SourceMap::new(db, owner), declaration, kind))
+    let labels = with_checker(db, id, |checker| (checker.command(lowered(db, id)), checker.labels.clone()).1).ok()?;
+    let origin = labels.into_iter().find(|it| it.0 == at && !it.1.is_builtin())?.1;
+    let owner = CommandId::owner_of(origin);
+    Some(location(db, owner, &SourceMap::new(db, owner), origin.index, kind))
 }
 
 fn scope_at(db: &dyn Db, file: File, offset: TextSize) -> Option<(CommandId, Scope<'_>)> {
@@ -212,7 +210,10 @@ pub(crate) fn scope(db: &dyn Db, file: File, offset: TextSize, qualifier: Option
                 if kind == SymbolKind::Constructor { format_smolstr!("{name}.") } else { format_smolstr!(".{name}") };
             ScopeEntry { name, kind, target: targets.first().copied() }
         }));
-        let built_in = crate::flags::flags(db, file).reflexivity.iter().cloned().chain(["Type".into()]);
+        let flags = flags(db, options(db, file));
+        let others =
+            ["sym", "glue", "isBisim"].into_iter().take(if flags.parametric { 1 } else { 3 }).map(SmolStr::new);
+        let built_in = flags.reflexivity.iter().chain(&flags.modes.mode_names).cloned().chain(others);
         entries.extend(built_in.map(|name| ScopeEntry { name, kind: SymbolKind::Constant, target: None }));
     }
     let mut seen = FxHashSet::default();

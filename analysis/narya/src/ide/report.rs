@@ -1,12 +1,13 @@
 //! Diagnostics, goals and the output of a whole file.
 
-use lacuna_base::{Db, Diagnostic, File, Goal, InlayHint, Report, Severity, TextRange, codes};
+use lacuna_base::{Db, Diagnostic, File, Goal, InlayHint, Location, Report, Severity, TextRange, codes};
 
 use crate::ast::{Command, Problem, Span};
 use crate::check::query::checked;
+use crate::flags::{Options, flags, is_identifier, options};
 use crate::read::header::{Header, header};
 use crate::read::lowered;
-use crate::scope::{executed, scopes};
+use crate::scope::{executed, import_closure, imports, scopes};
 use crate::source::{CommandId, SourceMap, parse};
 
 fn diagnostic(db: &dyn Db, id: CommandId, problem: &Problem) -> Diagnostic {
@@ -14,8 +15,16 @@ fn diagnostic(db: &dyn Db, id: CommandId, problem: &Problem) -> Diagnostic {
     Diagnostic::new(severity, problem.code, SourceMap::new(db, id).range(problem.span), &problem.message)
 }
 
+fn commands(db: &dyn Db, file: File, options: Options) -> Vec<CommandId> {
+    executed(db, file).iter().map(|id| id.under(db, options)).collect()
+}
+
 pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    let commands = executed(db, file);
+    name_errors_under(db, file, options(db, file))
+}
+
+fn name_errors_under(db: &dyn Db, file: File, options: Options) -> Vec<Diagnostic> {
+    let commands = &commands(db, file, options);
     let quit =
         commands.last().filter(|id| header(db, **id).0 == Header::Quit).map(|id| SourceMap::new(db, *id).token(0));
     let syntax =
@@ -24,7 +33,7 @@ pub(crate) fn name_errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     for &id in commands {
         errors.extend(header(db, id).1.iter().chain(&lowered(db, id).problems).map(|it| diagnostic(db, id, it)));
     }
-    errors.extend(scopes(db, file).problems.iter().map(|(id, problem)| diagnostic(db, *id, problem)));
+    errors.extend(scopes(db, file, options).problems.iter().map(|(id, problem)| diagnostic(db, *id, problem)));
     errors
 }
 
@@ -40,9 +49,51 @@ pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
     goals
 }
 
+/// Narya loads an import under the importer's flags. Where those are not its own, the importer answers for it.
+pub(crate) fn is_foreign(db: &dyn Db, file: File, import: File) -> bool {
+    options(db, file) != options(db, import)
+}
+
+/// The worst thing in an import, and in all that it imports, under the importer's options.
+fn foreign_flaw(db: &dyn Db, id: CommandId, import: File) -> Option<Diagnostic> {
+    let (options, mut flaws) = (id.options(db), Vec::new());
+    for &file in import_closure(db, import).iter().filter(|it| it.exists(db) && **it != id.file(db)) {
+        let found = report_under(db, file, options).diagnostics.into_iter();
+        flaws.extend(found.map(|it| (if it.severity == Severity::Error { 0 } else { 2 }, file, it.range, it.message)));
+        let hole = |id: CommandId| Some(SourceMap::new(db, id).token(*lowered(db, id).holes.first()?));
+        flaws.extend(commands(db, file, options).into_iter().find_map(hole).map(|it| (1, file, it, "a hole".into())));
+    }
+    let (rank, file, range, message) = flaws.into_iter().min_by_key(|it| it.0)?;
+    let (severity, code, what) = [
+        (Severity::Error, codes::ERROR_IN_IMPORT, "has an error"),
+        (Severity::Warning, codes::INCOMPLETE_IMPORT, "is not finished"),
+        (Severity::Hint, codes::UNCHECKED, "is not all checked"),
+    ][rank];
+    let name = file.path(db).file_name()?.to_string_lossy();
+    let summary = format!("under this file's flags, {name} {what}: {message}");
+    Some(
+        Diagnostic::new(severity, code, SourceMap::new(db, id).token(1), summary)
+            .with_related(Location { file, range }, &message),
+    )
+}
+
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
-    let mut report = Report { diagnostics: name_errors(db, file), goals: goals(db, file), ..Report::default() };
-    for &id in executed(db, file) {
+    let mut report = Report { goals: goals(db, file), ..report_under(db, file, options(db, file)) };
+    let foreign = imports(db, file).iter().filter(|it| it.1.exists(db) && is_foreign(db, file, it.1));
+    report.diagnostics.extend(foreign.filter_map(|&(id, import)| foreign_flaw(db, id, import)));
+    let flags = flags(db, options(db, file));
+    if let Some(name) = flags.variables.iter().find(|name| !is_identifier(name)) {
+        let message = format!("`-variables` lists `{name}`, which cannot name a variable");
+        report.diagnostics.push(Diagnostic::new(Severity::Error, "invalid-variable", TextRange::default(), message));
+    } else if let Some(reason) = flags.excuse.filter(|_| report.diagnostics.is_empty()) {
+        report.diagnostics.push(Diagnostic::unchecked(TextRange::default(), reason));
+    }
+    report
+}
+
+fn report_under(db: &dyn Db, file: File, options: Options) -> Report {
+    let mut report = Report { diagnostics: name_errors_under(db, file, options), ..Report::default() };
+    for id in commands(db, file, options) {
         let (lowered, checked) = (lowered(db, id), checked(db, id));
         for (at, problem) in checked.problems.iter().enumerate() {
             // The type of `(x y : A)` is checked for each variable.

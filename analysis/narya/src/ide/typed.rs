@@ -1,16 +1,21 @@
 //! Answers that need the inside of a check: goals, drafts, and the types of names.
 
-use lacuna_base::{Binding, Db, Description, Evaluation, File, Goal, Location, Occurrence, TextRange, TextSize};
-use lacuna_core::{Term, Val, Value};
+use lacuna_base::{
+    Binding, Db, Description, Evaluation, Face, File, Goal, Location, Occurrence, SymbolKind, TextRange, TextSize,
+};
 use lacuna_syntax::hole;
 
 use crate::ast::{Expr, Label};
+use crate::check::context::digits;
 use crate::check::query::{PRINTING_FUEL, with_checker};
-use crate::check::{Checker, Frame, Site};
+use crate::check::{Checker, Frame, Local, Site};
+use crate::print::Printer;
 use crate::read::header::defined_names;
 use crate::read::{draft, lowered};
 use crate::scope::{Scope, executed};
 use crate::source::{CommandId, SourceMap, command_at, tokens};
+use crate::theory::term::Term;
+use crate::theory::value::{Val, Value};
 
 /// A hole in the newest text.
 pub(crate) struct Hole<'db> {
@@ -49,35 +54,73 @@ impl<'a> Checker<'a> {
         self.m.refuel(PRINTING_FUEL);
         self.m.under(site.refinements, || {
             let mut printer = self.printer(site.frame);
-            let ty = (!matches!(self.m.force(site.ty), Value::Unknown)).then(|| printer.show(site.ty));
+            let ty = (site.ty != self.m.unknown).then(|| printer.show(site.ty));
             let normal_form = ty.as_ref().filter(|_| with_normal_form).map(|_| printer.normal_form(site.ty));
             let (mut context, mut seen) = (Vec::new(), Vec::new());
             for local in site.frame.locals() {
-                let is_visible = local.name.name != "_" && !seen.contains(&&local.name.name);
-                seen.push(&local.name.name);
-                let (name, note) = match self.m.force(local.value) {
-                    Value::Var(var, []) if !is_visible && !local.is_defined => {
-                        (printer.variable(var), Some("not in scope".into()))
-                    }
-                    _ if !is_visible => continue,
-                    Value::Var(_, []) if std::ptr::eq(self.m.force(local.value), local.value) && !local.is_defined => {
-                        (local.name.name.clone(), None)
-                    }
-                    Value::Unknown => (local.name.name.clone(), None),
-                    value => (local.name.name.clone(), Some(format!("≔ {}", printer.show(value)))),
-                };
-                context.push(Binding { name: name.into(), ty: printer.show(local.ty), note });
-                for end in local.ends.into_iter().flatten().rev() {
-                    context.push(Binding::new(printer.variable(end), printer.show(end.ty)));
+                let is_visible = local.name != "_" && !seen.contains(&local.name);
+                seen.push(local.name);
+                for face in self.m.faces(local.dims).into_iter().rev() {
+                    let name = if face.is_empty() {
+                        local.name.into()
+                    } else {
+                        format!("{}.{}", local.name, digits(face, self.m.arity))
+                    };
+                    let local = self.face_of(site.frame, local, face);
+                    context.extend(self.binding(&mut printer, site.frame, local, is_visible.then_some(name)));
                 }
             }
             context.reverse();
-            Goal { normal_form: normal_form.filter(|it| Some(it) != ty.as_ref()), ty, context, ..Goal::default() }
+            let boundary = self.boundary(&mut printer, site.ty);
+            Goal {
+                normal_form: normal_form.filter(|it| Some(it) != ty.as_ref()),
+                ty,
+                context,
+                boundary,
+                ..Goal::default()
+            }
         })
     }
 
+    /// A variable that cannot be named is listed only if a type may mention it.
+    fn binding(
+        &self,
+        printer: &mut Printer<'a>,
+        frame: Frame<'a>,
+        local: Local<'a>,
+        name: Option<String>,
+    ) -> Option<Binding> {
+        let value = self.value_of(frame, local);
+        let (name, note) = match (value.value, name) {
+            (Value::Var(var), None) if !local.is_defined && var.solution.get().is_none() => {
+                (printer.variable(var).into(), Some("not in scope".into()))
+            }
+            (_, None) => return None,
+            (Value::Var(var), Some(name)) if !local.is_defined && var.solution.get().is_none() => (name, None),
+            (Value::Unknown, Some(name)) => (name, None),
+            (_, Some(name)) => (name, Some(format!("≔ {}", printer.show(value)))),
+        };
+        let described =
+            |what: &str, word: &str| (!word.is_empty()).then(|| format!("{what} {}", self.m.modes.show(word)));
+        let locks = frame.locks.get(local.annotation.locks..).unwrap_or("");
+        let notes = [note, described("modality", &local.annotation.modality.word), described("locked by", locks)];
+        let notes: Vec<_> = notes.into_iter().flatten().collect();
+        Some(Binding { name, ty: printer.show(local.ty), note: (!notes.is_empty()).then(|| notes.join(", ")) })
+    }
+
+    /// The sides of a higher-dimensional goal, each under Narya's name for that face.
+    fn boundary(&self, printer: &mut Printer<'a>, ty: Val<'a>) -> Vec<Face> {
+        let (m, dims) = (self.m, self.m.open(ty, 0).0);
+        let sides = m.faces(dims.len()).into_iter().filter(|face| face.iter().flatten().count() == 1);
+        let whole = m.some(ty);
+        let known = sides.map(|face| (face, m.face(whole, face))).filter(|it| m.head(it.1) != whole);
+        known
+            .map(|(face, side)| Face { face: format!(".{}", digits(face, m.arity)), term: printer.show(side) })
+            .collect()
+    }
+
     pub(crate) fn read(&self, frame: Frame<'a>, text: &str) -> Result<Expr, String> {
-        let mut locals: Vec<_> = frame.locals().map(|it| Label { at: it.at, name: it.name.name.clone() }).collect();
+        let mut locals: Vec<_> = frame.locals().map(|it| Label { at: it.at, name: it.name.into() }).collect();
         locals.reverse();
         draft(text, Scope::of(self.library.db, self.library.command).after(), self.flags, locals)
     }
@@ -89,7 +132,7 @@ impl<'a> Checker<'a> {
         let result = work(self);
         match (self.problems.first(), self.excuse) {
             (Some(problem), _) => Err(problem.message.clone()),
-            _ if self.m.is_exhausted() => Err("checking it takes too long".into()),
+            _ if self.m.exhausted().is_some() => Err("checking it takes too long".into()),
             (None, Some((_, reason))) => Err(format!("it cannot be checked: {reason}")),
             (None, None) => Ok(result),
         }
@@ -106,7 +149,7 @@ impl<'a> Checker<'a> {
             Evaluation::Infer => self.printer(frame).show(ty),
             Evaluation::Normalize => self.printer(frame).normal_form(self.eval(frame, &term)),
         };
-        if self.m.is_exhausted() { Err("evaluating it takes too long".into()) } else { Ok(shown) }
+        if self.m.exhausted().is_some() { Err("evaluating it takes too long".into()) } else { Ok(shown) }
     }
 }
 
@@ -134,7 +177,9 @@ pub(crate) fn evaluate(
             checker.command(lowered(db, last));
             checker.m.refuel(10 * PRINTING_FUEL);
             checker.tolerance = 0;
-            checker.answer(Frame::default(), text, wanted)
+            let expr = checker.read(Frame::default(), text)?;
+            let frame = checker.top_level(&[], &[&expr]);
+            checker.answer(frame, text, wanted)
         })?
     })
 }
@@ -151,13 +196,13 @@ pub(crate) fn type_of_definition(db: &dyn Db, target: Location) -> Option<(Strin
         let site = match (constant, checker.binders.iter().find(|site| site.at == at)) {
             (None, site) => *site?,
             (Some(index), _) => {
-                let ty = m.global_type(m.global(command.global(index as u32)));
+                let ty = m.eval(&[], &m.signature(command.global(index as u32))?.ty);
                 Site { at, frame: Frame::default(), refinements: m.refinements(), ty }
             }
         };
         m.restore(site.refinements);
         let mut printer = checker.printer(site.frame);
-        (!matches!(m.force(site.ty), Value::Unknown)).then(|| (printer.show(site.ty), printer.normal_form(site.ty)))
+        (site.ty != m.unknown).then(|| (printer.show(site.ty), printer.normal_form(site.ty)))
     });
     types.ok()?
 }
@@ -176,8 +221,11 @@ fn comment(db: &dyn Db, target: Location) -> Option<String> {
 }
 
 pub(crate) fn describe(db: &dyn Db, file: File, occurrence: &Occurrence) -> Vec<Description> {
+    // A projection has the field's type at its own subject.
+    let here = (occurrence.kind == SymbolKind::Field && occurrence.targets.len() == 1)
+        .then(|| type_of_definition(db, Location { file, range: occurrence.range }));
     let describe = |target: &Location| {
-        let types = type_of_definition(db, *target);
+        let types = here.clone().flatten().or_else(|| type_of_definition(db, *target));
         let stem = target.file.path(db).file_stem().filter(|_| target.file != file);
         Description {
             name: target.file.text(db)[target.range].to_owned(),

@@ -5,9 +5,11 @@ use lacuna_syntax::narya::{NaryaKind as K, segments};
 use super::Reader;
 use super::terms::{Stops, variable};
 use crate::ast::{
-    Binder, Binding, Branch, ConstructorDecl, Expr, ExprKind as E, FieldDecl, Label, Match, Pattern, Span,
+    Attributes, Binder, Binding, Branch, ConstructorDecl, Expr, ExprKind as E, FieldDecl, Label, Match, Pattern,
+    RecordDecl, Span,
 };
 use crate::notation::{Interval, Tightness};
+use crate::theory::term::Opacity;
 
 const OPACITIES: &[&str] = &["opaque", "transparent", "translucent"];
 
@@ -32,7 +34,7 @@ impl Reader<'_> {
             (_, "_") => E::Placeholder,
             (_, ".") => E::Dot,
             (_, "match") => self.match_form(),
-            (_, "sig") => self.record(start),
+            (_, "sig") => self.record(),
             (_, "codata") => self.codata(),
             (_, "data") => self.data(),
             (_, "calc") if self.tokens[self.at..].iter().any(|token| token.text == "∎") => self.calc(),
@@ -62,17 +64,20 @@ impl Reader<'_> {
         self.separated("|", "]", item)
     }
 
-    /// A colon, with the modality that may follow it: `:♭|`.
-    pub(super) fn colon(&mut self) {
+    /// A colon and a type, with the modality that may stand between them: `:♭| A`.
+    pub(super) fn annotation(&mut self, interval: Interval, stops: Stops) -> Expr {
         if self.eat(":|") {
-            self.modal = true;
-            return;
+            return self.term(interval, stops);
         }
         self.expect(":");
-        let words = (0..).take_while(|n| self.nth(*n).0 == K::Name).count();
-        if self.nth(words).1 == "|" && !self.is_symbol("|") && self.in_binder() {
-            (self.at, self.modal) = (self.at + words + 1, true);
+        let (start, words) = (self.here(), (0..).take_while(|n| self.nth(*n).0 == K::Name).count());
+        if self.nth(words).1 != "|" || self.is_symbol("|") || !self.in_binder() {
+            return self.term(interval, stops);
         }
+        let names = (0..words).map(|_| self.label(K::Name, "a modality")).collect();
+        self.expect("|");
+        let ty = self.term(interval, stops);
+        self.expr(start, E::Modal(names, ty.into()))
     }
 
     /// Whether the colon just read follows `(` or `let` and some names. Elsewhere a `|` starts the next branch.
@@ -93,8 +98,7 @@ impl Reader<'_> {
             while self.kind() == K::Name || self.text() == "_" {
                 labels.push(self.variable());
             }
-            self.colon();
-            binders.extend(Binder::group(labels, self.inner(&[")"]), false));
+            binders.extend(Binder::group(labels, self.annotation(Interval::ALL, &[")"]), false));
             self.expect(")");
         }
         binders
@@ -119,13 +123,17 @@ impl Reader<'_> {
             let branches = self.alternatives(Self::branch);
             return E::Match(Match { subjects: Vec::new(), motive: None, branches }.into());
         }
-        E::Comatch(self.alternatives(|r| {
+        let mut cube = None;
+        let methods = self.alternatives(|r| {
             let label = r.label(K::Field, "a field");
-            if !r.eat("⤇") {
+            if r.eat("⤇") {
+                cube.get_or_insert(r.here() - 1);
+            } else {
                 r.expect("↦");
             }
             (label, r.inner(&["|", "]"]))
-        }))
+        });
+        E::Comatch(methods, cube)
     }
 
     fn commas(&mut self, stops: Stops) -> Vec<Expr> {
@@ -182,7 +190,7 @@ impl Reader<'_> {
 
     fn binding(&mut self, needs_type: bool) -> Binding {
         let label = self.variable();
-        let ty = (needs_type || self.text() != "≔").then(|| (self.colon(), self.inner(&["≔"])).1);
+        let ty = (needs_type || self.text() != "≔").then(|| self.annotation(Interval::ALL, &["≔"]));
         self.expect("≔");
         Binding { label, ty, value: self.inner(&[]) }
     }
@@ -200,39 +208,52 @@ impl Reader<'_> {
         self.expr(start, if recursive { E::LetRec(bindings, body) } else { E::Let(bindings.remove(0).into(), body) })
     }
 
-    pub(super) fn attributes(&mut self, known: &[&str]) {
+    pub(super) fn attributes(&mut self, known: &[&str]) -> Attributes {
+        let mut found = Attributes::default();
         while self.eat("#") {
             self.expect("(");
             let name = self.label(K::Name, "an attribute");
+            let replace = self.text() == "≔";
             if name.name == "variables" && !known.contains(&"nonparametric") && (self.eat("≔") || self.eat("⩲")) {
-                self.separated(",", ")", |r| {
+                found.hints.replace = replace;
+                found.hints.names = self.separated(",", ")", |r| {
                     let label = r.label(K::Name, "a variable's name");
                     r.require_atomic(&label);
+                    label.name
                 });
                 continue;
             } else if !known.contains(&name.name.as_str()) {
                 self.fail(name.span(), "unknown-attribute", format!("`{}` alone is no attribute here", name.name));
             } else if name.name.starts_with("trans") && !self.eat("labeled") {
-                self.eat("positional");
+                found.positional = self.eat("positional");
+            }
+            match &*name.name {
+                "transparent" => found.opacity = Opacity::Transparent,
+                "translucent" => found.opacity = Opacity::Translucent,
+                other => found.nonparametric |= other == "nonparametric",
             }
             self.expect(")");
         }
+        found
     }
 
     fn data(&mut self) -> E {
-        self.attributes(&[]);
+        let attributes = self.attributes(&[]);
         self.expect("[");
-        E::Data(self.alternatives(|r| {
-            let (label, params) = (r.label(K::Constructor, "a constructor"), r.parameters());
-            ConstructorDecl { label, params, ty: r.eat(":").then(|| r.inner(&["|", "]"])) }
-        }))
+        E::Data(
+            attributes,
+            self.alternatives(|r| {
+                let (label, params) = (r.label(K::Constructor, "a constructor"), r.parameters());
+                ConstructorDecl { label, params, ty: r.eat(":").then(|| r.inner(&["|", "]"])) }
+            }),
+        )
     }
 
     /// `x .field : A`, or with a modality `(x :♭| _) .field : A`.
     fn method(&mut self, stops: Stops) -> FieldDecl {
         let this = match self.text() {
-            "(" => self.parameters().pop().map(|binder| binder.label),
-            _ => Some(self.variable()),
+            "(" => self.parameters().pop(),
+            _ => Some(Binder { label: self.variable(), ty: None, implicit: false, repeats: false }),
         };
         let label = self.label(K::Field, "a field");
         self.expect(":");
@@ -240,18 +261,21 @@ impl Reader<'_> {
     }
 
     fn codata(&mut self) -> E {
-        self.attributes(&[]);
+        let attributes = self.attributes(&[]);
         self.expect("[");
-        E::Record(false, self.alternatives(|r| r.method(&["|", "]"])))
+        let fields = self.alternatives(|r| r.method(&["|", "]"]));
+        E::Record(RecordDecl { eta: false, attributes, ends: Vec::new(), fields }.into())
     }
 
-    fn record(&mut self, start: u32) -> E {
-        self.attributes(OPACITIES);
+    fn record(&mut self) -> E {
+        let attributes = self.attributes(OPACITIES);
         let mut ends = Vec::new();
         while self.kind() == K::Name || self.text() == "_" {
-            ends.push(Binder { label: self.variable(), ty: None, implicit: false, repeats: false });
+            ends.push(self.variable());
         }
-        let has_ends = self.eat("↦") || self.eat("⤇") || !ends.is_empty();
+        if !self.eat("⤇") && !self.eat("↦") && !ends.is_empty() {
+            self.expected("`↦`");
+        }
         self.expect("(");
         let fields = self.separated(",", ")", |r| {
             if r.nth(1).1 != ":" || r.text() == "(" {
@@ -267,12 +291,7 @@ impl Reader<'_> {
         if let Some(odd) = fields.iter().find(|field| field.this.is_some() != fields[0].this.is_some()) {
             self.fail(Span::token(odd.label.at), "syntax-error", "either every field has a self variable, or none has");
         }
-        let record = E::Record(true, fields);
-        if !has_ends {
-            return record;
-        }
-        let record = E::Lambda(ends, false, self.expr(start, record).into());
-        E::Unsupported("higher-dimensional records are not checked", vec![self.expr(start, record)])
+        E::Record(RecordDecl { eta: true, attributes, ends, fields }.into())
     }
 
     fn calc(&mut self) -> E {

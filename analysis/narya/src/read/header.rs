@@ -1,7 +1,7 @@
 //! What a command does to the scope. Reading this needs no notation.
 
 use lacuna_base::Db;
-use lacuna_syntax::narya::{NaryaKind as K, spelling, token_at};
+use lacuna_syntax::narya::{NaryaKind as K, segments, spelling, token_at};
 use smol_str::SmolStr;
 
 use super::Reader;
@@ -75,6 +75,9 @@ pub(crate) fn header(db: &dyn Db, id: CommandId) -> (Header, Vec<Problem>) {
         "end" => Header::End,
         "section" => {
             let name = r.label(K::Name, "the section's name").name;
+            if segments(&name).any(|piece| piece == "notations") {
+                r.fail(Span::token(1), "invalid-name", "no part of a section's name can be `notations`");
+            }
             r.expect("≔");
             Header::Section(name)
         }

@@ -27,28 +27,17 @@ struct Reader<'t> {
     at: usize,
     depth: u32,
     notations: &'t [Arc<Notation>],
-    direction: &'t str,
     failed: bool,
-    modal: bool,
     problems: Vec<Problem>,
 }
 
 impl<'t> Reader<'t> {
     fn new(tokens: &'t [Token], at: usize) -> Self {
-        Reader {
-            tokens,
-            at,
-            depth: 0,
-            notations: &[],
-            direction: "",
-            failed: false,
-            modal: false,
-            problems: Vec::new(),
-        }
+        Reader { tokens, at, depth: 0, notations: &[], failed: false, problems: Vec::new() }
     }
 
-    fn with_notations(self, scope: Scope<'t>, flags: &'t Flags) -> Self {
-        Reader { notations: scope.notations(), direction: &flags.direction, ..self }
+    fn with_notations(self, scope: Scope<'t>) -> Self {
+        Reader { notations: scope.notations(), ..self }
     }
 
     fn nth(&self, n: usize) -> (K, &'t str) {
@@ -150,7 +139,7 @@ impl<'t> Reader<'t> {
             self.expected("the end of the axiom");
         }
         self.at += 1;
-        self.attributes(&["nonparametric"]);
+        let nonparametric = self.attributes(&["nonparametric"]).nonparametric;
         let label = self.label(K::Name, "a name");
         if segments(&label.name).any(|piece| !piece.is_empty() && piece.bytes().all(|byte| byte.is_ascii_digit())) {
             self.fail(label.span(), "invalid-name", "no part of a name can be digits alone");
@@ -162,10 +151,10 @@ impl<'t> Reader<'t> {
             (true, Some(_)) => self.finish(),
             (false, _) => self.expect("≔"),
         }
-        let heading = Heading { label, params, ty, broken: self.failed || self.modal };
+        let heading = Heading { label, params, ty, nonparametric, broken: self.failed };
         let body = (!is_axiom).then(|| self.inner(&[]));
         self.finish();
-        Definition { heading, body, broken: self.failed || self.modal }
+        Definition { heading, body, broken: self.failed }
     }
 }
 
@@ -181,19 +170,19 @@ pub(crate) struct Lowered {
 
 #[salsa::tracked(returns(ref))]
 pub(crate) fn lowered(db: &dyn Db, id: CommandId) -> Lowered {
-    let (source, flags) = (tokens(db, id), flags(db, id.file(db)));
+    let (source, flags) = (tokens(db, id), flags(db, id.options(db)));
     let keyword = source.tokens.first().map_or("", |token| &token.text);
     if !matches!(keyword, "def" | "axiom" | "echo" | "synth") {
         return Lowered::default();
     }
     let scope = Scope::of(db, id);
-    let (mut problems, mut failed, mut modal) = (Vec::new(), false, flags.modal);
+    let (mut problems, mut failed) = (Vec::new(), false);
     let mut done = |reader: Reader| {
-        (failed, modal) = (failed || reader.failed, modal || reader.modal);
+        failed |= reader.failed;
         problems.extend(reader.problems);
     };
     let mut command = if source.definitions.is_empty() {
-        let mut reader = Reader::new(&source.tokens, 1).with_notations(scope, flags);
+        let mut reader = Reader::new(&source.tokens, 1).with_notations(scope);
         let term = reader.inner(&[]);
         reader.finish();
         done(reader);
@@ -201,7 +190,7 @@ pub(crate) fn lowered(db: &dyn Db, id: CommandId) -> Lowered {
     } else {
         let ends = source.definitions[1..].iter().map(|end| *end as usize).chain([source.tokens.len()]);
         let definitions = source.definitions.iter().zip(ends).map(|(start, end)| {
-            let mut reader = Reader::new(&source.tokens[..end], *start as usize).with_notations(scope, flags);
+            let mut reader = Reader::new(&source.tokens[..end], *start as usize).with_notations(scope);
             let definition = reader.definition(*start == 0);
             done(reader);
             definition
@@ -220,8 +209,7 @@ pub(crate) fn lowered(db: &dyn Db, id: CommandId) -> Lowered {
             Some("it may need a name or notation from a command that failed")
         }
         _ if failed => Some("it has a syntax error"),
-        _ if modal => Some("modal type theory is not checked"),
-        _ => None,
+        _ => flags.excuse,
     };
     let holes = (0..).zip(&source.tokens).filter(|(_, token)| token.kind == K::Hole).map(|(at, _)| at).collect();
     Lowered { command, problems, names: resolver.names, holes, excuse }
@@ -244,14 +232,14 @@ const DRAFT_START: usize = 1 << 30;
 /// Reads a term that is in no file. It sees `locals`, innermost last, and then all that `scope` has.
 pub(crate) fn draft(text: &str, scope: Scope, flags: &Flags, locals: Vec<Label>) -> Result<Expr, String> {
     let tokens = lex(text);
-    let mut reader = Reader::new(&tokens, 0).with_notations(scope, flags);
+    let mut reader = Reader::new(&tokens, 0).with_notations(scope);
     let mut term = reader.inner(&[]);
     reader.finish();
     let mut resolver = Resolver::new(scope, flags);
     resolver.draft(locals, DRAFT_START as u32, &mut term);
     match reader.problems.into_iter().chain(resolver.problems).next() {
         Some(problem) => Err(problem.message),
-        None if reader.failed || reader.modal => Err(format!("cannot read `{text}`")),
+        None if reader.failed => Err(format!("cannot read `{text}`")),
         None => Ok(term),
     }
 }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use lacuna_base::codes;
-use lacuna_core::GlobalId;
 use lacuna_syntax::narya::segments;
 use smol_str::SmolStr;
 
@@ -11,6 +10,8 @@ use crate::ast::{Binder, Binding, Branch, Command, Expr, ExprKind as E, FieldDec
 use crate::flags::Flags;
 use crate::scope::Scope;
 use crate::source::CommandId;
+use crate::theory::builtins::{GLUE, IS_BISIM};
+use crate::theory::term::GlobalId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
@@ -27,6 +28,11 @@ pub(crate) struct Names {
     pub variables: Vec<(Label, u32)>,
     pub constructors: Vec<Label>,
     pub fields: Vec<Label>,
+}
+
+/// Without the suffix of a higher field.
+fn field_name(written: &str) -> SmolStr {
+    segments(written).next().unwrap_or("").into()
 }
 
 pub(super) struct Resolver<'db> {
@@ -60,6 +66,13 @@ impl<'db> Resolver<'db> {
         };
         for (index, definition) in (0..).zip(definitions.iter_mut()) {
             let heading = &mut definition.heading;
+            if self.flags.modes.mode_names.contains(&heading.label.name) && self.flags.excuse.is_none() {
+                self.problems.push(Problem::new(
+                    heading.label.span(),
+                    "invalid-name",
+                    "this is the name of a universe",
+                ));
+            }
             self.binders(&mut heading.params);
             heading.ty.iter_mut().for_each(|ty| self.expr(ty));
             self.leave(0, definition.body.as_ref().or(heading.ty.as_ref()).map_or(u32::MAX, |it| it.span.end));
@@ -109,19 +122,21 @@ impl<'db> Resolver<'db> {
             self.names.uses.push((span.start, Target::Local(binder)));
             return if face.is_empty() { E::Local(binder) } else { E::Face(binder, face.into()) };
         }
+        if let Some(mode) = self.flags.modes.mode_names.iter().position(|it| it == name) {
+            return E::Universe(mode as u8);
+        }
         if let Some(id) = self.own.iter().rfind(|it| it.0 == *name).map(|it| it.1).or_else(|| self.scope.constant(name))
         {
             self.names.uses.push((span.start, Target::Global(id)));
             return E::Global(id);
         }
-        let unsupported = |reason| E::Unsupported(reason, Vec::new());
         match name.as_str() {
-            "Type" => E::Universe,
-            _ if self.flags.reflexivity.contains(name) => E::Refl,
-            "sym" => unsupported("higher dimensions are not checked"),
-            "glue" | "isBisim" if !self.flags.parametric => unsupported("glue types are not checked"),
+            _ if self.flags.reflexivity.contains(name) => E::Degeneracy(SmolStr::from_iter([self.flags.direction])),
+            "sym" => E::Degeneracy("21".into()),
+            "glue" if !self.flags.parametric => E::Global(GLUE),
+            "isBisim" if !self.flags.parametric => E::Global(IS_BISIM),
             // It may be the universe of a mode.
-            _ if self.flags.modal => unsupported("modal type theory is not checked"),
+            _ if self.flags.excuse.is_some() => E::Error,
             _ => {
                 self.problems.push(Problem::new(span, codes::NOT_IN_SCOPE, format!("`{name}` is not in scope")));
                 E::Error
@@ -135,12 +150,12 @@ impl<'db> Resolver<'db> {
             E::Name(name) => expr.kind = self.name(name, span),
             E::Global(id) => self.names.uses.push((span.start, Target::Global(*id))),
             E::Constructor(name) => self.names.uses.push((span.start, Target::Constructor(name.clone()))),
-            E::Field(name) => self.names.uses.push((span.start, Target::Field(name.clone()))),
-            E::Parenthesized(inner) | E::Braced(inner) => self.expr(inner),
-            E::Unsupported(_, parts) => parts.iter_mut().for_each(|part| self.expr(part)),
+            E::Field(name) => self.names.uses.push((span.start, Target::Field(field_name(name)))),
+            E::Parenthesized(inner) | E::Braced(inner) | E::Modal(_, inner) => self.expr(inner),
+            E::Fragments(parts) => parts.iter_mut().for_each(|part| self.expr(part)),
             E::Apply(head, arguments) => [&mut **head].into_iter().chain(arguments).for_each(|it| self.expr(it)),
             E::Ascribe(term, ty) => [term, ty].into_iter().for_each(|it| self.expr(it)),
-            E::Lambda(binders, _, body) | E::Pi(binders, body) => {
+            E::Lambda(binders, _, body) | E::Pi(binders, body) | E::HigherPi(_, binders, body) => {
                 self.binders(binders);
                 self.expr(body);
             }
@@ -161,7 +176,7 @@ impl<'db> Resolver<'db> {
                 self.distinct(components.iter().filter_map(|it| it.0.as_ref()), "duplicate-field", "field");
                 components.iter_mut().for_each(|(label, term)| self.component(label.as_ref(), term));
             }
-            E::Comatch(methods) => {
+            E::Comatch(methods, _) => {
                 self.distinct(methods.iter().map(|it| &it.0), "duplicate-field", "method");
                 methods.iter_mut().for_each(|(label, term)| self.component(Some(label), term));
             }
@@ -169,7 +184,7 @@ impl<'db> Resolver<'db> {
                 it.subjects.iter_mut().chain(&mut it.motive).for_each(|term| self.expr(term));
                 it.branches.iter_mut().for_each(|branch| self.branch(branch));
             }
-            E::Data(constructors) => {
+            E::Data(_, constructors) => {
                 self.distinct(constructors.iter().map(|it| &it.label), "duplicate-constructor", "constructor");
                 for constructor in constructors {
                     self.names.constructors.push(constructor.label.clone());
@@ -179,7 +194,10 @@ impl<'db> Resolver<'db> {
                     self.leave(depth, last.map_or(span.end, |ty| ty.span.end));
                 }
             }
-            E::Record(_, fields) => self.fields(fields),
+            E::Record(record) => {
+                record.ends.iter_mut().for_each(|end| self.bind(end));
+                self.fields(&mut record.fields);
+            }
             E::Calc(first, steps) => {
                 self.expr(first);
                 steps
@@ -187,26 +205,26 @@ impl<'db> Resolver<'db> {
                     .flat_map(|(term, reason)| [term].into_iter().chain(reason))
                     .for_each(|it| self.expr(it));
             }
-            E::Local(_) | E::Face(..) | E::Universe | E::Refl | E::Number(_) | E::Hole => {}
+            E::Local(_) | E::Face(..) | E::Universe(_) | E::Degeneracy(_) | E::Key(_) | E::Number(_) | E::Hole => {}
             E::Placeholder | E::Dot | E::Error => {}
         }
         self.leave(depth, span.end);
     }
 
     fn component(&mut self, label: Option<&Label>, term: &mut Expr) {
-        self.names.uses.extend(label.map(|label| (label.at, Target::Field(label.name.clone()))));
+        self.names.uses.extend(label.map(|label| (label.at, Target::Field(field_name(&label.name)))));
         self.expr(term);
     }
 
     fn fields(&mut self, fields: &mut [FieldDecl]) {
         // A higher field `.root.e` cannot share its name with an ordinary one.
-        let base = |label: &Label| Label { at: label.at, name: segments(&label.name).next().unwrap_or("").into() };
+        let base = |label: &Label| Label { at: label.at, name: field_name(&label.name) };
         let labels: Vec<_> = fields.iter().map(|field| base(&field.label)).collect();
         self.distinct(labels.iter(), "duplicate-field", "field");
         self.names.fields.extend(labels);
         for field in fields {
             let depth = self.locals.len();
-            field.this.iter_mut().for_each(|this| self.bind(this));
+            self.binders(field.this.as_mut_slice());
             self.expr(&mut field.ty);
             self.leave(depth, field.ty.span.end);
             if field.this.is_none() {

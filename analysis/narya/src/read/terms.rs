@@ -6,14 +6,12 @@ use lacuna_syntax::narya::NaryaKind as K;
 
 use super::Reader;
 use crate::ast::{Binder, Expr, ExprKind as E, Label, Span};
-use crate::notation::{Head, Interval, Notation, Part, Tightness};
+use crate::notation::{Head, Interval, Notation, Part, Tightness, superscript_letters};
 
 /// The tokens that end the place where a term stands.
 pub(super) type Stops<'s> = &'s [&'s str];
 /// A term, and the tightness of the notation that is open at its right end.
 type Operand = (Expr, Tightness);
-
-const HIGHER: &str = "higher dimensions are not checked";
 
 impl<'t> Reader<'t> {
     pub(super) fn expr(&self, start: u32, kind: E) -> Expr {
@@ -77,7 +75,8 @@ impl<'t> Reader<'t> {
         while self.at_operand() && !stops.contains(&self.text()) && self.infix_tightness().is_none() {
             let at = self.here();
             if self.kind() == K::Key {
-                (self.at, self.modal) = (self.at + 1, true);
+                let name = self.label(K::Key, "a key").name;
+                arguments.push(self.expr(at, E::Key(name.trim_start_matches('#').into())));
             } else if self.kind() == K::Field {
                 let name = self.label(K::Field, "a field").name;
                 arguments.push(self.expr(at, E::Field(name)));
@@ -105,7 +104,7 @@ impl<'t> Reader<'t> {
     }
 
     fn superscripts(&mut self, (term, edge): Operand) -> Operand {
-        let (start, mut letters) = (term.span.start, Vec::new());
+        let (start, mut letters) = (term.span.start, Vec::<String>::new());
         loop {
             // The older `^(e)`, unless `^` is a notation.
             if self.text() == "^" && self.nth(1).1 == "(" && !self.is_symbol("^") {
@@ -120,13 +119,15 @@ impl<'t> Reader<'t> {
                 break;
             }
         }
-        let refl = Expr { span: Span::token(self.here().saturating_sub(1)), kind: E::Refl };
-        let kind = match &letters[..] {
-            [] => return (term, edge),
-            [letter] if letter == self.direction => E::Apply(refl.into(), vec![term]),
-            _ => E::Unsupported(HIGHER, vec![term]),
+        let span = Span::token(self.here().saturating_sub(1));
+        if letters.len() > super::MAX_DEPTH as usize {
+            self.fail(span, lacuna_base::codes::UNCHECKED, lacuna_syntax::TOO_DEEP);
+            return (term, edge);
+        }
+        let act = |term, letters: String| {
+            self.expr(start, E::Apply(Expr { span, kind: E::Degeneracy(letters.into()) }.into(), vec![term]))
         };
-        (self.expr(start, kind), edge)
+        (letters.into_iter().fold(term, act), edge)
     }
 
     fn infix(&mut self, (left, edge): Operand, stops: Stops) -> Operand {
@@ -136,12 +137,14 @@ impl<'t> Reader<'t> {
         let (start, symbol) = (left.span.start, self.text());
         let Some(tightness) = self.infix_tightness() else { return (left, edge) };
         self.require_tighter(edge, Interval { least: tightness, inclusive: false }, self.here());
-        let is_higher = symbol == "⇒" || (symbol == "→" && self.nth(1).0 == K::Superscript);
-        match symbol {
-            ":" | ":|" => self.colon(),
-            _ => self.at += 1 + usize::from(is_higher && symbol == "→"),
-        }
-        let right = Box::new(self.term(Interval::from(tightness), stops));
+        let letters = (symbol == "→" && self.nth(1).0 == K::Superscript).then(|| plain_letters(self.nth(1).1).into());
+        let right = Box::new(match symbol {
+            ":" | ":|" => self.annotation(Interval::from(tightness), stops),
+            _ => {
+                self.at += 1 + usize::from(letters.is_some());
+                self.term(Interval::from(tightness), stops)
+            }
+        });
         let kind = match symbol {
             ":" | ":|" => E::Ascribe(left.into(), right),
             "↦" | "⤇" => E::Lambda(self.abstracted(&left), symbol == "⤇", right),
@@ -151,11 +154,10 @@ impl<'t> Reader<'t> {
                     vec![Binder { label, ty: Some(Arc::new(left)), implicit: false, repeats: false }]
                 });
                 binders.iter().for_each(|binder| self.require_atomic(&binder.label));
-                match E::Pi(binders, right) {
-                    pi if is_higher => {
-                        E::Unsupported("higher function types are not checked", vec![self.expr(start, pi)])
-                    }
-                    pi => pi,
+                if symbol == "⇒" || letters.is_some() {
+                    E::HigherPi(letters, binders, right)
+                } else {
+                    E::Pi(binders, right)
                 }
             }
         };
@@ -192,7 +194,7 @@ impl<'t> Reader<'t> {
                 if !next.contains(&self.text()) {
                     self.expected(&format!("`{}`", next.first().copied().or(wanted).unwrap_or("")));
                     terms.extend(left.map(|it| it.0));
-                    return (self.expr(start, E::Unsupported("it has a syntax error", terms)), Tightness::ATOM);
+                    return (self.expr(start, E::Fragments(terms)), Tightness::ATOM);
                 }
             }
             candidates.retain(|it| symbol_at(it, step) == Some(self.text()));
@@ -233,7 +235,7 @@ impl<'t> Reader<'t> {
             match (variable(inner), group(piece)) {
                 (Some(label), _) => binders.push(Binder { label, ty: None, implicit, repeats: false }),
                 (None, Some(group)) => binders.extend(group),
-                (None, None) if piece.kind == E::Dot => self.modal = true,
+                (None, None) if piece.kind == E::Dot => {}
                 (None, None) => {
                     self.fail(piece.span, "invalid-variable", "only variables can stand on the left of `↦`")
                 }
@@ -245,7 +247,7 @@ impl<'t> Reader<'t> {
 }
 
 fn plain_letters(superscript: &str) -> String {
-    let plain = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖ𐞥ʳˢᵗᵘᵛʷˣʸᶻ".chars().zip('a'..='z');
+    let plain = superscript_letters();
     let inside = superscript.trim_matches(['⁽', '⁾', '^', '(', ')']).chars();
     inside.map(|c| plain.clone().find(|(raised, _)| *raised == c).map_or(c, |(_, letter)| letter)).collect()
 }

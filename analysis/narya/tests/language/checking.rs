@@ -59,7 +59,25 @@ fn identity_in_dimension_one() {
 }
 
 #[test]
-fn transport_is_unchecked_and_not_wrong() {
-    let source = "def t (X Y : Type) (e : Id Type X Y) (x : X) : Y ≔ e .trr x";
-    assert!(crate::fixture(source).findings(&lacuna_narya::Narya).starts_with("unchecked"));
+fn opacity_decides_whether_a_record_prints_as_a_tuple() {
+    let printed = |attribute: &str, expected: &str| {
+        let source =
+            format!("def P : Type ≔ sig {attribute} ( l : A, r : A )\naxiom p : P\ndef q : P ≔ (a, b)\necho p\necho q");
+        prints(&source, expected);
+    };
+    printed("", "p : P; q : P");
+    printed("#(transparent)", "(l ≔ p .l, r ≔ p .r) : P; (l ≔ a, r ≔ b) : P");
+    printed("#(translucent positional)", "p : P; (a, b) : P");
+}
+
+#[test]
+fn a_tuple_computes_in_its_later_fields_under_any_match() {
+    let pointed = "def P : Type ≔ sig ( X : Type, x : X )\n";
+    check(&format!("{pointed}def p (h : A → N) : P ≔ match h a [ zero. ↦ (A, a) | suc. n ↦ (N, n) ]"), "");
+}
+
+#[test]
+fn reserved_names() {
+    check("axiom Type : Type", "invalid-name Type");
+    check("section my.notations ≔\nend", "invalid-name my.notations");
 }

@@ -52,3 +52,44 @@ fn an_import_that_nothing_names_can_go() {
     let removals: Vec<_> = Narya.unused_imports(&it.db, it.file).into_iter().map(|it| it.removal).collect();
     assert_eq!(lacuna_base::apply_edits(it.text(), &removals), "import \"b\"\necho B");
 }
+
+#[test]
+fn the_actions_in_higher_dimensions() {
+    let cong = "def k (p : Id A a b) : Id A (f a) (f b) ≔";
+    act(Give, &format!("{cong} refl f $0¿ p ʔ"), "refl f p");
+    act(Give, &format!("{cong} refl f $0¿ a ʔ"), "this has the type `A`, but `Id A ? ?` is expected");
+    act(Refine, &format!("{cong} $0¿ refl f ʔ"), "refl f ?");
+    act(Solve, "def k (h : A → A) (p : Id A a b) : Id A (h a) (h b) ≔ $0?", "refl h p");
+    act(Solve, "def k (X Y : Type) (e : Id Type X Y) (x : X) : Y ≔ $0?", "e .trr x");
+    act(Intro, "def k : Id (A → A) f f ≔ $0?", "𝑥 ⤇ ?");
+    act(Intro, "def R : Type ≔ codata [ x .r.e : A ]\ndef k (s : R) : Id R s s ≔ $0?", "[\n| .r.e ↦ ?\n| .r.1 ↦ ? ]");
+    act(Split, "def k (m n : N) (p : Id N m n) : A ≔ $0¿ p ʔ", "match p [\n| zero. ⤇ ?\n| suc. n′ ⤇ ? ]");
+}
+
+/// The only goal: its type, its context and its boundary.
+fn goal(source: &str) -> String {
+    let it = fixture(source);
+    let [goal] = &Narya.goals(&it.db, it.file)[..] else { panic!("not one goal in {source}") };
+    let note = |note: &Option<String>| note.as_ref().map_or(String::new(), |note| format!(" ({note})"));
+    let context = goal.context.iter().map(|it| format!("{} : {}{}", it.name, it.ty, note(&it.note)));
+    let boundary = goal.boundary.iter().map(|it| format!("{} ⊢ {}", it.face, it.term));
+    goal.ty.iter().cloned().chain(context).chain(boundary).collect::<Vec<_>>().join("; ")
+}
+
+#[test]
+fn higher_goals_show_their_cubes_and_boundaries() {
+    assert_eq!(
+        goal("def k : Id (A → A) f f ≔ x ⤇ ?"),
+        "Id A (f x.0) (f x.1); x.0 : A; x.1 : A; x.2 : Id A x.0 x.1; .0 ⊢ f x.0; .1 ⊢ f x.1"
+    );
+    assert_eq!(
+        goal("axiom p : Id A a b\ndef k : Id (Id A) p p (refl a) (refl b) ≔ ?"),
+        "A⁽ᵉᵉ⁾ p p (refl a) (refl b); .02 ⊢ p; .12 ⊢ p; .20 ⊢ refl a; .21 ⊢ refl b"
+    );
+    assert_eq!(goal("axiom P : A → Type\naxiom p : Id A a b\ndef k : P b ≔ refl P p .trr ?"), "P a");
+    assert_eq!(goal("def k : Id A (f a) (f b) ≔ refl f ?"), "Id A ? ?");
+    assert_eq!(
+        goal(&crate::under("-spatial", "def F (X :♭| Type) : Type ≔ (_ :♯| ?) → X")),
+        "Type; X : Type (modality ♭, locked by ♯)"
+    );
+}

@@ -1,9 +1,13 @@
 //! Source text in; output, diagnostics, goals and edits out.
 
 mod checking;
+mod dimensions;
 mod editing;
+mod modalities;
 mod names;
 mod notations;
+mod parametricity;
+mod transport;
 
 use lacuna_base::{Fixture, Language};
 use lacuna_narya::Narya;
@@ -14,6 +18,17 @@ const BASE: &str = "def N : Type ≔ data [ zero. | suc. (n : N) ]\n\
 /// The source after [`BASE`], unless it names its own files.
 fn fixture(source: &str) -> Fixture {
     Fixture::new("main.ny", &if source.starts_with("//-") { source.to_owned() } else { format!("{BASE}{source}") })
+}
+
+/// The comment that gives a file these flags.
+fn flag_line(flags: &str) -> String {
+    let quoted: Vec<_> = flags.split(' ').map(|flag| format!("\"{flag}\"")).collect();
+    format!("{{` -*- narya-prog-args: ({}) -*- `}}\n", quoted.join(" "))
+}
+
+/// A file of its own, without [`BASE`].
+fn under(flags: &str, source: &str) -> String {
+    format!("//- /main.ny\n{}{source}", flag_line(flags))
 }
 
 #[track_caller]
