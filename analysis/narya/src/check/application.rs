@@ -51,6 +51,9 @@ impl<'a> Checker<'a> {
         while let Some((next, _)) = arguments.last()
             && let Some(so_far) = subject.take()
         {
+            if matches!(next.kind, E::Field(_) | E::Dot) {
+                self.subjects.push((next.span.start, so_far.ty));
+            }
             subject = match &next.kind {
                 E::Field(name) => {
                     let span = next.span;
@@ -195,7 +198,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A cube in `domain` with whatever boundary.
-    pub fn any_cube(
+    pub(super) fn any_cube(
         &mut self,
         frame: Frame<'a>,
         expr: &Expr,

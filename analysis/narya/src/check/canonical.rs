@@ -6,9 +6,9 @@ use super::case_tree::Node;
 use super::fields::split_suffix;
 use super::{Checker, Frame};
 use crate::ast::{Attributes, ConstructorDecl, ExprKind as E, FieldDecl, Label, RecordDecl, Span};
-use crate::theory::convert::RESTS_ON_UNKNOWN;
+use crate::theory::convert::{NAMES_ITSELF, RESTS_ON_UNKNOWN};
 use crate::theory::cube::{Dim, Dims, MOST_DIMENSIONS, TOO_MANY_DIMENSIONS};
-use crate::theory::term::{Abstraction, Constructor, Data, Field, Record, Term, Tree};
+use crate::theory::term::{Abstraction, Constructor, Data, Field, Record, STAND_IN, Term, Tree};
 use crate::theory::value::{Val, Value};
 
 impl<'a> Checker<'a> {
@@ -100,6 +100,8 @@ impl<'a> Checker<'a> {
             )?
         {
             return Some(data.indices);
+        } else if self.m.is_headed_by(this, STAND_IN) {
+            return self.leave_unchecked(span, NAMES_ITSELF);
         }
         self.refuse(span, "constructor-type", "a constructor's type must end in its datatype, with the same parameters")
     }

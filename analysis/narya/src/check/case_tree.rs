@@ -6,8 +6,8 @@ use smol_str::SmolStr;
 
 use super::function::Introduced;
 use super::{Checker, Frame};
-use crate::ast::{Binding, Expr, ExprKind as E};
-use crate::theory::term::{GlobalId, Instance, Kind, Term, Tree};
+use crate::ast::{Binding, Expr, ExprKind as E, Span};
+use crate::theory::term::{GlobalId, Instance, Kind, STAND_IN, TUPLE, Term, Tree};
 use crate::theory::value::Val;
 
 /// A place in a case tree.
@@ -106,7 +106,7 @@ impl<'a> Checker<'a> {
     pub(super) fn lift_case_tree(&mut self, frame: Frame<'a>, expr: &Expr, ty: Val<'a>) -> Term {
         let name = match expr.kind {
             E::Data(..) | E::Record(_) => "_type",
-            E::Tuple(_) => "_tuple",
+            E::Tuple(_) => TUPLE,
             _ => "_match",
         };
         self.lift_tree(frame, name, ty, |checker, node| checker.tree(frame, node, expr, ty)).0
@@ -143,7 +143,7 @@ impl<'a> Checker<'a> {
             }),
             // These refer to themselves, so they are checked under a name that does compute.
             E::Tuple(_) | E::Comatch(..) | E::Data(..) | E::Record(_) if !node.computes => {
-                Some(self.lift_tree(frame, "_self", ty, |checker, node| checker.tree(frame, node, expr, ty)).1)
+                Some(self.lift_tree(frame, STAND_IN, ty, |checker, node| checker.tree(frame, node, expr, ty)).1)
             }
             E::Tuple(components) => {
                 let given = components.iter().map(|(label, it)| (label.as_ref(), it)).collect();
@@ -154,11 +154,7 @@ impl<'a> Checker<'a> {
                 let given = methods.iter().map(|(label, it)| (Some(label), it)).collect();
                 self.clauses(frame, expr, false, given, ty).map(|(it, all)| {
                     if let Some(at) = cube.filter(|_| it.dims.is_empty()) {
-                        self.error(
-                            crate::ast::Span::token(at),
-                            "implicitness",
-                            "this comatch is an ordinary one: it takes `↦`",
-                        );
+                        self.error(Span::token(at), "implicitness", "this comatch is an ordinary one: it takes `↦`");
                     }
                     self.cosplit(frame, node, it.dims.len(), all, ty)
                 })

@@ -6,7 +6,7 @@ use crate::ast::{Expr, ExprKind as E, Span};
 use crate::theory::convert::RESTS_ON_UNKNOWN;
 use crate::theory::cube::{Dim, Dims, MOST_DIMENSIONS, TOO_MANY_DIMENSIONS};
 use crate::theory::term::{Place, Term};
-use crate::theory::value::Val;
+use crate::theory::value::{Val, Value};
 
 /// How the outer dimensions of a cube become those of another.
 pub(super) struct Degeneracy {
@@ -88,12 +88,7 @@ impl<'a> Checker<'a> {
         };
         let ends = vec![Some(0); added.len()];
         let [inner, value] = [inner, m.at_all(m.some(ty), &it.dims)].map(|it| m.restrict(it, &added, &ends));
-        if m.arity == 0
-            && m.contains(
-                inner,
-                &|form| matches!(form, crate::theory::value::Value::At(_, dim) if dim.as_end().is_some()),
-            )
-        {
+        if m.arity == 0 && m.contains(inner, &|form| matches!(form, Value::At(_, dim) if dim.as_end().is_some())) {
             return self.leave_unchecked(it.span, "in arity zero, this type does not show the argument's");
         }
         let is_shown = !added.is_empty() && m.arity > 0;

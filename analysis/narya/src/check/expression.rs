@@ -4,8 +4,9 @@ use super::function::{Introduced, abstracted};
 use super::{Checker, Frame, Typed};
 use crate::ast::{Binding, Expr, ExprKind as E, Label, Span};
 use crate::theory::convert::RESTS_ON_UNKNOWN;
-use crate::theory::term::{GlobalId, Kind, Term, Tree};
-use crate::theory::value::Val;
+use crate::theory::cube::support_of;
+use crate::theory::term::{GlobalId, HOLE, Kind, Term, Tree};
+use crate::theory::value::{Val, Value};
 
 fn with_lets(values: Vec<Term>, body: Term) -> Term {
     values.into_iter().rfold(body, |body, value| Term::new(Kind::Let(value, body)))
@@ -155,11 +156,28 @@ impl<'a> Checker<'a> {
 
     /// A hole is a constant that may yet be defined as anything.
     pub(super) fn hole(&mut self, frame: Frame<'a>, span: Span, ty: Val<'a>) -> Term {
+        if let Some((_, text)) = self.filling.take_if(|it| it.0 == span.start)
+            && let Ok(expr) = self.read(frame, &text)
+        {
+            let term = self.check_in_hole(frame, &expr, ty);
+            self.filling = Some((span.start, text));
+            return term;
+        }
         self.holes.retain(|site| site.at != span.start);
         self.holes.push(self.site(span.start, frame, ty));
-        let (id, term) = self.lift(frame, "?", ty);
+        let (id, term) = self.lift(frame, HOLE, ty);
         self.define(id, Tree::Unknown);
         term
+    }
+
+    /// As the argument of a higher function, the term may have any boundary.
+    pub fn check_in_hole(&mut self, frame: Frame<'a>, expr: &Expr, ty: Val<'a>) -> Term {
+        let (mut dims, mut inner) = (Vec::new(), ty);
+        while let (Value::Path(line, []), 1..) = (inner.value, self.m.arity) {
+            dims.push(self.m.fresh(support_of(&dims)));
+            inner = self.m.at(line, dims[dims.len() - 1]);
+        }
+        if dims.is_empty() { self.check(frame, expr, ty) } else { self.any_cube(frame, expr, None, &dims, inner) }
     }
 
     /// Returns the value of each new variable.
@@ -261,7 +279,8 @@ impl<'a> Checker<'a> {
         arguments: &[&Expr],
         mut ty: Val<'a>,
     ) -> Term {
-        let variable = Label { at: self.next_number(), name: "_".into() };
+        let name = self.printer(frame).unused_name("_", self.function_type(ty).map(|it| it.1));
+        let variable = Label { at: self.next_number(), name };
         let Some(taken @ Introduced { local, .. }) = self.introduce(&mut frame, &variable, &mut ty) else {
             return self.give_up(span, RESTS_ON_UNKNOWN);
         };

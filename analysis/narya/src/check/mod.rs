@@ -58,6 +58,10 @@ pub(crate) struct Checker<'a> {
     pub binders: Vec<Site<'a>>,
     /// Where the constructor or field that each label turned out to mean is declared.
     pub labels: Vec<(u32, GlobalId)>,
+    /// The type of what stands before each field or lone period.
+    pub subjects: Vec<(u32, Val<'a>)>,
+    /// A hole, and a text to check in its place.
+    pub filling: Option<(u32, String)>,
     open: Vec<OpenDefinition>,
     next_number: u32,
     /// Where the command takes a degeneracy of itself, which a nonparametric one may not.
@@ -66,7 +70,8 @@ pub(crate) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(m: &'a Machine<'a>, library: &'a Library<'a>) -> Self {
-        let (problems, excuse, tolerance, holes, binders, labels, open, own_degeneracy) = Default::default();
+        let (problems, excuse, tolerance, holes, binders, labels, subjects, filling, open, own_degeneracy) =
+            Default::default();
         let (flags, next_number) = (library.flags, FIRST_LIFTED);
         Checker {
             m,
@@ -78,6 +83,8 @@ impl<'a> Checker<'a> {
             holes,
             binders,
             labels,
+            subjects,
+            filling,
             open,
             next_number,
             own_degeneracy,

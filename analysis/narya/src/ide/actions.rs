@@ -4,14 +4,16 @@ use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextEdit};
 use lacuna_syntax::narya::NaryaKind as K;
 
 use super::typed::Hole;
-use crate::ast::ExprKind as E;
+use crate::ast::{ExprKind as E, Problem};
 use crate::check::context::digits;
+use crate::check::query::{checked, with_checker};
 use crate::check::{Checker, Site};
+use crate::read::lowered;
 use crate::source::{lex, tokens};
-use crate::theory::cube::{Dim, support_of};
+use crate::theory::cube::Dim;
 use crate::theory::modes::Cells;
 use crate::theory::term::Constructor;
-use crate::theory::value::{Val, Value};
+use crate::theory::value::Val;
 
 const MOST_ARGUMENTS: usize = 16;
 
@@ -79,7 +81,7 @@ impl<'a> Checker<'a> {
                 found.push((kind, title.to_owned(), write()));
             }
         };
-        propose(ActionKind::Give, "Give", &mut || draft.map_or_else(no_draft, |draft| self.fits(site, draft.into())));
+        propose(ActionKind::Give, "Give", &mut || draft.map_or_else(no_draft, |draft| self.fills(site, draft.into())));
         propose(ActionKind::Refine, "Refine", &mut || draft.map_or_else(no_draft, |draft| self.refine(site, draft)));
         propose(ActionKind::Intro, "Introduce", &mut || self.introduction(site, indent));
         let variables =
@@ -116,18 +118,24 @@ impl<'a> Checker<'a> {
 
     pub(super) fn fits(&mut self, site: Site<'a>, text: String) -> Written {
         let expr = self.read(site.frame, &text)?;
-        // The argument of a higher function may have any boundary.
-        let (mut dims, mut inner) = (Vec::new(), site.ty);
-        while let (Value::Path(line, []), 1..) = (inner.value, self.m.arity) {
-            dims.push(self.m.fresh(support_of(&dims)));
-            inner = self.m.at(line, dims[dims.len() - 1]);
+        self.attempt(|checker| checker.check_in_hole(site.frame, &expr, site.ty)).map(|_| text)
+    }
+
+    /// Like `fits`, and the rest of the command must agree too: the hole may stand in the type of a later term.
+    pub(super) fn fills(&mut self, site: Site<'a>, text: String) -> Written {
+        let text = self.fits(site, text)?;
+        let (db, command) = (self.library.db, self.library.command);
+        let before = checked(db, command);
+        if before.excuse.is_none() {
+            return Ok(text);
         }
-        let has_no_boundary = !dims.is_empty();
-        let check = |checker: &mut Self| match has_no_boundary {
-            true => checker.any_cube(site.frame, &expr, None, &dims, inner),
-            false => checker.check(site.frame, &expr, site.ty),
-        };
-        self.attempt(check).map(|_| text)
+        let problem = with_checker(db, command, |checker| {
+            checker.filling = Some((site.at, text.clone()));
+            checker.command(lowered(db, command));
+            let is_old = |it: &Problem| before.problems.iter().any(|old| (old.span, old.code) == (it.span, it.code));
+            checker.problems.drain(..).find(|it| !is_old(it))
+        })?;
+        problem.map_or(Ok(text), |problem| Err(problem.message))
     }
 
     /// Like `fits`, for a term whose new holes leave some comparisons open.
@@ -147,7 +155,7 @@ impl<'a> Checker<'a> {
         ) || lex(draft).iter().all(|token| matches!(token.kind, K::Name | K::Constructor | K::Field))
             && self.read(site.frame, &format!("{draft} ?")).is_ok_and(|it| it.spine().0.span.start == 0);
         let head = if is_spine { draft.to_owned() } else { format!("({draft})") };
-        let reason = match self.fits(site, draft.into()) {
+        let reason = match self.fills(site, draft.into()) {
             Ok(text) => return Ok(text),
             Err(reason) => reason,
         };

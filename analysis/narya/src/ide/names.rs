@@ -1,7 +1,7 @@
 //! Where names are written, and what they lead to.
 
 use lacuna_base::{Db, File, Location, Occurrence, Role, ScopeEntry, SymbolKind, TextRange, TextSize};
-use lacuna_syntax::narya::{NaryaKind as K, segments};
+use lacuna_syntax::narya::{NaryaKind as K, is_name_char, segments};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
@@ -181,10 +181,30 @@ fn scope_at(db: &dyn Db, file: File, offset: TextSize) -> Option<(CommandId, Sco
     Some((id, Scope::of(db, id).after()))
 }
 
+/// What may follow the period of a field at this token: the fields of its subject, or else all that there are.
+fn fields(db: &dyn Db, id: CommandId, at: u32) -> Vec<ScopeEntry> {
+    let own = with_checker(db, id, |checker| {
+        checker.command(lowered(db, id));
+        checker.subjects.iter().find(|it| it.0 == at).map_or(Vec::new(), |it| checker.field_names(it.1))
+    });
+    let (kind, all) = (SymbolKind::Field, labels(db, id.file(db)));
+    let mut names: Vec<_> = own.unwrap_or_default().into_iter().map(SmolStr::from).collect();
+    if names.is_empty() {
+        names.extend(all.keys().filter(|it| it.0 == kind).map(|it| it.1.clone()));
+        names.sort();
+    }
+    let target = |name: &SmolStr| all.get(&(kind, name.clone())).filter(|all| all.len() == 1).map(|all| all[0]);
+    names.into_iter().map(|name| ScopeEntry { target: target(&name), name, kind }).collect()
+}
+
 pub(crate) fn scope(db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {
     let Some((id, scope)) = scope_at(db, file, offset) else { return Vec::new() };
     let (map, mut entries) = (SourceMap::new(db, id), Vec::new());
     let at = map.token_at(offset);
+    let word_start = file.text(db)[..offset.into()].trim_end_matches(is_name_char);
+    if word_start.strip_suffix('.').is_some_and(|before| !before.ends_with(|c| c == '.' || is_name_char(c))) {
+        return fields(db, id, map.token_at(TextSize::of(word_start) - TextSize::of('.')));
+    }
     let mut variables: Vec<_> =
         lowered(db, id).names.variables.iter().filter(|(label, end)| label.at < at && at < *end).collect();
     variables.sort_by_key(|(label, _)| std::cmp::Reverse(label.at));

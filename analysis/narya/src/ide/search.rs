@@ -20,13 +20,13 @@ impl Sketcher for Search<'_, '_> {
     const HOLE: &'static str = "?";
 
     fn accepts(&mut self, text: &str) -> bool {
-        self.checker.holes.clear();
-        self.checker.fits(self.site, text.into()).is_ok()
+        self.checker.fills(self.site, text.into()).is_ok()
     }
 
     fn steps(&mut self, sketch: &str) -> Vec<Step> {
         // A sketch whose holes leave a comparison open is not accepted, and yet is not wrong.
-        self.accepts(sketch);
+        self.checker.holes.clear();
+        self.checker.fits(self.site, sketch.into()).ok();
         let checker = &*self.checker;
         let first = checker.holes.iter().min_by_key(|hole| hole.at).filter(|_| checker.problems.is_empty());
         let candidates = first.map(|hole| checker.m.under(hole.refinements, || checker.candidates(*hole)));

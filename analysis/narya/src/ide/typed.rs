@@ -42,7 +42,6 @@ impl<'db> Hole<'db> {
             let site = *checker.holes.iter().find(|site| site.at == self.at)?;
             checker.m.restore(site.refinements);
             checker.m.refuel(PRINTING_FUEL);
-            checker.tolerance = 0;
             Some(work(checker, site))
         });
         visit.ok()?
@@ -128,7 +127,7 @@ impl<'a> Checker<'a> {
     /// The result of `work`, if all of it could be checked and is right.
     pub(crate) fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, String> {
         self.problems.clear();
-        self.excuse = None;
+        (self.excuse, self.tolerance) = (None, 0);
         let result = work(self);
         match (self.problems.first(), self.excuse) {
             (Some(problem), _) => Err(problem.message.clone()),
@@ -176,7 +175,6 @@ pub(crate) fn evaluate(
         with_checker(db, last, |checker| {
             checker.command(lowered(db, last));
             checker.m.refuel(10 * PRINTING_FUEL);
-            checker.tolerance = 0;
             let expr = checker.read(Frame::default(), text)?;
             let frame = checker.top_level(&[], &[&expr]);
             checker.answer(frame, text, wanted)

@@ -13,8 +13,8 @@ use crate::check::context::digits;
 use crate::check::library::Library;
 use crate::notation::{Head, Interval, Part, Tightness, superscript_letters};
 use crate::scope::Scope;
-use crate::theory::cube::{Dim, Dims, support_of};
-use crate::theory::term::{Hints, Opacity, Tree};
+use crate::theory::cube::{Dim, Dims, names_in, support_of};
+use crate::theory::term::{Hints, Opacity, TUPLE, Tree};
 use crate::theory::unfold::State;
 use crate::theory::value::{Machine, Val, Value, Var};
 
@@ -94,7 +94,7 @@ impl<'a> Printer<'a> {
 
     fn whole(&mut self, value: Val<'a>, normalises: bool) -> String {
         (self.normalises, self.parts) = (normalises, 0);
-        self.value(&crate::theory::cube::names_in(value.support), value).0
+        self.value(&names_in(value.support), value).0
     }
 
     /// For a variable of this type that has no name, or would like `wish`.
@@ -183,7 +183,9 @@ impl<'a> Printer<'a> {
         while let Value::Line(_, body) = inner.value {
             inner = self.reduced(body);
         }
-        if matches!(inner.value, Value::Con(..) | Value::Tuple(..) | Value::Lam(..)) || self.is_lifted_tuple(inner) {
+        if matches!(inner.value, Value::Con(..) | Value::Tuple(..) | Value::Lam(..))
+            || self.m.is_headed_by(inner, TUPLE)
+        {
             for face in self.m.faces(dims.len()).into_iter().filter(|face| face.iter().any(Option::is_some)) {
                 text += &format!("{{{}}} ", self.value(&[], self.m.face_at(value, dims, face)).0);
             }
@@ -216,22 +218,19 @@ impl<'a> Printer<'a> {
         atom(format!("({})", names.iter().zip(values).map(component).collect::<Vec<_>>().join(", ")))
     }
 
-    fn is_lifted_tuple(&self, value: Val<'a>) -> bool {
-        matches!(self.m.head(value).value, Value::Constant(id, _) if self.m.signature(id).is_some_and(|it| it.name == "_tuple"))
-    }
-
     /// A neutral element of a record type as a tuple, if the type's opacity asks for that or it was written as one.
     fn expanded(&mut self, dims: &[Dim], value: Val<'a>) -> Option<Doc> {
         let m = self.m;
-        let is_written = self.is_lifted_tuple(value);
+        let is_written = m.is_headed_by(value, TUPLE);
         let (own, ty) =
             m.open(m.type_of(value).filter(|_| self.normalises || is_written)?, value.support | support_of(dims));
         let (record, value, dims) = (m.record_type(ty)?, m.at_all(value, &own), with(dims, &own));
         let is_tuple = matches!(m.state(value), State::Tree(_, Tree::Fields(_), _) | State::Transport(_));
+        let is_glued = matches!(m.state(value), State::Transport(_)) && !record.intrinsic.is_empty();
         let expands = match record.decl.opacity {
             Opacity::Transparent => true,
             Opacity::Translucent => is_tuple,
-            Opacity::Opaque => is_tuple && is_written,
+            Opacity::Opaque => is_tuple && is_written || is_glued,
         };
         let rest = dims.strip_suffix(record.intrinsic).filter(|_| expands && record.decl.eta)?;
         let fields = record.decl.fields.iter().filter(|it| dims.is_empty() || !it.modality.is_discrete);

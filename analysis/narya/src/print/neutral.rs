@@ -7,7 +7,7 @@ use crate::check::FIRST_LIFTED;
 use crate::check::context::digits;
 use crate::notation::{Head, Interval};
 use crate::theory::cube::{Dim, Dims, support_of};
-use crate::theory::term::{GlobalId, Tree};
+use crate::theory::term::{GlobalId, HOLE, Tree};
 use crate::theory::unfold::State;
 use crate::theory::value::{Val, Value};
 
@@ -77,7 +77,10 @@ impl<'a> Printer<'a> {
         match value.value {
             Value::At(inner, dim) if dims.last() == Some(&dim) => self.spine(&dims[..dims.len() - 1], inner, whole),
             Value::Apply(function, argument) => self.notation_use(dims, value).unwrap_or_else(|| {
-                let is_discrete = matches!(m.type_of(function).map(|ty| m.whnf(ty).value), Some(Value::Pi(_, it)) if m.binder(it).1.is_discrete);
+                let is_discrete = match m.type_of(function).map(|ty| m.whnf(ty).value) {
+                    Some(Value::Pi(_, family)) => m.binder(family).1.is_discrete,
+                    _ => false,
+                };
                 let head = self.spine(dims, function, whole);
                 followed(head, &self.argument(if is_discrete { &[] } else { dims }, argument))
             }),
@@ -85,7 +88,11 @@ impl<'a> Printer<'a> {
                 let bound = m.fresh_dims(count.into(), subject.support | support_of(dims));
                 let subject = m.at_all(subject, &bound);
                 let field = m.type_of(subject).and_then(|ty| m.record_type(ty)?.field(name));
-                let mut head = if count == 0 { self.spine(dims, subject, whole) } else { self.part(&with(dims, &bound), subject, whole) };
+                let mut head = if count == 0 {
+                    self.spine(dims, subject, whole)
+                } else {
+                    self.part(&with(dims, &bound), subject, whole)
+                };
                 if let Some(field) = field.filter(|it| !it.modality.word.is_empty()) {
                     head = atom(format!("({} :{}| _)", head.0, m.modes.show(&field.modality.word)));
                 }
@@ -124,7 +131,7 @@ impl<'a> Printer<'a> {
                     digits => atom(format!("{name}.{digits}")),
                 }
             }
-            Value::Constant(id, _) if m.signature(id).is_some_and(|it| it.name == "?") => {
+            Value::Constant(..) if m.is_headed_by(head, HOLE) => {
                 let is_degenerate = dims.iter().any(|dim| !own.contains(dim));
                 if is_degenerate { atom("?") } else { return atom("?") }
             }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::term::{Fibrancy, Field, GlobalId, Kind, Modality, Opacity, Record, Signature, Term, Tree};
+use super::term::{Fibrancy, Field, GlobalId, Kind, Modality, Record, Signature, Term, Tree};
 
 pub(crate) const IS_BISIM: GlobalId = GlobalId { owner: 0, index: 0 };
 pub(crate) const GLUE: GlobalId = GlobalId { owner: 0, index: 1 };
@@ -52,17 +52,7 @@ pub(crate) fn definition(id: GlobalId) -> Arc<Tree> {
         let unglue = field("unglue", 0, applied(var(2), [var(4).end(0), var(4).end(1)]));
         [
             under(3, Record { fields: bisimulation_fields(), ..Record::default() }.into()),
-            under(
-                4,
-                Record {
-                    eta: true,
-                    opacity: Opacity::Translucent,
-                    positional: true,
-                    fields: vec![unglue],
-                    ..Record::default()
-                }
-                .into(),
-            ),
+            under(4, Record { eta: true, positional: true, fields: vec![unglue], ..Record::default() }.into()),
         ]
     });
     TREES[usize::from(id == GLUE)].clone()

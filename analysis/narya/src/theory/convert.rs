@@ -1,15 +1,17 @@
 //! Definitional equality, directed by the type.
 //!
-//! Values record no key but `ø`. Where a mode theory has other parallel cells, two uses of a variable are therefore known to be
-//! equal only if just one key could stand there.
+//! Values record no key but `ø`. Where a mode theory has other parallel cells, two uses of a variable are therefore
+//! known to be equal only if just one key could stand there.
 
 use super::cube::{Dim, Support, names_in};
 use super::eval::Stack;
 use super::modes::Cells;
+use super::term::STAND_IN;
 use super::unfold::{RecordType, State};
 use super::value::{Annotation, Machine, Val, Value, Var};
 
 pub(crate) const RESTS_ON_UNKNOWN: &str = "it rests on a hole, or on something that is wrong or was not checked";
+pub(crate) const NAMES_ITSELF: &str = "it names itself inside a match that refines nothing";
 const KEYS: &str = "it compares terms whose keys may differ, and keys are not compared";
 
 struct Comparison<'m, 'a> {
@@ -59,14 +61,14 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn compare(&mut self, a: Val<'a>, b: Val<'a>, ty: Option<Val<'a>>) -> bool {
-        if self.is_same(a, b) || self.m.equal.borrow().contains(&(a, b)) {
+        if self.is_same(a, b) || self.m.equal.borrow().contains(&(a, b, ty)) {
             return true;
         } else if !self.m.tick() {
             return self.pass(RESTS_ON_UNKNOWN);
         }
         let answer = self.expand(a, b, ty.or_else(|| self.m.type_of(a)).or_else(|| self.m.type_of(b)));
         if answer && self.doubt.is_none() && self.m.modes.keys_are_known() {
-            self.m.equal.borrow_mut().insert((a, b));
+            self.m.equal.borrow_mut().insert((a, b, ty));
         }
         answer
     }
@@ -167,7 +169,9 @@ impl<'a> Comparison<'_, 'a> {
             (Value::Tuple(names, ..), _) | (_, Value::Tuple(names, ..)) if ty.is_none() => {
                 names.iter().all(|name| self.compare(m.project(a, name, 0), m.project(b, name, 0), None))
             }
-            _ => self.neutrals(a, b),
+            _ => {
+                self.neutrals(a, b) || [a, b].iter().any(|it| m.is_headed_by(*it, STAND_IN)) && self.pass(NAMES_ITSELF)
+            }
         }
     }
 

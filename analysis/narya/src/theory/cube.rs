@@ -20,12 +20,13 @@ pub(crate) type Support = u32;
 pub(crate) type Dims = SmallVec<[Dim; 8]>;
 /// For each dimension of a cube, outermost first, an end or `None` to keep it. Narya's digits are in the other order.
 pub(crate) type Face<'a> = &'a [Option<u8>];
-pub(super) type Renaming = [Dim; NAMES as usize];
+/// The [`Dim`] for each name, as bytes, which hash and compare all at once.
+pub(super) type Renaming = [u8; NAMES as usize];
 
 const IDENTITY: Renaming = {
-    let (mut all, mut name) = ([Dim(0); NAMES as usize], 0);
+    let (mut all, mut name) = ([0; NAMES as usize], 0);
     while name < NAMES {
-        all[name as usize] = Dim(name);
+        all[name as usize] = name;
         name += 1;
     }
     all
@@ -50,7 +51,7 @@ pub(crate) fn support_of(dims: &[Dim]) -> Support {
 }
 
 pub(crate) fn names_in(support: Support) -> Dims {
-    (0..NAMES).map(Dim).filter(|dim| support & dim.bit() != 0).collect()
+    (0..(Support::BITS - support.leading_zeros()) as u8).map(Dim).filter(|dim| support & dim.bit() != 0).collect()
 }
 
 /// The dimensions that a face keeps.
@@ -113,13 +114,13 @@ impl<'a> Machine<'a> {
     }
 
     pub fn substitute(&self, value: Val<'a>, dim: Dim, by: Dim) -> Val<'a> {
-        self.substitute_all(value, [(dim, by)])
+        if dim == by || value.support & dim.bit() == 0 { value } else { self.substitute_all(value, [(dim, by)]) }
     }
 
     fn substitute_all(&self, value: Val<'a>, pairs: impl IntoIterator<Item = (Dim, Dim)>) -> Val<'a> {
         let mut renaming = IDENTITY;
         for (dim, by) in pairs.into_iter().filter(|(dim, _)| dim.as_end().is_none()) {
-            renaming[usize::from(dim.0)] = by;
+            renaming[usize::from(dim.0)] = by.0;
         }
         self.rename(value, &renaming)
     }
@@ -131,14 +132,17 @@ impl<'a> Machine<'a> {
 
     /// The value at the first end of every dimension that it varies in.
     pub fn flat(&self, value: Val<'a>) -> Val<'a> {
-        self.rename(value, &[Dim::end(0); NAMES as usize])
+        self.rename(value, &[Dim::end(0).0; NAMES as usize])
     }
 
     fn rename(&self, value: Val<'a>, whole: &Renaming) -> Val<'a> {
+        if value.support == 0 {
+            return value;
+        }
         let (mut renaming, mut image, mut rest) = (IDENTITY, 0, value.support);
         while rest != 0 {
             let name = rest.trailing_zeros() as usize;
-            (renaming[name], image, rest) = (whole[name], image | whole[name].bit(), rest & (rest - 1));
+            (renaming[name], image, rest) = (whole[name], image | Dim(whole[name]).bit(), rest & (rest - 1));
         }
         if renaming == IDENTITY {
             return value;
@@ -147,7 +151,7 @@ impl<'a> Machine<'a> {
         } else if !self.tick() {
             return self.unknown;
         }
-        let dim = |dim: Dim| renaming.get(usize::from(dim.0)).copied().unwrap_or(dim);
+        let dim = |dim: Dim| renaming.get(usize::from(dim.0)).map_or(dim, |it| Dim(*it));
         let result = match value.value {
             Value::At(line, at) => self.at(self.rename(line, &renaming), dim(at)),
             Value::Lam(env, dims, body) => {
@@ -156,7 +160,7 @@ impl<'a> Machine<'a> {
             }
             Value::Line(bound, body) => {
                 let (mut inner, fresh) = (renaming, self.fresh(image));
-                inner[usize::from(bound.0)] = fresh;
+                inner[usize::from(bound.0)] = fresh.0;
                 self.line(fresh, self.rename(body, &inner))
             }
             _ => self.rebuild(value, &mut |part| self.rename(part, &renaming)),

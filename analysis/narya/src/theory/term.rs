@@ -18,6 +18,13 @@ impl GlobalId {
     }
 }
 
+/// The names of some constants that are lifted out of terms. No user can write them.
+pub(crate) const HOLE: &str = "?";
+/// A tuple whose components do not determine its boundary.
+pub(crate) const TUPLE: &str = "_tuple";
+/// Stands for a definition inside a branch that the definition itself does not compute to.
+pub(crate) const STAND_IN: &str = "_self";
+
 /// A composite of generating modalities, one character for each, in applicative order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Modality {

@@ -213,6 +213,10 @@ impl<'a> Machine<'a> {
         })
     }
 
+    pub fn is_headed_by(&self, value: Val<'a>, name: &str) -> bool {
+        matches!(self.head(value).value, Value::Constant(id, _) if self.signature(id).is_some_and(|it| it.name == name))
+    }
+
     /// The variable or constant at the head of a neutral value.
     pub fn head(&self, mut value: Val<'a>) -> Val<'a> {
         while let Value::Apply(inner, _)

@@ -191,7 +191,8 @@ pub(crate) struct Machine<'a> {
     pub plain: &'a Modality,
     values: RefCell<FxHashMap<Value<'a>, Val<'a>>>,
     pub(super) renamed: RefCell<FxHashMap<(Val<'a>, Renaming), Val<'a>>>,
-    pub(super) equal: RefCell<FxHashSet<(Val<'a>, Val<'a>)>>,
+    /// With their type: values do not show it, and the same two may be equal only at a type with one element.
+    pub(super) equal: RefCell<FxHashSet<(Val<'a>, Val<'a>, Option<Val<'a>>)>>,
     signatures: RefCell<FxHashMap<GlobalId, &'a Signature>>,
     definitions: RefCell<FxHashMap<GlobalId, &'a Tree>>,
     /// Grows whenever a variable or an open definition changes its meaning.

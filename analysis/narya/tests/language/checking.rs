@@ -81,3 +81,17 @@ fn reserved_names() {
     check("axiom Type : Type", "invalid-name Type");
     check("section my.notations ≔\nend", "invalid-name my.notations");
 }
+
+#[test]
+fn what_is_equal_at_the_unit_type_is_not_so_at_another() {
+    let source = "def U : Type ≔ sig ()\ndef Op (X : Type) : Type ≔ data [ op. (_ : X → X → X) ]\n\
+        def l (X : Type) : Op X ≔ op. (x y ↦ x)\ndef r (X : Type) : Op X ≔ op. (x y ↦ y)\n\
+        def P : Type ≔ sig ( u : Op U, n : Op N )\ndef e : Id P (l U, l N) (r U, r N) ≔ refl _";
+    check(source, "type-mismatch refl _");
+}
+
+#[test]
+fn a_type_that_names_itself_where_it_does_not_compute_is_not_wrong() {
+    let family = "def T (h : A → N) : N → Type ≔ match h a [ zero. ↦ data [ t. : T h 0 ] | suc. _ ↦ data [ ] ]";
+    check(family, "unchecked T h 0");
+}

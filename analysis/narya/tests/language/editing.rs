@@ -93,3 +93,23 @@ fn higher_goals_show_their_cubes_and_boundaries() {
         "Type; X : Type (modality ♭, locked by ♯)"
     );
 }
+
+#[test]
+fn a_hole_that_a_later_type_depends_on_takes_only_what_that_allows() {
+    let rows =
+        "def R : N → Type ≔ data [ c. (k : N) (_ : R k) : R (suc. k) ]\ndef k (m n : N) (r : R m) : R (suc. m) ≔";
+    act(Solve, &format!("{rows} c. $0? ?"), "c. m ?");
+    act(Give, &format!("{rows} c. $0¿ n ʔ ?"), "this constructs `R (suc. n)`, but `R (suc. m)` is expected");
+    act(Solve, "def k (p : Id A a b) (q : Id A b c) : Id A (f a) (f b) ≔ refl f $0?", "refl f p");
+}
+
+#[test]
+fn after_a_period_come_the_fields_of_the_subject() {
+    let names = |source: &str| {
+        let it = fixture(&format!("def P : Type ≔ sig ( l : A, r : A )\ndef Q : Type ≔ sig ( q : A )\n{source}"));
+        Narya.scope(&it.db, it.file, it.offset(), None).into_iter().map(|it| it.name).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(names("def k (p : P) : A ≔ p .$0"), "l r");
+    assert_eq!(names("def k (p : Id Type A A) : A ≔ p .t$0"), "trr trl liftr liftl");
+    assert_eq!(names("def k : P ≔ [ .$0"), "l q r");
+}
