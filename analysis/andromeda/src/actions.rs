@@ -246,7 +246,7 @@ impl<'a> Place<'a> {
         }
     }
 
-    /// Variables, then globals, of the goal's type, and then a function applied to one of them.
+    /// Variables, then globals, of the goal's type, their applications to each other, and the same under a `λ`.
     fn search(&self) -> Vec<String> {
         let locals =
             self.command.variables(self.hole).into_iter().rev().map(|(it, value)| (&it.name, &it.scheme.body, value));
@@ -257,15 +257,31 @@ impl<'a> Place<'a> {
             let fitting = known.iter().filter(|it| *it.1 == self.hole.ty).map(|it| alone(it.0));
             return fitting.chain((self.hole.ty == Ty::unit()).then(|| "()".into())).collect();
         };
-        let terms: Vec<(String, &Judgment)> =
-            known.iter().filter_map(|it| Some((alone(it.0), judgment(it.2?)?))).collect();
-        let mut found: Vec<String> = terms.iter().filter(|it| it.1.ty() == goal).map(|it| it.0.clone()).collect();
+        let terms: Vec<Named> = known.iter().filter_map(|it| Some((alone(it.0), judgment(it.2?)?.clone()))).collect();
+        let mut found = inhabitants(&terms, goal);
         found.extend(self.introduction().filter(|_| matches!(goal.head, Head::Equality)));
-        for (function, head) in terms.iter().take(200) {
-            let fits = |it: &&(String, &Judgment)| head.apply(it.1).is_ok_and(|result| result.ty() == goal);
-            found.extend(terms.iter().take(200).find(fits).map(|it| format!("{function} {}", it.0)));
-        }
+        found.extend(self.search_under_lambda(goal, &terms).into_iter().flatten());
         found
+    }
+
+    /// Runs the command with a `λ` for all of the goal's products, to learn the variables and the goal under it.
+    fn search_under_lambda(&self, goal: &Term, outer: &[Named]) -> Option<Vec<String>> {
+        let mut names: Vec<String> = Vec::new();
+        for part in std::iter::successors(Some(goal), |it| it.parts.get(1)) {
+            let Head::Product(name) = &part.head else { break };
+            names.extend(
+                self.fresh(name, names.len() + 1).into_iter().map(|it| alone(&it)).find(|it| !names.contains(it)),
+            );
+        }
+        let lambda = format!("λ {}, ", Some(names.join(" ")).filter(|it| !it.is_empty())?);
+        let outcome = self.run_with(&format!("({lambda}<! !>)")).ok()?;
+        let start = self.hole.range.start() + TextSize::of('(') + TextSize::of(&lambda);
+        let reached =
+            outcome.trace.holes.iter().find(|it| it.site == self.command.site(TextRange::at(start, 5.into())))?;
+        let bound = names.into_iter().rev().zip(reached.locals.iter());
+        let mut terms: Vec<Named> = bound.filter_map(|(name, value)| Some((name, judgment(value)?.clone()))).collect();
+        terms.extend_from_slice(outer);
+        Some(inhabitants(&terms, reached.goal.as_ref()?.term()).iter().map(|body| format!("{lambda}{body}")).collect())
     }
 
     fn column(&self) -> usize {
@@ -300,6 +316,39 @@ impl<'a> Place<'a> {
         let cases: String = patterns.iter().map(case).collect::<Option<_>>()?;
         (!cases.is_empty()).then(|| format!("match {name} with{cases}\n{margin}end"))
     }
+}
+
+type Named = (String, Judgment);
+
+/// The smallest applications of `terms` to each other that have the type `goal`, or that `refl` turns into one.
+fn inhabitants(terms: &[Named], goal: &Term) -> Vec<String> {
+    const ROUNDS: usize = 3;
+    const MOST_TERMS: usize = 200;
+    let argument = |text: &str| if text.contains(' ') { format!("({text})") } else { text.to_owned() };
+    let proof = |(text, it): &Named| match goal.head {
+        _ if it.ty() == goal => Some(text.clone()),
+        Head::Equality if goal.parts[1..].iter().all(|side| side == it.term()) => {
+            Some(format!("refl {}", argument(text)))
+        }
+        _ => None,
+    };
+    let (mut pool, mut tried) = (terms.to_vec(), 0);
+    for _ in 0..ROUNDS {
+        if pool.iter().any(|it| proof(it).is_some()) {
+            break;
+        }
+        pool.truncate(MOST_TERMS);
+        let pairs =
+            (0..pool.len()).flat_map(|f| (0..pool.len()).map(move |x| (f, x))).filter(|it| it.0.max(it.1) >= tried);
+        let apply = |(f, x): (usize, usize)| {
+            Some((format!("{} {}", pool[f].0, argument(&pool[x].0)), pool[f].1.apply(&pool[x].1).ok()?))
+        };
+        let new: Vec<Named> =
+            pairs.filter(|it| matches!(pool[it.0].1.ty().head, Head::Product(_))).filter_map(apply).collect();
+        tried = pool.len();
+        pool.extend(new);
+    }
+    pool.iter().filter_map(proof).take(MAX_CANDIDATES).collect()
 }
 
 fn shown((ty, value): (Ty, Option<Value>), wanted: Evaluation, mut printer: Printer) -> Result<String, String> {

@@ -104,6 +104,34 @@ impl Scheme {
     pub fn anything() -> Self {
         Self::over(1, Ty::Parameter(0))
     }
+
+    /// The type with each undecided application read as that of a function, which ties its variables together.
+    /// One that no function can satisfy, such as `x x`, is spelt out.
+    pub fn show(&self) -> String {
+        let mut seen = Vec::new();
+        let mut open = |ty: &Ty| {
+            ty.map(&mut |leaf| {
+                seen.extend((!seen.contains(leaf)).then(|| leaf.clone()));
+                Ty::Variable(seen.iter().position(|it| it == leaf).unwrap_or_default())
+            })
+        };
+        let body = open(&self.body);
+        let mut applications: Vec<Application> =
+            self.applications.iter().map(|it| it.each_ref().map(&mut open)).collect();
+        let mut unifier = Unifier::new(vec![Variable::Open(0); seen.len()]);
+        applications.retain(|it| !unifier.apply_as_function(it));
+        let names = &mut Vec::new();
+        let mut text = |ty: &Ty| {
+            let restored =
+                unifier.solved(ty).map(&mut |it| if let Ty::Variable(at) = it { &seen[*at] } else { it }.clone());
+            restored.text(0, names)
+        };
+        let body = text(&body);
+        let spelt = applications.iter().map(|it| it.each_ref().map(&mut text));
+        spelt.fold(body, |all, [function, argument, result]| {
+            format!("{all}, where {function} applied to {argument} gives {result}")
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -191,6 +219,10 @@ impl Unifier {
             }
             _ => false,
         }
+    }
+
+    pub fn apply_as_function(&mut self, [function, argument, result]: &Application) -> bool {
+        self.unify(function, &Ty::arrow(argument.clone(), result.clone()))
     }
 
     /// Turns the variables that only the innermost definition knows into parameters, which it adds to `found`.

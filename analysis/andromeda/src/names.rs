@@ -24,7 +24,7 @@ fn symbol_kind(global: &Global) -> SymbolKind {
 pub fn type_of(global: &Global) -> String {
     match global.value.get().and_then(|it| judgment(&it.value)) {
         Some(judgment) => Printer::default().term(judgment.ty()),
-        None => global.scheme.body.show(),
+        None => global.scheme.show(),
     }
 }
 
@@ -46,7 +46,7 @@ impl<'a> Command<'a> {
         let (db, analysis) = (self.view.db, &self.outcome.analysis);
         let mut description = Description { name: occurrence.name.to_string(), ..Description::default() };
         match &analysis.names.iter().find(|it| self.place(it.0) == occurrence.range)?.1 {
-            Target::Local(index) => description.ty = Some(analysis.locals[*index].scheme.body.show()),
+            Target::Local(index) => description.ty = Some(analysis.locals[*index].shown.show()),
             Target::Global(global) => {
                 let site = global.site?;
                 let start = source(db, site.file).items.get(site.command as usize)?.0.start();
@@ -57,6 +57,11 @@ impl<'a> Command<'a> {
                     description.name = format!("mltype {}", global.scheme.body.show());
                 } else {
                     description.ty = Some(type_of(global));
+                    if !global.scheme.applications.is_empty() {
+                        let note = "Where it applies an argument, that may also be a judgment.";
+                        let comment = description.comment.map(|it| it + "\n\n").unwrap_or_default();
+                        description.comment = Some(comment + note);
+                    }
                 }
             }
             Target::TypeParameter(_) => {}
@@ -118,7 +123,7 @@ impl View<'_> {
         let in_goal = hole.and_then(|it| command.goal(it).context.into_iter().rfind(|it| it.name == entry.name));
         in_goal
             .map(|it| it.ty)
-            .or_else(|| Some(command.locals_at(offset).find(|it| it.name == entry.name)?.scheme.body.show()))
+            .or_else(|| Some(command.locals_at(offset).find(|it| it.name == entry.name)?.shown.show()))
     }
 }
 

@@ -159,7 +159,7 @@ impl<'a> Command<'a> {
             }
         }
         for (local, value) in self.variables(hole) {
-            let ty = value.and_then(judgment).map_or_else(|| local.scheme.body.show(), |it| printer.term(it.ty()));
+            let ty = value.and_then(judgment).map_or_else(|| local.shown.show(), |it| printer.term(it.ty()));
             context.push(Binding::new(local.name.as_str(), ty));
         }
         let ml_type = || (!matches!(hole.ty, Ty::Variable(_))).then(|| hole.ty.show());

@@ -333,3 +333,111 @@ fn no_edit_panics() {
         }
     }
 }
+
+#[test]
+fn a_shown_type_keeps_its_constraints() {
+    let shown = |source: &str| {
+        let it = fixture(source);
+        let name = Andromeda.occurrence_at(&it.db, it.file, it.offset()).unwrap();
+        Andromeda.describe(&it.db, it.file, &name).remove(0).ty.unwrap()
+    };
+    assert_eq!(shown("let twice g x = g (g x)\ndo $0twice"), "(α → α) → α → α");
+    assert_eq!(shown("let twice $0g x = g (g x)"), "_α → _α");
+    assert_eq!(shown("do let after g h x = g (h x) in $0after"), "(α → β) → (γ → α) → γ → β");
+    assert_eq!(shown("let self x = x x\ndo $0self"), "α → β, where α applied to α gives β");
+}
+
+#[test]
+fn too_many_arguments_are_called_that() {
+    let said = |source: &str| fixture(source).messages(&Andromeda);
+    assert_eq!(
+        said("let one s = \"z\"\ndo one a b"),
+        "`one` is given too many arguments: it takes 1, not 2, and then gives `mlstring`"
+    );
+    assert_eq!(
+        said("let u = ()\ndo u a"),
+        "`u` is given too many arguments: it has the ML type `mlunit`, and takes none"
+    );
+}
+
+#[test]
+fn solve_goes_under_a_lambda() {
+    act(ActionKind::Solve, "do $0? : Π (X : Type), X → X", "(λ X x, x)");
+    act(ActionKind::Solve, "do $0? : Π (X Y Z : Type), (X → Y) → (Y → Z) → X → Z", "(λ X Y Z x x1 x2, x1 (x x2))");
+    act(ActionKind::Solve, "do $0? : Π (y : A), f y ≡ f y", "(λ y, refl (f y))");
+}
+
+#[test]
+fn the_natural_type_is_the_one_that_the_term_has_by_itself() {
+    let natural = |term: &str, equation: &str| {
+        check(&format!("do match natural ({term}) with ⊢ _ : ?ty => ty end"), &format!("⊢ {equation} : Type"));
+    };
+    natural("handle a : B with coerce _ _ => yield (Convertible t) end", "A ≡ B");
+    natural("handle f a : B with coerce _ _ => yield (Convertible t) end", "A ≡ B");
+    natural("assume x : A in x", "A ≡ A");
+    natural("P a", "Type ≡ Type");
+    natural("A → B", "Type ≡ Type");
+    natural("refl a", "(a ≡ a) ≡ (a ≡ a)");
+    natural("λ (x : A), x", "(A → A) ≡ (A → A)");
+}
+
+#[test]
+fn a_congruence_needs_equations_about_its_variable() {
+    let refused = |call: &str| check(&format!("do assume x : A in {call}"), &format!("[type-mismatch {call}]"));
+    refused("congr_prod x (refl B) t");
+    refused("congr_lambda x (refl B) (refl A) e");
+    refused("congr_apply x (refl f) e (refl B) (refl A)");
+    refused("congr_refl (refl B) e");
+    for call in
+        ["congr_refl a e", "congr_refl (refl A) a", "congr_prod x a t", "congr_lambda x a t e", "beta_step a A A a a"]
+    {
+        let it = fixture(&format!("do assume x : A in {call}"));
+        assert!(found(&it).starts_with('[') && !found(&it).contains("unchecked"), "{call}: {}", found(&it));
+    }
+    let equations = "do match assume x : A in beta_step x (refl A) (refl A) (f x) a with ⊢ _ : ?ty => ty end";
+    check(equations, "⊢ (λ (x : A), f x) a ≡ f a : Type");
+}
+
+#[test]
+fn arrows_and_aliases_in_patterns() {
+    check("do match A → B with ⊢ ?from → ?to => (to, from) end", "(⊢ B : Type, ⊢ A : Type)");
+    check("do match f a with ⊢ (_ ?x) as ?whole => (x, whole) end", "(⊢ a : A, ⊢ f a : A)");
+}
+
+#[test]
+fn annotations_with_long_tuples_and_blanks() {
+    check("let three : mlunit * mlstring * mlunit = ((), \"s\", ())\ndo three", "((), \"s\", ())");
+    check("operation log : _ → mlunit\nhandle log _ => () end\ndo (log a, log \"s\")", "((), ())");
+    check("do \"s\" ; ()", "() [discarded-value \"s\"]");
+}
+
+#[test]
+fn operators_references_and_clashing_binders_are_printed() {
+    let operators = "constant ( + ) : A → A → A\nconstant ( ~ ) : A → A\n";
+    check(&format!("{operators}do (a + b) + ~ (a + (a + b))"), "⊢ a + b + ~ (a + (a + b)) : A");
+    check("mltype sign = ( ~ ) of mlunit end\ndo ~ ()", "~ ()");
+    check("do ref a", "ref<0>");
+    check(
+        "do λ (x : A), let y = x in λ (x : P y), refl (refl y)",
+        "⊢ λ (x : A) (_ : P x), refl (refl x) : Π (x : A), P x → refl x ≡ refl x",
+    );
+    let clash = "constant g : A → A → A\ndo λ (x : A), let y = x in λ (x : A), g y x";
+    check(clash, "⊢ λ (x : A) (x0 : A), g x x0 : A → A → A");
+    check("let s = external \"print\" \"s\"", "\"s\" val s : mlunit");
+}
+
+#[test]
+fn a_top_level_handler_may_fail_or_ask_another() {
+    let asking = "operation ask : mlstring\noperation pass : mlstring\nhandle pass => ask end\n";
+    check(&format!("{asking}handle ask => \"yes\" end\ndo pass"), "\"yes\"");
+    check(&format!("{asking}do pass"), "[unhandled-operation pass]");
+}
+
+#[test]
+fn a_file_of_the_prelude_starts_where_it_is_included() {
+    let files = "//- /prelude.m31\nconstant T : Type\n#include \"part.m31\"\nconstant U : Type\n//- /part.m31\n";
+    check(&format!("{files}constant c : T"), "");
+    let mut it = fixture("//- /far/prelude.m31\nconstant T : Type\n//- /near/m.m31\ndo T");
+    it.db.set_settings(Settings { prelude: Some("/far/prelude.m31".into()), ..Settings::default() });
+    assert_eq!(found(&it), "⊢ T : Type");
+}

@@ -73,11 +73,23 @@ impl Language for Transfer {
     }
 
     fn scope(&self, db: &dyn Db, file: File, offset: TextSize, qualifier: Option<&str>) -> Vec<ScopeEntry> {
-        if qualifier.is_some() { Vec::new() } else { ide::names::scope(db, file, offset) }
+        let Some(record) = qualifier else { return ide::names::scope(db, file, offset) };
+        let fields = ide::names::fields(db, file, offset, record).into_iter().flatten();
+        fields.map(|(name, _)| ScopeEntry { name, kind: lacuna_base::SymbolKind::Field, target: None }).collect()
     }
 
-    fn entry_type(&self, db: &dyn Db, _: File, _: TextSize, entry: &ScopeEntry) -> Option<String> {
-        ide::names::describe(db, entry.target?)?.ty
+    fn entry_type(&self, db: &dyn Db, file: File, offset: TextSize, entry: &ScopeEntry) -> Option<String> {
+        match entry.name.rsplit_once('.') {
+            Some((record, label)) => {
+                Some(ide::names::fields(db, file, offset, record)?.into_iter().find(|it| it.0 == label)?.1)
+            }
+            None => ide::names::describe(db, entry.target?)?.ty,
+        }
+    }
+
+    fn notation_words(&self, db: &dyn Db, target: Location) -> Vec<String> {
+        let name = &target.file.text(db)[target.range];
+        lower::OPERATORS.iter().filter(|it| it.1 == name).map(|it| it.0.into()).collect()
     }
 
     fn provenance(&self, db: &dyn Db, file: File, _: TextSize, name: &str) -> Vec<(Location, String)> {

@@ -1,6 +1,7 @@
 //! Values as source text.
 
 use lacuna_core::{Elim, Info, Literal, Param, Val, Value, Var};
+use smol_str::SmolStr;
 
 use crate::check::library::Shape;
 use crate::check::primitive::IF;
@@ -108,5 +109,17 @@ impl<'a> Checker<'a> {
             earlier.push(m.variable(m.param(Param::new(label.clone(), Info::EXPLICIT)), m.unknown).elim());
         }
         format!("{} {{ {} }}", if is_value { "rec" } else { "sig" }, fields.join("; "))
+    }
+}
+
+/// A tuple if the labels are those of one, and otherwise a record.
+pub(crate) fn record_text(labels: &[SmolStr], parts: Vec<String>) -> String {
+    let place = |n: usize| labels.iter().position(|it| *it == format!("p{n}"));
+    match (1..=labels.len()).map(place).collect::<Option<Vec<_>>>().filter(|it| it.len() > 1) {
+        Some(order) => format!("({})", order.iter().map(|at| &*parts[*at]).collect::<Vec<_>>().join(", ")),
+        None => {
+            let fields: Vec<_> = labels.iter().zip(parts).map(|(label, part)| format!("{label} = {part}")).collect();
+            format!("rec {{ {} }}", fields.join("; "))
+        }
     }
 }

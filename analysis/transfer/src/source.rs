@@ -244,3 +244,16 @@ pub(crate) fn definition(db: &dyn Db, id: DeclId) -> Option<Location> {
 pub(crate) fn decl_at(db: &dyn Db, file: File, offset: TextSize) -> Option<DeclId> {
     declarations(db, file).iter().copied().rfind(|id| items(db, *id).iter().any(|item| item.contains_inclusive(offset)))
 }
+
+pub(crate) fn data_of(db: &dyn Db, constructor: DeclId) -> Option<DeclId> {
+    if let Sort::Constructor(data) = sort(db, constructor) { Some(*data) } else { None }
+}
+
+#[salsa::tracked(returns(ref))]
+fn constructor_list(db: &dyn Db, data: DeclId) -> Vec<DeclId> {
+    declarations(db, data.file(db)).iter().copied().filter(|id| data_of(db, *id) == Some(data)).collect()
+}
+
+pub(crate) fn constructors_of(db: &dyn Db, data: DeclId) -> impl Iterator<Item = DeclId> {
+    constructor_list(db, data).iter().copied()
+}

@@ -20,7 +20,9 @@ use crate::value::Value;
 
 /// Limits for one command. Each step makes at most a few values, so steps and nodes bound the memory too.
 const MAX_STEPS: u64 = 8_000_000;
-const MAX_NODES: u64 = 4_000_000;
+const MAX_NODES: u64 = 6_000_000;
+/// A program that infers types takes about seven steps for each node that it builds, and a plain loop builds none.
+const STEPS_PER_NODE: u64 = 8;
 const MAX_DEPTH: u32 = 50_000;
 
 #[derive(Clone)]
@@ -177,9 +179,10 @@ impl<'a> Machine<'a> {
         if self.steps.is_multiple_of(1024) {
             (self.poll)();
         }
-        if self.steps > MAX_STEPS {
+        let nodes = nodes_built() - self.first_node;
+        if self.steps > MAX_STEPS + STEPS_PER_NODE * nodes {
             undecided("it takes too many steps")
-        } else if nodes_built() - self.first_node > MAX_NODES {
+        } else if nodes > MAX_NODES {
             undecided("it builds too many terms")
         } else if self.depth > MAX_DEPTH {
             undecided("its recursion is too deep")

@@ -191,11 +191,12 @@ impl Lowering<'_> {
             }
         };
         let mut range = head.text_range();
-        for argument in &arguments[taken..] {
+        for (count, argument) in arguments.iter().enumerate().skip(taken) {
             let (from, to) = match self.unifier.head(&ty).clone() {
                 known if known == Ty::judgment() => (known.clone(), known),
                 ref known if let Some([from, to]) = known.args(ARROW) => (from.clone(), to.clone()),
-                _ => (self.unifier.fresh(), self.unifier.fresh()),
+                Ty::Variable(_) => (self.unifier.fresh(), self.unifier.fresh()),
+                result => return self.too_many_arguments(node, &head, &arguments, count, &result),
             };
             let value = self.check(argument, &from);
             self.application([ty, from, to.clone()], range);
@@ -205,6 +206,21 @@ impl Lowering<'_> {
         }
         self.expect(&ty, expected, node.text_range());
         code
+    }
+
+    /// After `count` of its arguments, `head` gives a `result` that cannot be applied.
+    fn too_many_arguments(&mut self, node: &Node, head: &Node, arguments: &[Node], count: usize, result: &Ty) -> Code {
+        let name = if head.kind() == K::Name { format!("`{}`", tree::name(head).0) } else { "This".into() };
+        let (result, given) = (self.unifier.solved(result).show(), arguments.len());
+        let message = match count {
+            0 => format!("{name} is given too many arguments: it has the ML type `{result}`, and takes none"),
+            _ => {
+                format!("{name} is given too many arguments: it takes {count}, not {given}, and then gives `{result}`")
+            }
+        };
+        self.error("ml-type-mismatch", node.text_range(), message);
+        arguments[count..].iter().for_each(|it| _ = self.infer(it));
+        self.code(node, Form::Hole, Vec::new())
     }
 
     fn primitive(&mut self, node: &Node, expected: &Ty) -> Code {

@@ -33,6 +33,8 @@ pub struct Local {
     pub range: TextRange,
     pub scope: TextRange,
     pub scheme: Scheme,
+    /// The same for people: see [`Scheme::show`].
+    pub shown: Scheme,
 }
 
 pub struct Hole {
@@ -89,14 +91,23 @@ impl Lowering<'_> {
         self.state.weak = weak;
         let Analysis { locals, holes, types, .. } = &mut self.out;
         let of_locals = locals.iter_mut().map(|it| &mut it.scheme.body);
-        for ty in of_locals.chain(holes.iter_mut().map(|it| &mut it.ty)).chain(types.iter_mut().map(|it| &mut it.1)) {
+        for ty in of_locals.chain(holes.iter_mut().map(|it| &mut it.ty)) {
             *ty = self.unifier.solved(ty);
         }
+        // What is left is only shown, and reads best with each undecided application as that of a function.
+        let mut reading = Unifier::new(self.unifier.variables.clone());
+        self.applications.iter().for_each(|it| _ = reading.apply_as_function(&it.0));
+        for local in locals {
+            local.shown = local.scheme.clone();
+            let in_applications = local.shown.applications.iter_mut().flatten();
+            in_applications.chain([&mut local.shown.body]).for_each(|ty| *ty = reading.solved(ty));
+        }
+        types.iter_mut().for_each(|it| it.1 = reading.solved(&it.1));
         // A mismatch may rest on the type that was guessed for an unknown name.
         if self.out.unchecked.is_some() || self.out.diagnostics.iter().any(|it| it.code == codes::NOT_IN_SCOPE) {
             self.out.diagnostics.retain(|it| it.code != "ml-type-mismatch");
         }
-        if self.unifier.exhausted() {
+        if self.unifier.exhausted() || reading.exhausted() {
             self.out.diagnostics.clear();
             self.out.unchecked = Some("its ML types are too large".into());
             self.state.incomplete = true;
@@ -178,7 +189,7 @@ impl Lowering<'_> {
         if name != "_" && name != CONTINUATION {
             self.out.names.push((range, Target::Local(self.out.locals.len())));
         }
-        self.out.locals.push(Local { name, range, scope: range, scheme });
+        self.out.locals.push(Local { name, range, scope: range, shown: scheme.clone(), scheme });
         self.out.locals.len() - 1
     }
 

@@ -92,6 +92,7 @@ impl<'a> Checker<'a> {
         let (m, id, frame, first) = (self.m, self.library.id, Frame::default(), lowered.clauses.first()?);
         self.own_type = (!is_typed(self.library.db, id)).then(|| self.type_meta(frame, first.span));
         let (ty, mut rules) = (self.own_type.unwrap_or_else(|| m.global_type(m.global(id.global()))), Vec::new());
+        self.note_match(self.site(first.span, frame, ty), None, &lowered.clauses);
         for clause in &lowered.clauses {
             if clause.patterns.len() != first.patterns.len() {
                 self.error(

@@ -1,44 +1,15 @@
 //! Settling the metavariables. One of a record type is a dictionary, which is looked for among the names in scope.
 
-use lacuna_base::Db;
 use lacuna_core::{Block, Term, Val, Value};
 use lacuna_unify::Guess;
 
+use super::candidates::{Candidates, candidates};
 use super::library::Shape;
-use super::query::{is_typed, with_checker};
 use super::{Checker, Frame, Site, Wanted, apply};
 use crate::lower::lowered_equations;
-use crate::source::{DeclId, scope};
+use crate::source::DeclId;
 
 const DEEPEST: u32 = 5;
-
-/// The record type that a declaration's type ends in. `Err` if that is not known.
-#[salsa::tracked(returns(copy), cycle_result = circular)]
-fn class_of(db: &dyn Db, id: DeclId) -> Result<Option<Shape>, ()> {
-    let Some(signature) = is_typed(db, id).then(|| super::query::signature(db, id)).flatten() else { return Ok(None) };
-    let class =
-        with_checker(db, id, false, |checker| match checker.m.final_codomain(checker.m.eval_closed(&signature.ty)) {
-            (_, Block::Unknown) => Err(()),
-            (ty, _) => Ok(checker.record(ty)),
-        });
-    class.unwrap_or(Err(()))
-}
-
-fn circular(_: &dyn Db, _: salsa::Id, _: DeclId) -> Result<Option<Shape>, ()> {
-    Err(())
-}
-
-/// The dictionaries in scope, and whether some declaration of unknown type may be one too.
-#[salsa::tracked(returns(ref), cycle_result = circular_list)]
-fn dictionaries(db: &dyn Db, file: lacuna_base::File) -> (Vec<(DeclId, Shape)>, bool) {
-    let classes = scope(db, file).order.iter().map(|id| (*id, class_of(db, *id)));
-    let is_open = scope(db, file).incomplete || classes.clone().any(|it| it.1.is_err());
-    (classes.filter_map(|(id, class)| Some((id, class.ok()??))).collect(), is_open)
-}
-
-fn circular_list(_: &dyn Db, _: salsa::Id, _: lacuna_base::File) -> (Vec<(DeclId, Shape)>, bool) {
-    (Vec::new(), true)
-}
 
 enum Search<'a> {
     Found(Term, Val<'a>),
@@ -70,22 +41,30 @@ impl<'a> Checker<'a> {
         Some((coerced, self.eval(frame, &term)))
     }
 
-    /// A variable comes before a constant, and a dictionary of the very class before one of a class that extends it.
+    /// A variable comes before the program's constants, and those before the built-in prelude's. Then a dictionary of
+    /// the very class comes before one of a class that extends it.
     fn search(&mut self, frame: Frame<'a>, wanted: Val<'a>, depth: u32) -> Search<'a> {
         let (m, db) = (self.m, self.library.db);
-        let Some(labels) = self.record(wanted).map(|shape| shape.labels(db)) else { return Search::Failed(Vec::new()) };
+        let Some(shape) = self.record(wanted) else { return Search::Failed(Vec::new()) };
+        let labels = shape.labels(db);
         let locals = frame
             .locals()
             .filter_map(|it| Some((0, it.name, self.record(m.final_codomain(it.ty).0)?, it.value, it.ty)));
         let global = |(id, class): &(DeclId, Shape)| {
-            (2, id.name(db).as_str(), *class, m.global_value(id.global()), m.global_type(m.global(id.global())))
+            (
+                if id.file(db).is_embedded(db) { 4 } else { 2 },
+                id.name(db).as_str(),
+                *class,
+                m.global_value(id.global()),
+                m.global_type(m.global(id.global())),
+            )
         };
         let extends = |class: Shape| labels.iter().all(|label| class.labels(db).contains(label));
         // Evaluation is eager, so a dictionary can use itself only inside one of its functions.
         let patterns = lowered_equations(db, self.library.id).clauses.first().map_or(0, |it| it.patterns.len());
         let is_usable = |id: DeclId| id != self.library.id || frame.context.vars.len() > patterns;
-        let known = dictionaries(db, self.library.id.file(db)).0.iter();
-        let globals = known.filter(|(id, class)| extends(*class) && is_usable(*id)).map(global);
+        let known = candidates(db, self.library.id.file(db), shape).known.iter();
+        let globals = known.filter(|(id, _)| is_usable(*id)).map(global);
         let mut fitting: Vec<(usize, &str, (Val, Val))> = Vec::new();
         for (rank, name, class, value, ty) in locals.filter(|it| extends(it.2)).chain(globals).collect::<Vec<_>>() {
             let snapshot = m.snapshot();
@@ -130,16 +109,15 @@ impl<'a> Checker<'a> {
 
     fn no_single_dictionary(&mut self, site: Site<'a>, fitting: &[String]) -> Term {
         let db = self.library.db;
-        let ((all, is_open), ty) = (dictionaries(db, self.library.id.file(db)), self.show(site.ty));
+        let Some(shape) = self.record(site.ty) else { return self.give_up(site.span) };
+        let (Candidates { known, is_open }, ty) = (candidates(db, self.library.id.file(db), shape), self.show(site.ty));
         if self.is_tainted(site.ty) || (fitting.is_empty() && *is_open) {
             return self.give_up(site.span);
         } else if !fitting.is_empty() {
             let message = format!("several dictionaries have the type `{ty}`: {}", fitting.join(", "));
             return self.error(site.span, "ambiguous-dictionary", message);
         }
-        let labels = self.record(site.ty).map_or(&[][..], |it| it.labels(db));
-        let near = all.iter().filter(|it| labels.iter().all(|label| it.1.labels(db).contains(label)));
-        let near = match near.map(|it| format!("`{}`", it.0.name(db))).collect::<Vec<_>>().join(", ") {
+        let near = match known.iter().map(|it| format!("`{}`", it.0.name(db))).collect::<Vec<_>>().join(", ") {
             names if names.is_empty() => "there is no candidate".into(),
             names => format!("none of the candidates fits: {names}"),
         };

@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
                 Term::global(IF),
                 [self.condition(frame, condition), self.check(frame, yes, ty), self.check(frame, no, ty)],
             ),
-            E::Case(subject, arms) => self.case(frame, subject, arms, ty),
+            E::Case(subject, arms) => self.case(frame, expr.span, subject, arms, ty),
             E::Record(fields) if self.record(ty).is_some() => self.check_record(frame, expr.span, fields, ty),
             kind => {
                 let found = match kind {

@@ -1,8 +1,11 @@
 //! Bidirectional elaboration into the core. A term that is wrong or not checked becomes `Unknown`.
 
+mod candidates;
+pub(crate) mod coverage;
 mod declaration;
 mod dictionary;
 mod expression;
+pub(crate) mod head;
 pub(crate) mod library;
 mod pattern;
 pub(crate) mod primitive;
@@ -87,6 +90,7 @@ pub(crate) struct Checker<'a> {
     pub holes: Vec<Site<'a>>,
     pub binders: Vec<Site<'a>>,
     pub wanted: Vec<Wanted<'a>>,
+    matches: Vec<coverage::Match<'a>>,
     /// The place of each comparison, by its origin.
     comparisons: Vec<Site<'a>>,
     /// The type so far of a definition that has no signature.
@@ -105,6 +109,7 @@ impl<'a> Checker<'a> {
             holes: Vec::new(),
             binders: Vec::new(),
             wanted: Vec::new(),
+            matches: Vec::new(),
             comparisons: Vec::new(),
             own_type: None,
             last_lifted: if library.in_signature { IN_SIGNATURE } else { 0 },

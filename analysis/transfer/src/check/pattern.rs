@@ -12,7 +12,7 @@ use crate::source::DeclId;
 const MOST_ALTERNATIVES: usize = 256;
 
 /// Every way to choose among the disjunctive patterns.
-fn alternatives(patterns: &[Pattern]) -> Vec<Vec<Pattern>> {
+pub(super) fn alternatives(patterns: &[Pattern]) -> Vec<Vec<Pattern>> {
     patterns.iter().fold(vec![Vec::new()], |rows, pattern| {
         let choices: Vec<_> = match pattern {
             Pattern::Or(choices) => {
@@ -36,9 +36,10 @@ fn alternatives(patterns: &[Pattern]) -> Vec<Vec<Pattern>> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn case(&mut self, frame: Frame<'a>, subject: &Expr, arms: &[Clause], ty: Val<'a>) -> Term {
+    pub(super) fn case(&mut self, frame: Frame<'a>, span: Span, subject: &Expr, arms: &[Clause], ty: Val<'a>) -> Term {
         let (term, subject_type) = self.infer(frame, subject);
         let ((index, function), subject) = (self.lift(frame), (self.eval(frame, &term), subject_type));
+        self.note_match(self.site(span, frame, subject.1), Some(subject.0), arms);
         let rules = arms.iter().flat_map(|arm| self.clause(frame, arm, Some(subject), ty)).collect();
         self.library.own.borrow_mut().insert(index, rules);
         apply(function, [term])
@@ -101,7 +102,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds a variable for each node of the pattern. `known` is the value that is matched, where that matters.
-    fn pattern(
+    pub(super) fn pattern(
         &mut self,
         frame: &mut Frame<'a>,
         pattern: &Pattern,
@@ -245,7 +246,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Makes two values equal by refining variables. `None` if that cannot be decided.
-    fn equate(&self, left: Val<'a>, right: Val<'a>) -> Option<bool> {
+    pub(super) fn equate(&self, left: Val<'a>, right: Val<'a>) -> Option<bool> {
         let (m, (a, b)) = (self.m, (self.m.whnf(left), self.m.whnf(right)));
         let variable = |it: Val<'a>, other| if let Value::Var(var, []) = it { Some((*var, other)) } else { None };
         let is_type = |it| matches!(m.kind(it), Kind::Type { .. });

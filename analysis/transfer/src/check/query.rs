@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lacuna_base::{Db, Goal, guard};
 use lacuna_core::{Arena, Kind, Machine, Signature, Term, Value, with_stack};
 
+use super::coverage::Missing;
 use super::library::{Library, Rule, Rules};
 use super::{Checker, UNDECIDED, Wanted};
 use crate::ast::{Problem, Span};
@@ -32,6 +33,7 @@ pub(crate) struct Checked {
     pub excuse: Option<(Span, String)>,
     pub goals: Vec<Goal>,
     pub inferred: Vec<Inferred>,
+    pub missing: Vec<Missing>,
 }
 
 pub(crate) fn with_checker<T>(
@@ -130,6 +132,7 @@ impl<'a> Checker<'a> {
             excuse: excuse.or(self.excuse).map(|(span, reason)| (span, reason.into())),
             goals: self.holes.iter().map(|site| self.goal(*site)).collect(),
             inferred: self.wanted.iter().filter(is_notable).map(|it| self.inferred(it)).collect(),
+            missing: if self.problems.is_empty() && self.tolerance == 0 { self.missing_cases() } else { Vec::new() },
         }
     }
 }

@@ -1,30 +1,18 @@
 //! The five actions on a hole, and writing out a metavariable. Each term is checked before it is offered.
 
 use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextRange};
-use lacuna_core::{Val, Value};
+use lacuna_core::Value;
 
 use super::holes::{Written, at_hole};
 use super::placing::placed;
 use super::report::inferred_at;
+use crate::check::head::Head;
 use crate::check::{Checker, Site};
-use crate::source::{DeclId, Sort, declarations, scope, sort};
+use crate::print::record_text;
 
 /// `?` would ask for inference, so new holes take the brackets.
 pub(super) const HOLE: &str = "<! !>";
 const MOST_ARGUMENTS: usize = 12;
-
-/// A function or constructor, ready to be applied or matched.
-pub(super) struct Head<'a> {
-    pub name: &'a str,
-    pub params: Vec<Parameter<'a>>,
-    pub result: Val<'a>,
-}
-
-pub(super) struct Parameter<'a> {
-    name: &'a str,
-    /// The result type determines it.
-    is_inferred: bool,
-}
 
 impl Head<'_> {
     pub fn applied(&self) -> String {
@@ -45,7 +33,12 @@ pub(crate) fn actions(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<A
     });
     let (range, proposals) = in_hole.or_else(|| written_out(db, file, request)).unwrap_or_default();
     let is_shown = |(kind, _, written): &Proposal| written.is_ok() || request.insists_on(*kind);
-    proposals.into_iter().filter(is_shown).map(|proposal| action(range, proposal)).collect()
+    proposals
+        .into_iter()
+        .filter(is_shown)
+        .map(|proposal| action(range, proposal))
+        .chain(super::cases::add_missing(db, file, request))
+        .collect()
 }
 
 type Proposal = (ActionKind, String, Written);
@@ -76,7 +69,12 @@ impl<'a> Checker<'a> {
         propose(ActionKind::Give, "Give", &mut || self.fits(site, given()?.into()));
         propose(ActionKind::Refine, "Refine", &mut || self.refine(site, given()?));
         propose(ActionKind::Intro, "Introduce", &mut || self.introduction(site));
-        let variables = site.frame.visible().into_iter().rev().filter(|it| self.constructors(it.ty).is_some());
+        let variables = site
+            .frame
+            .visible()
+            .into_iter()
+            .rev()
+            .filter(|it| self.data_type(it.ty).is_some() || self.record(it.ty).is_some());
         let subjects: Vec<&str> = draft.map_or_else(|| variables.map(|it| it.name).collect(), |draft| vec![draft]);
         for subject in subjects {
             let title = format!("Split on {}", subject.trim());
@@ -84,44 +82,6 @@ impl<'a> Checker<'a> {
         }
         propose(ActionKind::Solve, "Solve", &mut || self.search_term(site, request.insists_on(ActionKind::Solve)));
         found
-    }
-
-    pub(super) fn head(&self, name: &'a str, mut ty: Val<'a>) -> Head<'a> {
-        let (m, mut vars) = (self.m, Vec::new());
-        while let Some(Value::Pi(param, domain, codomain)) = self.shape(ty).filter(|_| m.tick()) {
-            let (var, rest) = m.open(param, domain, *codomain);
-            vars.push(var);
-            ty = rest;
-        }
-        let parameter = |var: lacuna_core::Var<'a>| Parameter {
-            name: var.param.get().name.as_str(),
-            is_inferred: m.mentions(ty, var),
-        };
-        Head { name, params: vars.into_iter().map(parameter).collect(), result: ty }
-    }
-
-    pub(super) fn global_head(&self, id: DeclId) -> Head<'a> {
-        self.head(id.name(self.library.db), self.m.global_type(self.m.global(id.global())))
-    }
-
-    /// `None` for a type that is no data type.
-    pub(super) fn constructors(&self, ty: Val<'a>) -> Option<Vec<Head<'a>>> {
-        let db = self.library.db;
-        let Value::Global(head, ..) = self.shape(ty)? else { return None };
-        let data = DeclId::of(head.id).filter(|it| *sort(db, *it) == Sort::Data)?;
-        let own = declarations(db, data.file(db)).iter().filter(|id| *sort(db, **id) == Sort::Constructor(data));
-        Some(own.map(|id| self.global_head(*id)).collect())
-    }
-
-    pub(super) fn unused_name(&self, site: Site<'a>, wish: &str, taken: &[String]) -> String {
-        let globals = &scope(self.library.db, self.library.id.file(self.library.db)).names;
-        let base = if wish == "_" { "x" } else { wish };
-        let is_free = |name: &String| {
-            !taken.contains(name)
-                && !globals.contains_key(name.as_str())
-                && site.frame.locals().all(|local| local.name != name)
-        };
-        (0..).map(|n| if n == 0 { base.into() } else { format!("{base}{n}") }).find(is_free).unwrap_or_default()
     }
 
     fn refine(&mut self, site: Site<'a>, draft: &str) -> Written {
@@ -146,12 +106,7 @@ impl<'a> Checker<'a> {
             return Some(format!("\\{} -> {HOLE}", self.unused_name(site, &param.name, &[])));
         }
         let labels = self.record(site.ty)?.labels(self.library.db);
-        let is_tuple = labels.len() > 1 && (1..=labels.len()).all(|n| labels.iter().any(|it| *it == format!("p{n}")));
-        if is_tuple {
-            return Some(format!("({})", vec![HOLE; labels.len()].join(", ")));
-        }
-        let fields: Vec<_> = labels.iter().map(|label| format!("{label} = {HOLE}")).collect();
-        Some(format!("rec {{ {} }}", fields.join("; ")))
+        Some(record_text(labels, vec![HOLE.into(); labels.len()]))
     }
 
     fn introduction(&mut self, site: Site<'a>) -> Written {
@@ -169,12 +124,21 @@ impl<'a> Checker<'a> {
 
     /// A `case` with an arm for each constructor that the subject's type allows.
     fn case_split(&mut self, site: Site<'a>, subject: &str, indent: &str) -> Written {
-        let constructors = self.attempt(site.frame, subject, None, |it, _, ty| it.constructors(ty))?;
+        let (constructors, record) =
+            self.attempt(site.frame, subject, None, |it, _, ty| (it.constructors(ty), it.record(ty)))?;
+        if let Some(labels) = record.map(|shape| shape.labels(self.library.db)) {
+            let mut names = Vec::new();
+            for label in labels {
+                let is_position = label.strip_prefix('p').is_some_and(|it| it.parse::<u32>().is_ok());
+                names.push(self.unused_name(site, if is_position { "x" } else { label }, &names));
+            }
+            return self.fits(site, format!("case {subject} of {{ {} -> {HOLE} }}", record_text(labels, names)));
+        }
         let mut arms = Vec::new();
-        for constructor in constructors.ok_or_else(|| format!("the type of `{subject}` is no data type"))? {
+        for constructor in constructors.ok_or_else(|| format!("the type of `{subject}` is no data type or record"))? {
             let mut words = vec![constructor.name.to_owned()];
             for param in &constructor.params {
-                words.push(if param.is_inferred { "_".into() } else { self.unused_name(site, param.name, &words) });
+                words.push(if param.wish() == "_" { "_".into() } else { self.unused_name(site, param.wish(), &words) });
             }
             let arm = format!("{} -> {HOLE}", words.join(" "));
             if self.fits(site, format!("case {subject} of {{ {arm} }}")).is_ok() {

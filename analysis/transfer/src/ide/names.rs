@@ -3,19 +3,30 @@
 use lacuna_base::{
     Db, Description, File, Location, Occurrence, Role, ScopeEntry, Symbol, SymbolKind, TextRange, TextSize,
 };
+use lacuna_core::{Info, Param};
+use smol_str::SmolStr;
 
 use super::report::lowered;
 use crate::check::query::with_checker;
-use crate::lower::{Target, lowered_type};
+use crate::lower::{OPERATORS, Target, lowered_type};
 use crate::source::{self, DeclId, Sort, decl_at, declarations, definition, imports, items, kind, layout, place, sort};
 
 pub(crate) fn occurrences(db: &dyn Db, file: File) -> Vec<Occurrence> {
     let (mut found, mut fields) = (Vec::new(), rustc_hash::FxHashMap::<&str, Vec<Location>>::default());
     let mut push = |range: TextRange, kind, targets: &[Location]| {
         let role = if targets.contains(&Location { file, range }) { Role::Definition } else { Role::Use };
+        // An operator is a use of the function that it stands for.
+        let written = &file.text(db)[range];
+        let is_operator = OPERATORS.iter().any(|it| it.0 == written);
         found.extend(targets.first().map(|first| Occurrence {
             targets: targets.into(),
-            ..Occurrence::new(range, &file.text(db)[range], kind, role, *first)
+            ..Occurrence::new(
+                range,
+                if is_operator { &first.file.text(db)[first.range] } else { written },
+                kind,
+                role,
+                *first,
+            )
         }));
     };
     // Records are structural, so a label leads to every record type that has it.
@@ -111,6 +122,29 @@ pub(crate) fn scope(db: &dyn Db, file: File, offset: TextSize) -> Vec<ScopeEntry
         target: None,
     });
     entries.into_iter().chain(source::scope(db, file).order.iter().map(global)).chain(built_in).collect()
+}
+
+/// The labels and types of the fields of `path`, which is a name and then any number of labels, with dots between.
+pub(crate) fn fields(db: &dyn Db, file: File, offset: TextSize, path: &str) -> Option<Vec<(SmolStr, String)>> {
+    let mut words = path.split('.');
+    let name = words.next()?;
+    let target = scope(db, file, offset).into_iter().find(|it| it.name == name)?.target?;
+    let id = decl_at(db, target.file, target.range.start())?;
+    let is_global = definition(db, id) == Some(target);
+    let in_signature = source::decl(db, id).is_typed && items(db, id)[0].contains_range(target.range);
+    let found = with_checker(db, id, in_signature, |checker| {
+        let (m, signature) = (checker.m, checker.run());
+        let site = checker.binders.iter().find(|site| place(db, id, site.span) == target.range);
+        site.iter().for_each(|site| m.restore(site.refinements));
+        let ty = if is_global { m.eval_closed(&signature?.0) } else { site?.ty };
+        let record = m.variable(m.param(Param::new(name, Info::EXPLICIT)), ty).value();
+        let (record, ty) = words.try_fold((record, ty), |(record, ty), label| {
+            checker.field(ty, record, label).map(|(field, ty)| (m.project(record, m.global(field)), ty))
+        })?;
+        let typed = |label: &SmolStr| Some((label.clone(), checker.show(checker.field(ty, record, label)?.1)));
+        checker.record(ty)?.labels(db).iter().map(typed).collect()
+    });
+    found.ok()?
 }
 
 pub(crate) fn outline(db: &dyn Db, file: File) -> Vec<Symbol> {

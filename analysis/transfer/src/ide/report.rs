@@ -85,6 +85,9 @@ pub(crate) fn report(db: &dyn Db, file: File) -> Report {
                 reason,
             ));
         }
+        if is_right {
+            report.diagnostics.extend(checked[1].missing.iter().map(|it| super::cases::warning(db, id, it)));
+        }
         let is_complete = is_right && lowered.iter().all(|it| it.holes.is_empty());
         let unsolved = checked.iter().flat_map(|it| &it.inferred).filter(|it| it.solution.is_none());
         for meta in unsolved.filter(|_| is_complete && excuse.is_none()) {

@@ -3,8 +3,9 @@
 use lacuna_base::sketch::{self, Sketcher, Step};
 use lacuna_core::Value;
 
-use super::actions::{HOLE, Head};
+use super::actions::HOLE;
 use super::holes::Written;
+use crate::check::head::Head;
 use crate::check::query::is_typed;
 use crate::check::{Checker, Site};
 use crate::source::{Sort, declarations, sort};

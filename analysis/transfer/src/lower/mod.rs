@@ -11,6 +11,14 @@ use crate::ast::{Clause, Condition, Expr, ExprKind as E, Label, Problem, Span};
 use crate::check::primitive;
 use crate::source::{DeclId, Node, Scope, Token, decl, is_repeated, name, scope, tokens};
 
+/// Each operator, and the function that it stands for.
+#[rustfmt::skip]
+pub(crate) const OPERATORS: [(&str, &str); 15] = [
+    ("==", "eq"), ("/=", "neq"), ("<", "lt"), ("<=", "le"), (">", "gt"), (">=", "ge"),
+    ("+", "plus"), ("-", "minus"), ("*", "times"), ("/", "div"), ("%", "mod"),
+    ("-", "negate"), (">>=", "bind"), (">>", "bind"), ("::", "Cons"),
+];
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     Local(Span),
@@ -139,6 +147,13 @@ impl<'db> Lowerer<'db> {
         self.global(name, span).map_or(E::Error, E::Global).at(span)
     }
 
+    /// The function that an operator stands for, and leads to.
+    fn operator(&mut self, name: &str, sign: Span) -> Expr {
+        let found = self.global(name, sign);
+        self.out.uses.extend(found.map(|id| (sign, Target::Global(id))));
+        found.map_or(E::Error, E::Global).at(sign)
+    }
+
     fn condition(&mut self, test: Expr) -> Condition {
         Condition { ty: self.constant("Bool", test.span), test }
     }
@@ -249,7 +264,7 @@ impl<'db> Lowerer<'db> {
                 let cons = if items.is_empty() { E::Error.at(sign) } else { self.constant("Cons", sign) };
                 items.into_iter().rfold(nil, |rest, item| E::Sugar(cons.clone(), None, vec![item, rest.at(span)]))
             }
-            K::Negate => E::Sugar(self.constant("negate", sign), Some(2), self.children(node)),
+            K::Negate => E::Sugar(self.operator("negate", sign), Some(2), self.children(node)),
             K::Binary => self.binary(node, first.as_ref().map_or("", |it| it.text()), sign),
             K::Do => self.statements(node, sign),
             _ => E::Error,
@@ -265,17 +280,13 @@ impl<'db> Lowerer<'db> {
             "&&" => return E::If(self.condition(left), right, self.constant("False", sign)),
             ">>=" | ">>" => ("bind", None),
             "::" => ("Cons", None),
-            _ => {
-                let signs = ["==", "/=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%"];
-                let names = ["eq", "neq", "lt", "le", "gt", "ge", "plus", "minus", "times", "div", "mod"];
-                (names[signs.iter().position(|it| *it == operator).unwrap_or(0)], Some(2))
-            }
+            _ => (OPERATORS.iter().find(|it| it.0 == operator).map_or("eq", |it| it.1), Some(2)),
         };
         if operator == ">>" {
             let span = right.span;
             right = E::Lambda(Label { span: sign, name: "_".into() }, right).at(span);
         }
-        E::Sugar(self.constant(name, sign), hidden, vec![left, right])
+        E::Sugar(self.operator(name, sign), hidden, vec![left, right])
     }
 
     fn statements(&mut self, node: &Node, sign: Span) -> E {
