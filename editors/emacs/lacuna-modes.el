@@ -11,6 +11,11 @@
 (require 'seq)
 
 (autoload 'lacuna-start "lacuna")
+(defvar eglot-extend-to-xref)
+
+(defgroup lacuna nil
+  "A client for the Lacuna language server."
+  :group 'languages)
 
 (defconst lacuna-major-modes
   '(lacuna-agda-mode lacuna-narya-mode lacuna-transfer-mode lacuna-cogent-mode lacuna-andromeda-mode))
@@ -19,11 +24,21 @@
   "A hole."
   :group 'lacuna)
 
+(defface lacuna-prose '((t))
+  "The prose of a Markdown file."
+  :group 'lacuna)
+
+(defface lacuna-heading '((t :inherit (bold font-lock-function-name-face)))
+  "A heading in a Markdown file."
+  :group 'lacuna)
+
 (define-derived-mode lacuna-base-mode prog-mode "Lacuna"
   "What the major modes of Lacuna share."
   :after-hook (when buffer-file-name (lacuna-start))
   (setq-local indent-tabs-mode nil
-              electric-indent-inhibit t))
+              electric-indent-inhibit t
+              ;; A library that a definition leads to needs no server of its own.
+              eglot-extend-to-xref t))
 
 (defun lacuna-modes--set-up (comment syntax keywords)
   "Set up a language's COMMENT start, SYNTAX entries and KEYWORDS."
@@ -35,29 +50,57 @@
             (0 (unless (match-beginning 9) 'lacuna-hole))
             (9 'lacuna-hole nil t))
            (,(regexp-opt (split-string keywords) 'symbols) . font-lock-keyword-face)
-           ("^\\s-*\\([^ \n(){}]+\\) +: " 1 font-lock-function-name-face)
            ("\\_<[0-9]+\\_>" . font-lock-constant-face)))))
 
 (defconst lacuna-modes--dash-comments
   '((?\{ . "(}1nb") (?\} . "){4nb") (?- . "_ 123") (?\n . ">") (?' . "_") (?\\ . "\\"))
   "The syntax of `--' and of `{- -}', which nests.")
 
-(defconst lacuna-modes--code-start
-  "^[ \t]*\\(?:\\\\begin{code}.*\\|```\\(?:agda\\)?[ \t]*\\|#\\+begin_src agda2.*\\|\\\\agda{\\)\n\\|::\n")
-
-(defconst lacuna-modes--code-end "^[ \t]*\\(?:\\\\end{code}\\|```\\|#\\+end_src\\)\\|^}")
+(defconst lacuna-modes--code-blocks
+  '(("\\.\\(?:md\\|typ\\)\\'" "^.*```\\(.*\\)\n" "^[ \t]*```")
+    ("\\.rst\\'" "::[ \t]*\n" "^[^ \n]")
+    ("\\.org\\'" "^[ \t]*#\\+begin_src agda2.*\n" "^[ \t]*#\\+end_src")
+    ("\\.tree\\'" "\\\\agda{.*\n" "^}")
+    ("" "^[^%\n]*\\\\begin{code}.*\n" "^[ \t]*\\\\end{code}"))
+  "For each literate format: its files, and how a block starts and ends.
+The start's group is the block's language, where it has one.")
 
 (defun lacuna-modes--mark-prose (_start end)
   "Mark the prose of a literate file as comments, up to END."
-  (let ((fence (lambda (at) (put-text-property at (1+ at) 'syntax-table (string-to-syntax "!"))))
-        (code-end (if (string-suffix-p ".rst" buffer-file-name) "^[^ \n]" lacuna-modes--code-end))
-        (prose (point-min)))
+  (pcase-let* ((`(,_ ,opening ,closing)
+                (seq-find (lambda (it) (string-match-p (car it) buffer-file-name)) lacuna-modes--code-blocks))
+               (fence (lambda (at) (put-text-property at (1+ at) 'syntax-table (string-to-syntax "!"))))
+               (prose (point-min)))
     (goto-char prose)
     (while (and prose (< prose end))
       (funcall fence prose)
-      (setq prose (when (re-search-forward lacuna-modes--code-start nil t)
-                    (funcall fence (1- (point)))
-                    (and (re-search-forward code-end nil t) (match-beginning 0)))))))
+      (setq prose nil)
+      (while (and (not prose) (re-search-forward opening nil t))
+        (let ((is-agda (string-match-p "\\`\\(?:agda\\)?[ \t]*\\'" (or (match-string 1) ""))))
+          (when is-agda (funcall fence (1- (point))))
+          (when (and (re-search-forward closing nil 'move) is-agda)
+            (setq prose (match-beginning 0))))))))
+
+(defun lacuna-modes--in-prose (position)
+  "Return non-nil if POSITION is in the prose of a literate file."
+  (eq (nth 7 (save-excursion (syntax-ppss position))) 'syntax-table))
+
+(defun lacuna-modes--in-markdown (pattern face)
+  "Return a rule that gives FACE to PATTERN, in prose only."
+  `(,pattern (0 (and (save-match-data (lacuna-modes--in-prose (1+ (match-beginning 0)))) ',face) prepend)))
+
+(defun lacuna-modes--look-like-markdown ()
+  "Draw prose as plain text, with its headings, emphasis and links."
+  (let ((usual font-lock-syntactic-face-function))
+    (setq-local font-lock-syntactic-face-function
+                (lambda (state) (if (eq (nth 7 state) 'syntax-table) 'lacuna-prose (funcall usual state)))))
+  (font-lock-add-keywords
+   nil
+   (seq-mapn #'lacuna-modes--in-markdown
+             '("^#+ .*" "\\*\\*[^*\n]+\\*\\*" "\\B\\*[^* \n][^*\n]*\\*\\B" "`[^`\n]+`" "^[ \t]*```.*"
+               "\\[[^]\n]+\\]([^)\n]*)")
+             '(lacuna-heading bold italic font-lock-constant-face shadow link))
+   'append))
 
 ;;;###autoload
 (define-derived-mode lacuna-agda-mode lacuna-base-mode "Agda"
@@ -69,7 +112,8 @@
     primitive private public quote quoteTerm record renaming rewrite syntax tactic unfolding unquote unquoteDecl
     unquoteDef using variable where with")
   (when (string-match-p "\\.lagda" (or buffer-file-name ""))
-    (setq-local syntax-propertize-function #'lacuna-modes--mark-prose)))
+    (setq-local syntax-propertize-function #'lacuna-modes--mark-prose)
+    (when (string-suffix-p ".md" buffer-file-name) (lacuna-modes--look-like-markdown))))
 
 ;;;###autoload
 (define-derived-mode lacuna-narya-mode lacuna-base-mode "Narya"

@@ -66,7 +66,15 @@ function grammar({ line, block, name, hole, keywords, more = [] }) {
   return { patterns, repository: { comment } };
 }
 
-/** Only the code blocks of a literate file are highlighted. */
+/** The prose of the other formats is drawn as a comment, by the server's tokens. */
+const markdown = [
+  { name: "markup.heading", match: "^#{1,6} .*" },
+  { name: "markup.inline.raw", match: "`[^`]+`" },
+  { name: "markup.bold", match: String.raw`\*\*[^*]+\*\*` },
+  { name: "markup.italic", match: String.raw`\B\*[^* ][^*]*\*\B` },
+  { name: "string.other.link", match: String.raw`\[[^\]]+\](?=\()` },
+];
+
 const literate = {
   patterns: [
     [String.raw`^\s*\\begin\{code\}.*`, String.raw`^\s*\\end\{code\}`],
@@ -76,7 +84,7 @@ const literate = {
     [String.raw`::\s*$`, String.raw`^(?=\S)`],
   ]
     .map(([begin, end]) => ({ begin, end, patterns: [{ include: "source.agda" }] }))
-    .concat({ name: "markup.raw", begin: "^\\s*```\\S", end: "^\\s*```\\s*$" }),
+    .concat({ name: "markup.raw", begin: "^\\s*```\\S", end: "^\\s*```\\s*$" }, markdown),
 };
 
 /** @param {typeof agda} language */

@@ -54,7 +54,7 @@
 
 (ert-deftest prose-is-not-code ()
   (story-open "Story.lagda.md")
-  (should (eq (story-face-at "is prose") 'font-lock-comment-face))
+  (should (eq (story-face-at "is prose") 'lacuna-prose))
   (should (eq (story-face-at "module") 'font-lock-keyword-face)))
 
 (ert-deftest letters-outside-the-basic-plane ()

@@ -86,7 +86,7 @@ function tests.letters_outside_the_basic_plane()
   has_line('same 𝕓 = 𝕓')
   next_goal()
   press('\\c')
-  has_line('flip 𝕥 = ?')
+  has_line('flip 𝕥 = {!  !}')
   has_line('flip 𝕗 = ?')
 
   vim.fn.cursor(3, 6)

@@ -82,3 +82,18 @@ fn the_doctor_names_what_it_finds() {
     let shown = project.run(&["doctor", "Main.agda"]).stdout;
     assert!(shown.contains("bits.agda-lib") && shown.contains("no agda on PATH"), "{shown}");
 }
+
+#[test]
+fn the_doctor_says_how_to_register_a_library() {
+    let project = Project::sample();
+    project.write("home/src/agda-sets/sets.agda-lib", "name: sets\ninclude: .\n");
+    let doctor = || {
+        let output =
+            project.command().env("HOME", project.root.join("home")).env_remove("AGDA_DIR").arg("doctor").output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    let shown = doctor();
+    assert!(shown.contains("not registered: sets\n") && shown.contains("sets.agda-lib` to "), "{shown}");
+    project.write("home/.agda/libraries", "~/src/agda-sets/sets.agda-lib\n");
+    assert!(!doctor().contains("not registered: sets"));
+}

@@ -43,6 +43,8 @@ pub enum ActionKind {
     Intro,
     Split,
     Solve,
+    /// Fills the hole, or outside holes every one, with what unification alone has found.
+    SolveConstraints,
     /// Writes the clauses for a bare signature.
     AddClauses,
     AddMissingCases,
@@ -61,6 +63,7 @@ impl ActionKind {
             Self::Intro => "refactor.rewrite.intro",
             Self::Split => "refactor.rewrite.split",
             Self::Solve => "refactor.rewrite.solve",
+            Self::SolveConstraints => "refactor.rewrite.constraints",
             Self::AddClauses => "refactor.rewrite.clauses",
             Self::AddMissingCases => "quickfix.cases",
             Self::ExtractHelper => "refactor.extract.helper",

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use text_size::{TextRange, TextSize};
 
 use crate::{
-    Action, ActionRequest, Assumption, Db, Description, Diagnostic, File, Goal, Import, Location, Occurrence, Report,
-    ScopeEntry, Severity, Symbol, TextEdit,
+    Action, ActionRequest, Assumption, Db, Description, Diagnostic, File, Goal, Import, Location, Occurrence,
+    Presentation, Question, Reduction, Report, ScopeEntry, Severity, Symbol, TextEdit,
 };
 
 /// The primitives from which the IDE layer builds every feature. Offsets count bytes of [`File::text`].
@@ -36,6 +36,18 @@ pub trait Language: Sync {
         self.goals(db, file).into_iter().find(|goal| goal.range.contains_inclusive(offset))
     }
 
+    /// The same, shown as the user asks. Override it where the printer can do more than normalise.
+    fn presented_goal(&self, db: &dyn Db, file: File, offset: TextSize, how: Presentation) -> Option<Goal> {
+        let mut goal = self.goal_at(db, file, offset)?;
+        if matches!(how.reduction, Reduction::Normal | Reduction::HeadNormal) {
+            goal.ty = goal.normal_form.take().or(goal.ty);
+            for ty in goal.context.iter_mut().map(|binding| &mut binding.ty).chain(&mut goal.draft_type) {
+                *ty = self.evaluate(db, file, offset, ty, Evaluation::Normalize).unwrap_or(std::mem::take(ty));
+            }
+        }
+        Some(goal)
+    }
+
     /// The language's own brackets for a hole with a draft, if it has any beside `<! !>`.
     fn hole_brackets(&self) -> [&'static str; 2] {
         ["<!", "!>"]
@@ -56,6 +68,33 @@ pub trait Language: Sync {
         wanted: Evaluation,
     ) -> Result<String, String> {
         Err(format!("Lacuna cannot evaluate {} expressions", self.name()))
+    }
+
+    /// Like [`Self::evaluate`], for more questions and shown as the user asks.
+    fn answer(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        question: Question,
+        text: &str,
+        how: Presentation,
+    ) -> Result<String, String> {
+        let evaluate = |text: &str, wanted| self.evaluate(db, file, offset, text, wanted);
+        match question {
+            Question::Infer if how.reduction == Reduction::Normal => {
+                evaluate(text, Evaluation::Infer).map(|ty| evaluate(&ty, Evaluation::Normalize).unwrap_or(ty))
+            }
+            Question::Infer => evaluate(text, Evaluation::Infer),
+            Question::Normalize => evaluate(text, Evaluation::Normalize),
+            Question::Elaborate => Err(format!("Lacuna cannot show an elaborated term in {}", self.name())),
+            Question::HelperType => Err(format!("Lacuna cannot work out a helper's type in {}", self.name())),
+        }
+    }
+
+    /// The equations that wait for a hole or metavariable, and the holes that unification has solved.
+    fn constraints(&self, db: &dyn Db, file: File) -> Vec<(TextRange, String)> {
+        Vec::new()
     }
 
     /// Solved metavariables and results of commands. The IDE layer adds the goals' types.
@@ -292,8 +331,9 @@ pub struct UnusedImport {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenClass {
     Keyword,
-    /// Literate prose too.
     Comment,
+    /// The text of a literate file.
+    Prose,
     String,
     Number,
     Operator,

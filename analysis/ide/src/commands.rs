@@ -1,6 +1,6 @@
 //! Questions that a user types, answered in the scope at the cursor.
 
-use lacuna_base::{Evaluation, ScopeEntry, SymbolKind, TextSize, bounded};
+use lacuna_base::{Presentation, Question, ScopeEntry, SymbolKind, TextSize, bounded, codes};
 
 use crate::Source;
 use crate::change::place;
@@ -15,18 +15,55 @@ pub enum Command {
     WhyInScope,
     /// The names in scope whose types mention all the given names. A word in double quotes must be part of the name.
     SearchAbout,
+    HelperType,
+    Constraints,
+}
+
+impl Command {
+    /// What to ask the user for, if it takes an argument.
+    pub(crate) fn prompt(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Infer => "Type of",
+            Self::Normalize => "Normalise",
+            Self::ModuleContents => "Module",
+            Self::WhyInScope => "Name",
+            Self::SearchAbout => "Search about",
+            Self::HelperType => "Helper with its arguments",
+            Self::Constraints => return None,
+        })
+    }
+
+    /// The heading of its answer.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Infer => "Type",
+            Self::Normalize => "Normal form",
+            Self::ModuleContents => "Contents",
+            Self::WhyInScope => "Scope",
+            Self::SearchAbout => "Found",
+            Self::HelperType => "Helper (copied)",
+            Self::Constraints => "Constraints",
+        }
+    }
 }
 
 impl Source<'_> {
     /// The answer to show, or why there is none.
     pub fn run(self, command: Command, offset: TextSize, argument: &str) -> Result<String, String> {
-        self.answer(command, offset, argument.trim()).map(bounded).map_err(bounded)
+        self.run_as(command, offset, argument, Presentation::default())
     }
 
-    fn answer(self, command: Command, offset: TextSize, argument: &str) -> Result<String, String> {
+    pub fn run_as(self, command: Command, offset: TextSize, text: &str, how: Presentation) -> Result<String, String> {
+        self.answer(command, offset, text.trim(), how).map(bounded).map_err(bounded)
+    }
+
+    fn answer(self, command: Command, offset: TextSize, argument: &str, how: Presentation) -> Result<String, String> {
+        let ask = |question| self.language.answer(self.db, self.file, offset, question, argument, how);
         match command {
-            Command::Infer => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Infer),
-            Command::Normalize => self.language.evaluate(self.db, self.file, offset, argument, Evaluation::Normalize),
+            Command::Infer => ask(Question::Infer),
+            Command::Normalize => ask(Question::Normalize),
+            Command::HelperType => ask(Question::HelperType),
+            Command::Constraints => Ok(self.constraints()),
             Command::ModuleContents => {
                 let listing = self.listing(offset, Some(argument).filter(|it| !it.is_empty()), |_, _| true);
                 listing.ok_or(format!("No module {argument} with contents is in scope"))
@@ -37,6 +74,15 @@ impl Source<'_> {
                 self.listing(offset, None, about).ok_or(format!("Nothing in scope mentions {argument}"))
             }
         }
+    }
+
+    fn constraints(self) -> String {
+        let mut found = self.language.constraints(self.db, self.file);
+        let unsolved = self.report().diagnostics.into_iter().filter(|it| it.code == codes::UNSOLVED_META);
+        found.extend(unsolved.map(|it| (it.range, it.message)));
+        found.sort_by_key(|(range, _)| range.start());
+        let line = |(range, text): &(_, String)| labelled(&format!("{}:", place(self.db, self.file, *range)), text);
+        if found.is_empty() { "No constraints".into() } else { found.iter().map(line).collect::<Vec<_>>().join("\n") }
     }
 
     fn listing(self, offset: TextSize, module: Option<&str>, keep: impl Fn(&str, &str) -> bool) -> Option<String> {

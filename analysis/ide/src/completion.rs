@@ -45,9 +45,14 @@ impl Source<'_> {
 
     fn symbols(self, offset: TextSize) -> Option<Completions> {
         let (before, typed) = self.text()[..offset.into()].rsplit(char::is_whitespace).next()?.rsplit_once('\\')?;
-        let mut matching: Vec<_> = unicode::table().iter().filter(|(key, _)| key.starts_with(typed)).collect();
-        matching.sort_by_key(|(key, _)| key != typed);
-        let item = |(key, symbol): &(String, char)| Completion {
+        let matching = unicode::table().iter().filter(|(key, _)| key.starts_with(typed));
+        // The sequence that is typed offers all its symbols, and a longer one its first.
+        let choices = |&(key, symbols): &(&'static str, &'static str)| {
+            symbols.chars().take(if key == typed { usize::MAX } else { 1 }).map(move |symbol| (key, symbol))
+        };
+        let mut matching: Vec<_> = matching.flat_map(choices).collect();
+        matching.sort_by_key(|(key, _)| *key != typed);
+        let item = |(key, symbol): (&str, char)| Completion {
             label: format!("\\{key}"),
             insert: symbol.to_string(),
             kind: None,

@@ -55,7 +55,6 @@ impl<'db> Source<'db> {
 /// The goal, the draft's type and the context, as hovers and goal views show them.
 pub fn goal_text(goal: &Goal) -> String {
     let mut lines = vec![labelled("Goal:", goal.ty.as_deref().unwrap_or("(not known)"))];
-    lines.extend(goal.normal_form.iter().map(|ty| labelled("    =", ty)));
     lines.extend(goal.draft_type.iter().map(|ty| labelled("Have:", ty)));
     if !goal.boundary.is_empty() {
         lines.push("Boundary:".into());

@@ -16,7 +16,11 @@ impl Source<'_> {
         let names = self.language.occurrences(self.db, self.file).into_iter();
         let names =
             names.map(|it| (it.range, Highlight::Name { kind: it.kind, is_definition: it.role == Role::Definition }));
-        let tokens = self.classified_tokens().into_iter().map(|(range, class)| (range, Highlight::Token(class)));
+        // Editors have colours of their own for Markdown.
+        let is_markdown = self.file.path(self.db).extension().is_some_and(|it| it == "md");
+        let tokens =
+            self.classified_tokens().into_iter().filter(|(_, class)| *class != TokenClass::Prose || !is_markdown);
+        let tokens = tokens.map(|(range, class)| (range, Highlight::Token(class)));
         let mut spans: Vec<_> = names.chain(tokens).collect();
         spans.sort_by_key(|(range, _)| range.start());
         let lines = lines(self.db, self.file);

@@ -56,10 +56,14 @@ fn describe(description: Description) -> Vec<Block> {
 
 fn how_to_type(word: &str) -> Option<String> {
     let mut ways: Vec<String> = Vec::new();
-    for c in word.chars() {
-        let keys: Vec<String> = unicode::keys_for(c).take(2).map(|key| format!("\\{key}")).collect();
-        let way = format!("{c} as {}", keys.join(" or "));
-        if !keys.is_empty() && !ways.contains(&way) {
+    for c in word.chars().filter(|c| !c.is_ascii()) {
+        let way = match unicode::ways_to_type(c)[..] {
+            [] => format!("{c} by its code point U+{:04X}", u32::from(c)),
+            [(first, 0), (second, 0), ..] => format!("{c} as \\{first} or \\{second}"),
+            [(key, 0), ..] => format!("{c} as \\{key}"),
+            [(key, place), ..] => format!("{c} as choice {} of \\{key}", place + 1),
+        };
+        if !ways.contains(&way) {
             ways.push(way);
         }
     }

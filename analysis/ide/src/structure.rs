@@ -26,7 +26,11 @@ impl Source<'_> {
             Fold { first_line: lines.line(range.start()), last_line: lines.line(range.end()), is_comment }
         };
         let mut folds: Vec<Fold> = Vec::new();
-        for (range, _) in self.classified_tokens().into_iter().filter(|(_, class)| *class == TokenClass::Comment) {
+        for (range, _) in self
+            .classified_tokens()
+            .into_iter()
+            .filter(|(_, class)| matches!(class, TokenClass::Comment | TokenClass::Prose))
+        {
             let next = fold(range, true);
             let line_start = lines.span(next.first_line).0;
             let after_code =

@@ -57,7 +57,7 @@ fn hover_on_names_and_holes() {
         expect![[r#"
         ℕ : Set
         Defined in Nat
-        Type ℕ as \bN"#]],
+        Type ℕ as \bN or \Bbb{N}"#]],
     );
     check(
         "open import Nat\nf : ℕ → ℕ\nf n = $0{! suc !}\n",

@@ -6,7 +6,11 @@ return {
     local function marks_project(name)
       return name == '.git' or name == 'prelude.m31' or vim.endswith(name, '.agda-lib')
     end
-    if require('lacuna').find_binary() then
+    -- A library that a definition leads to needs no server of its own.
+    local running = vim.lsp.get_clients({ name = 'lacuna' })[1]
+    if running and not vim.fs.relpath(vim.fn.getcwd(), vim.api.nvim_buf_get_name(buffer)) then
+      on_dir(running.root_dir)
+    elseif require('lacuna').find_binary() then
       on_dir(vim.fs.root(buffer, marks_project) or vim.fs.dirname(vim.api.nvim_buf_get_name(buffer)))
     else
       vim.notify_once(require('lacuna').MISSING_BINARY, vim.log.levels.ERROR)

@@ -23,9 +23,11 @@ vim.api.nvim_create_autocmd('LspAttach', {
 
 vim.api.nvim_create_user_command('Lacuna', function(call)
   local name, argument = call.args:match('^(%S+)%s*(.*)$')
-  require('lacuna').run(name, argument ~= '' and argument or nil)
+  require('lacuna').run(name, argument ~= '' and argument or nil, call.range > 0 and call.line2 or nil)
 end, {
   nargs = '+',
+  range = true,
+  addr = 'other',
   desc = 'Work on the hole at the cursor',
   complete = function(typed)
     return vim.fn.sort(vim.tbl_filter(function(name)

@@ -1,26 +1,46 @@
 // Commands, keys and events. The logic is in the server.
 import * as vscode from "vscode";
-import { act, give, move } from "./holes";
+import { Interaction } from "./interact";
 import { GoalPanel } from "./panel";
-import { isOurs, Server, setting } from "./server";
+import { hasKeys, Server } from "./server";
 import { UnicodeInput } from "./unicode";
 
-const QUESTIONS = {
-  infer: "Show the type of",
-  normalize: "Show the normal form of",
-  moduleContents: "List the module",
-  whyInScope: "Say why this name is in scope",
-  searchAbout: "Find the definitions that mention these names",
+/** The server's name for each command. Those under `ask.` take the selection. */
+const COMMANDS = {
+  showGoals: "goal",
+  goalAndType: "goalAndType",
+  goalAndTerm: "goalAndTerm",
+  goalType: "goalType",
+  context: "context",
+  allGoals: "allGoals",
+  showConstraints: "constraints",
+  nextGoal: "next",
+  previousGoal: "previous",
+  enterGoal: "enter",
+  give: "give",
+  giveElaborated: "giveElaborated",
+  refine: "refine",
+  intro: "intro",
+  split: "split",
+  solve: "solve",
+  solveConstraints: "solveConstraints",
+  "ask.helperType": "helperType",
+  "ask.infer": "infer",
+  "ask.normalize": "normalize",
+  "ask.moduleContents": "moduleContents",
+  "ask.whyInScope": "whyInScope",
+  "ask.searchAbout": "searchAbout",
 };
 
-const server = new Server();
+/** How far each number of Ctrl+U asks to normalise, as in agda-mode. */
+const REDUCTIONS = [
+  ["simplified", "simplified"],
+  ["none", "as they are"],
+  ["normal", "in normal form"],
+  ["headNormal", "in head normal form"],
+] as const;
 
-/** Whether the chords and backslash input are ours here, or agda-mode's. */
-function hasKeys(document: vscode.TextDocument | undefined): boolean {
-  if (!document || !isOurs(document)) return false;
-  const isTaken = /\.l?agda\b/.test(document.fileName) && vscode.extensions.getExtension("banacorn.agda-mode");
-  return setting("keys") === "on" || (setting("keys") === "auto" && !isTaken);
-}
+const server = new Server();
 
 function editorCommand(name: string, run: (editor: vscode.TextEditor) => Promise<void> | void): vscode.Disposable {
   return vscode.commands.registerCommand(`lacuna.${name}`, async () => {
@@ -38,9 +58,14 @@ function editorCommand(name: string, run: (editor: vscode.TextEditor) => Promise
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const panel = new GoalPanel(server, context.extensionUri);
   const input = new UnicodeInput();
+  const interaction = new Interaction(server, panel, input);
+  let prefixes = 0;
   const follow = () => {
     const ours = hasKeys(vscode.window.activeTextEditor?.document);
     void vscode.commands.executeCommand("setContext", "lacuna.hasKeys", ours);
+    // Ctrl+C on a selection copies it and sets this, so that it can still start a chord.
+    void vscode.commands.executeCommand("setContext", "lacuna.hasCopied", false);
+    prefixes = 0;
     panel.updateSoon();
   };
   const restart = async () => {
@@ -48,40 +73,48 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     await input.load(server).catch(() => undefined);
     follow();
   };
-  const ask = async (editor: vscode.TextEditor, command: string, title: string) => {
-    const text = await vscode.window.showInputBox({ title, value: editor.document.getText(editor.selection) });
-    if (text === undefined) return;
-    const params = { command: `lacuna.${command}`, arguments: [{ ...server.place(editor), text }] };
-    const answer = await server.client.sendRequest<string>("workspace/executeCommand", params);
-    panel.open();
-    panel.show({ answer });
+  // A command acts on what the one before it has left.
+  let queue: Promise<unknown> = Promise.resolve();
+  const run = (name: string, command: string) => (editor: vscode.TextEditor) => {
+    const reduction = REDUCTIONS[prefixes]?.[0];
+    prefixes = 0;
+    const turn = queue.then(async () => {
+      await input.settle(editor, true);
+      const text = name.startsWith("ask.") ? editor.document.getText(editor.selection) || undefined : undefined;
+      await interaction.run(editor, { command, text, reduction });
+    });
+    queue = turn.catch(() => undefined);
+    return turn;
   };
 
   context.subscriptions.push(
     vscode.commands.registerCommand("lacuna.restart", restart),
-    editorCommand("showGoals", () => {
-      panel.open();
-      panel.updateSoon();
+    vscode.commands.registerCommand("lacuna.toggleInput", input.toggle.bind(input)),
+    vscode.commands.registerCommand("lacuna.toggleHidden", panel.toggleHidden.bind(panel)),
+    vscode.commands.registerCommand("lacuna.togglePin", panel.togglePin.bind(panel)),
+    vscode.commands.registerCommand("lacuna.prefix", () => {
+      prefixes = (prefixes + 1) % REDUCTIONS.length;
+      vscode.window.setStatusBarMessage(`The next command shows types ${REDUCTIONS[prefixes]?.[1] ?? ""}`, 3000);
     }),
-    editorCommand("nextGoal", (editor) => move(server, editor, "next")),
-    editorCommand("previousGoal", (editor) => move(server, editor, "previous")),
-    editorCommand("give", (editor) => give(server, editor)),
-    editorCommand("refine", (editor) => act(server, editor, "refine", "intro")),
-    ...["intro", "split", "solve"].map((kind) => editorCommand(kind, (editor) => act(server, editor, kind))),
-    ...Object.entries(QUESTIONS).map(([name, title]) => editorCommand(`ask.${name}`, (it) => ask(it, name, title))),
+    ...Object.entries(COMMANDS).map(([name, command]) => editorCommand(name, run(name, command))),
     vscode.window.onDidChangeActiveTextEditor(follow),
-    vscode.window.onDidChangeTextEditorSelection(follow),
+    vscode.window.onDidChangeTextEditorSelection(async (event) => {
+      follow();
+      await input.onMove(event);
+    }),
+    vscode.languages.onDidChangeDiagnostics(panel.updateSoon.bind(panel)),
     vscode.workspace.onDidChangeTextDocument(async (event) => {
       const editor = vscode.window.activeTextEditor;
+      panel.followEdits(event);
       if (editor?.document !== event.document) return;
       panel.updateSoon();
-      const wanted = [setting("unicodeInput")].flat().includes(event.document.languageId);
-      if (wanted && hasKeys(event.document)) await input.onChange(editor, event);
+      await input.onChange(editor, event);
     }),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.sendSettings()),
     vscode.workspace.onDidChangeConfiguration(async (event) => {
       if (event.affectsConfiguration("lacuna.path")) await restart();
-      else if (event.affectsConfiguration("lacuna")) await server.sendSettings();
+      else if (event.affectsConfiguration("lacuna.sequences")) await input.load(server);
+      if (event.affectsConfiguration("lacuna")) await server.sendSettings();
       follow();
     }),
   );

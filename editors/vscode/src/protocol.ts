@@ -1,23 +1,50 @@
-// The results of Lacuna's own requests.
-import type { Range } from "vscode-languageclient";
+// The results of Lacuna's own requests, and what the extension and the goal page tell each other.
+import type { Location, Position, TextEdit } from "vscode-languageclient";
 
-export interface Goal {
-  range: Range;
-  type: string | null;
-  context: { name: string; type: string; note?: string }[];
+export interface Span {
+  text: string;
+  style?: string;
+  name?: string;
+  differs?: boolean;
 }
 
-export interface CurrentGoal extends Goal {
-  normalForm: string | null;
-  draft: string;
-  draftType: string | null;
-  brackets: [string, string];
+export interface Line {
+  role: string;
+  spans: Span[];
+  target?: Position;
 }
 
-export interface GoalView {
-  current: CurrentGoal | null;
-  goals: Goal[];
+export interface Step {
+  title: string;
+  edits: TextEdit[];
+  cursor: Position;
 }
 
-/** What the goal page shows: goals, or the answer to a question. */
-export type Shown = GoalView | { answer: string };
+export interface Reply {
+  prompt?: string;
+  suggestions?: string[];
+  steps?: Step[];
+  next?: string;
+  lines?: Line[];
+  copy?: string;
+  refusal?: string;
+}
+
+export interface Explanation {
+  hover: string;
+  location: Location | null;
+}
+
+export interface Shown {
+  lines: Line[];
+  pinned?: { title: string; lines: Line[] };
+  showsHidden: boolean;
+}
+
+export type ToPage = Shown | { hover: string; name: string };
+
+export type FromPage =
+  | { kind: "width"; columns: number }
+  | { kind: "visit"; target: Position }
+  | { kind: "hover" | "definition"; name: string; isPinned: boolean }
+  | { kind: "pin" | "hidden" };

@@ -25,6 +25,13 @@ export function isOurs(document: vscode.TextDocument): boolean {
   return vscode.languages.match(SELECTOR, document) > 0;
 }
 
+/** Whether the chords and backslash input are ours here, or agda-mode's. */
+export function hasKeys(document: vscode.TextDocument | undefined): boolean {
+  if (!document || !isOurs(document)) return false;
+  const isTaken = /\.l?agda\b/.test(document.fileName) && vscode.extensions.getExtension("banacorn.agda-mode");
+  return setting("keys") === "on" || (setting("keys") === "auto" && !isTaken);
+}
+
 /** Looks in absolute folders only, so that nothing in the workspace can stand in for the program. */
 function findProgram(): string | undefined {
   const name = String(setting("path")).replace(/^~(?=[\\/])/, homedir());
@@ -86,10 +93,5 @@ export class Server {
 
   place(editor: vscode.TextEditor): TextDocumentPositionParams {
     return this.client.code2ProtocolConverter.asTextDocumentPositionParams(editor.document, editor.selection.active);
-  }
-
-  /** Sends a request about the cursor's place. */
-  async ask<T>(method: string, editor: vscode.TextEditor): Promise<T> {
-    return this.client.sendRequest<T>(method, this.place(editor));
   }
 }

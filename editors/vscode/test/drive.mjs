@@ -7,7 +7,7 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 
-const { HOME, LACUNA_TOOLS, PATH, REPOSITORY, SCREENSHOTS, STORIES, SYSTEM_PATH } = process.env;
+const { HOME, LACUNA_TOOLS, ONLY, PATH, PATIENCE, REPOSITORY, SCREENSHOTS, STORIES, SYSTEM_PATH } = process.env;
 const node = `${LACUNA_TOOLS}/code-server/bin/node`;
 const entry = `${LACUNA_TOOLS}/code-server/share/code-server/out/node/entry.js`;
 const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
@@ -29,13 +29,15 @@ function writeSettings() {
     "files.autoSaveDelay": 100,
     "telemetry.telemetryLevel": "off",
     "extensions.autoCheckUpdates": false,
+    "workbench.secondarySideBar.defaultVisibility": "hidden",
+    "lacuna.sequences": { nat: "ℕ" },
   };
   mkdirSync(`${HOME}/data/User`, { recursive: true });
   writeFileSync(`${HOME}/data/User/settings.json`, JSON.stringify(settings));
 }
 
-async function eventually(what, holds, seconds = 45) {
-  const deadline = Date.now() + 1000 * seconds;
+async function eventually(what, holds) {
+  const deadline = Date.now() + 1000 * Number(PATIENCE || 45);
   while (!(await Promise.resolve().then(holds).catch(() => false))) {
     assert.ok(Date.now() < deadline, `never saw ${what}`);
     await sleep(100);
@@ -67,17 +69,24 @@ const browser = await chromium.launch({
 });
 const page = await browser.newPage({ viewport: { width: 1180, height: 600 }, deviceScaleFactor: SCREENSHOTS ? 1.5 : 1 });
 page.setDefaultTimeout(60000);
+await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
 
 const chord = async (key) => {
   await page.keyboard.press("Control+c");
   await page.keyboard.press(`Control+${key}`);
 };
+const press = async (...keys) => {
+  for (const key of keys) await page.keyboard.press(key);
+};
+const type = (text) => page.keyboard.type(text, { delay: 60 });
 const hasLine = (file, line) => eventually(line, () => readFileSync(file, "utf8").split("\n").includes(line));
 const view = () => page.frameLocator("iframe.webview").frameLocator("#active-frame");
 const viewShows = (selector, text) =>
-  eventually(`${text} in the goal view`, async () => (await view().locator(selector).allInnerTexts()).includes(text));
+  eventually(`${text} in the goal view`, async () =>
+    (await view().locator(selector).allInnerTexts()).some((it) => it.includes(text)),
+  );
 
-async function open(file) {
+async function open(file, mark = ".squiggly-info") {
   const row = page.locator(".quick-input-list .monaco-list-row", { hasText: file }).first();
   await eventually(file, async () => {
     await page.keyboard.press("Escape");
@@ -86,18 +95,27 @@ async function open(file) {
     await row.click({ timeout: 5000 });
     return true;
   });
-  await page.locator(`.monaco-editor[data-uri$="${file}"] .squiggly-info`).first().waitFor({ state: "attached" });
+  await page.locator(`.monaco-editor[data-uri$="${file}"] ${mark}`).first().waitFor({ state: "attached" });
 }
 
-async function nextGoal() {
+async function openModule(name, body, mark) {
+  writeFileSync(`${name}.agda`, `module ${name} where\nopen import Agda.Builtin.Nat\n${body}`);
+  await open(`${name}.agda`, mark);
+}
+
+async function answer(title, text) {
+  await page.locator(".quick-input-title", { hasText: title }).waitFor();
+  await type(`${text}\n`);
+}
+
+/** Commands answer a moment later, and a person waits for the cursor before typing on. */
+async function moving(key) {
   const place = () => page.locator('[id="status.editor.selection"]').innerText();
   const before = await place();
-  await eventually("the next goal", async () => {
-    await chord("f");
-    await eventually("a move", async () => (await place()) !== before, 10);
-    return true;
-  });
+  await chord(key);
+  await eventually("a move", async () => (await place()) !== before);
 }
+const nextGoal = () => moving("f");
 
 const tests = {
   async "a hole in each language"() {
@@ -105,17 +123,17 @@ const tests = {
       await open(story.file);
       assert.match(await page.locator('[id="status.editor.mode"]').innerText(), new RegExp(story.language));
       await nextGoal();
-      await viewShows(".goal", story.goal);
+      await viewShows(".is-goal", story.goal);
       await chord("Space");
       await hasLine(story.file, story.given);
-      await viewShows("p", "No goals. Write ? in place of an expression to see one.");
+      await viewShows(".is-state", "Done");
     }
   },
 
   async "letters outside the basic plane"() {
     await open("Unicode.agda");
     await nextGoal();
-    await viewShows(".goal", "𝔹");
+    await viewShows(".is-goal", "𝔹");
     await chord("Space");
     await hasLine("Unicode.agda", "same 𝕓 = 𝕓");
     await nextGoal();
@@ -138,7 +156,131 @@ const tests = {
     writeFileSync("Markup.agda", "module Markup where\npostulate <b>T</b> : Set\nx : <b>T</b>\nx = ?\n");
     await open("Markup.agda");
     await nextGoal();
-    await viewShows(".goal", "<b>T</b>");
+    await viewShows(".is-goal", "<b>T</b>");
+  },
+
+  async "the tutorial from an empty file"() {
+    const tutorial = readFileSync(`${REPOSITORY}/docs/tutorial.md`, "utf8");
+    const blocks = [...tutorial.matchAll(/```agda\n([^`]*)```/g)].map((it) => it[1]);
+    const has = (line) => hasLine("Plus.agda", line);
+    writeFileSync("Plus.agda", "");
+    await open("Plus.agda", ".view-line");
+    await type(blocks[0].replaceAll("→", "\\to").replaceAll("≡", "\\=="));
+    await has("plus-zero n = ?");
+    await nextGoal();
+    await viewShows(".is-goal", "Goal: n + 0 ≡ n");
+    await chord("c");
+    await answer("Split on", "n");
+    await has("plus-zero zero = {!  !}");
+    await viewShows(".is-goal", "Goal: 0 ≡ zero");
+    await chord("a");
+    await has("plus-zero zero = refl");
+    await press("Control+z");
+    await has("plus-zero zero = {!  !}");
+    await moving("a");
+    await nextGoal();
+    await type("cong suc");
+    await viewShows(".is-goal", "Have: ");
+    await moving("r");
+    await type("plus-zero n");
+    await chord("Space");
+    await viewShows(".is-state", "Done: no goals and no errors");
+    await has("plus-zero (suc n) = cong suc (plus-zero n)");
+    assert.equal(readFileSync("Plus.agda", "utf8"), blocks[0].replace("plus-zero n = ?\n", blocks.at(-1)));
+  },
+
+  async "sequences and their alternatives"() {
+    await openModule("Symbols", "x : Nat\nx = ?\n");
+    await press("Control+End");
+    await type(String.raw`y = \r- \l- \=>n \{{ \bN \x \r2 x\_1 \nat \\ "\t" \to` + "\n");
+    await hasLine("Symbols.agda", String.raw`y = → ← ⇏ ⦃ ℕ × ⇒ x₁ ℕ \ "\t" →`);
+    await chord("\\");
+    await page.locator(".statusbar", { hasText: "input is off" }).waitFor();
+    await type("z = \\to \\bN");
+    await hasLine("Symbols.agda", "z = \\to \\bN");
+    await chord("\\");
+    assert.equal(await page.locator(".unicode-highlight").count(), 0);
+  },
+
+  async "the commands of TeX stay"() {
+    writeFileSync("Paper.lagda.tex", "");
+    await open("Paper.lagda.tex", ".view-line");
+    const text = "\\emph{A} \\to\n\\begin{code}\nt = \\bN\n\\end{code}\n\\section{B}";
+    await type(text);
+    await hasLine("Paper.lagda.tex", "\\section{B}");
+    assert.equal(readFileSync("Paper.lagda.tex", "utf8"), text.replace("\\bN", "ℕ"));
+  },
+
+  async "questions take a prompt, a draft or the selection"() {
+    await openModule("Asking", "ℕ = Nat\nf : ℕ → ℕ\nf m = {! m + 1 !}\ng : ℕ\ng = {! suc nope !}\nh = suc");
+    await chord("n");
+    await answer("Normalise", "\\bN \\to \\bN");
+    await viewShows(".is-text", "Nat → Nat");
+    await nextGoal();
+    await chord("d");
+    await viewShows(".is-heading", "Type");
+    await nextGoal();
+    await chord("d");
+    await viewShows(".is-error", "`nope` is not in scope");
+    await press("Control+End", "Control+Shift+ArrowLeft");
+    await viewShows(".is-heading", "Goals");
+    await sleep(500);
+    await chord("d");
+    await viewShows(".is-text", "Nat → Nat");
+    assert.equal(await page.evaluate("navigator.clipboard.readText()"), "suc");
+  },
+
+  async "refine asks nothing, and a failed give says all of why"() {
+    await openModule("Giving", "f : Nat → Nat\nf = ?\n");
+    await nextGoal();
+    await moving("r");
+    await type("Nat");
+    await chord("Space");
+    await viewShows(".is-error", "Set");
+    await viewShows(".is-goal", "Goal: Nat");
+  },
+
+  async "the goal commands and their prefixes"() {
+    const body = "N = Nat\nf : (m n : N) → suc m + n ≡ n\nf m n = {! aux m (n + m) !}\ne : 2 ≡ ?\ne = refl\n";
+    await openModule("Habits", `open import Agda.Builtin.Equality\n${body}`);
+    await nextGoal();
+    await viewShows(".is-goal", "Goal: suc (m + n) ≡ n");
+    await press("Control+u");
+    await chord("t");
+    await viewShows(".is-goal", "Goal: suc m + n ≡ n");
+    await press("Control+u", "Control+u");
+    await chord("e");
+    await viewShows(".is-text", "m : Nat");
+    await chord("h");
+    await viewShows(".is-text", "aux : ");
+    await chord("=");
+    await viewShows(".is-text", ":= 2");
+    await press("Control+Home");
+    await chord("s");
+    await hasLine("Habits.agda", "e : 2 ≡ 2");
+  },
+
+  async "the view explains, leads, pins and compares"() {
+    const body = "postulate\n  P : {A : Set} → A → Set\n  p : P 1\nf : P 2\nf = {! p !}\ng : Nat\ng = ?\n";
+    await openModule("Viewing", body);
+    await nextGoal();
+    await chord(".");
+    await eventually("the difference", async () => String(await view().locator(".differs").allInnerTexts()) === "2,1");
+    await view().getByText("Hidden arguments").click();
+    await viewShows(".is-goal", "Goal: P {Nat} 2");
+    await view().getByText("Hidden arguments").click();
+    await view().getByText("Pin").click();
+    await view().locator("button.line", { hasText: "Nat" }).last().click();
+    await hasLine("Viewing.agda", "g = {!  !}");
+    await viewShows(".here .is-goal", "Goal: Nat");
+    await viewShows(".pinned .is-goal", "Goal: P 2");
+    const name = view().locator(".pinned .name", { hasText: "P" }).first();
+    await name.hover();
+    await viewShows(".tooltip", "P : {A : Set} → A → Set");
+    await name.click();
+    await page.locator('[id="status.editor.selection"]', { hasText: "Ln 4, Col 3" }).waitFor();
+    await chord("p");
+    await view().locator(".pinned").waitFor({ state: "detached" });
   },
 };
 
@@ -157,11 +299,15 @@ async function takeScreenshots() {
   await page.mouse.down();
   await page.mouse.move(0.68 * width, 500, { steps: 5 });
   await page.mouse.up();
+  await page.mouse.move(0.9 * width, 550);
   await nextGoal();
   for (const theme of ["light", "dark"]) {
     await view().locator(`body.vscode-${theme}`).waitFor();
-    await sleep(3000);
-    await page.screenshot({ path: `${SCREENSHOTS}/vscode-${theme}.png` });
+    for (const [suffix, size] of [["-narrow", 700], ["", width]]) {
+      await page.setViewportSize({ width: size, height: 600 });
+      await sleep(3000);
+      await page.screenshot({ path: `${SCREENSHOTS}/vscode-${theme}${suffix}.png` });
+    }
     await command("Toggle between Light/Dark Themes");
   }
 }
@@ -169,14 +315,16 @@ async function takeScreenshots() {
 try {
   await page.goto(`${address}/?folder=${process.cwd()}`);
   await page.locator(".explorer-item").first().waitFor();
-  for (const [name, test] of Object.entries(tests)) {
+  const chosen = Object.entries(tests).filter(([name]) => name.includes(ONLY));
+  for (const [name, test] of chosen) {
     await test();
     console.log(`${name}: ok`);
   }
   if (SCREENSHOTS) await takeScreenshots();
-  console.log(`vscode: ${Object.keys(tests).length} passed, 0 failed`);
+  console.log(`vscode: ${chosen.length} passed, 0 failed`);
 } catch (failure) {
   console.error(failure, await page.locator(".monaco-workbench").innerText());
+  console.error(await view().locator("main").innerText({ timeout: 1000 }).catch(() => "No goal view"));
   if (SCREENSHOTS) await page.screenshot({ path: `${SCREENSHOTS}/failure.png` });
   process.exitCode = 1;
 }

@@ -34,7 +34,19 @@ impl Capabilities {
 
     pub fn initialize_result(&self) -> Value {
         use ActionKind::*;
-        let kinds = [Give, Refine, Intro, Split, Solve, AddClauses, AddMissingCases, ExtractHelper, AddWith, QuickFix];
+        let kinds = [
+            Give,
+            Refine,
+            Intro,
+            Split,
+            Solve,
+            SolveConstraints,
+            AddClauses,
+            AddMissingCases,
+            ExtractHelper,
+            AddWith,
+            QuickFix,
+        ];
         let mut ours = json!({
             "positionEncoding": self.encoding().0,
             "textDocumentSync": {"openClose": true, "change": 2, "save": {"includeText": false}},

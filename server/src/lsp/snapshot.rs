@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lacuna_base::{Database, File, Goal, Location, TextEdit, TextRange, TextSize};
+use lacuna_base::{Database, File, Goal, Location, Report, TextEdit, TextRange, TextSize};
 use lacuna_ide::{Encoding, Source, lines};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -70,8 +70,8 @@ impl Snapshot {
         self.documents.of_file(source.file)?.verdict.as_deref()
     }
 
-    /// Ours and Agda's, without the fields that the client has not announced.
-    pub fn diagnostics(&self, source: Source) -> Value {
+    /// Ours and Agda's.
+    pub fn report(&self, source: Source) -> Report {
         let mut report = source.report();
         if let Some(document) = self.documents.of_file(source.file) {
             source.mark_imports(&mut report, &document.import_flaws);
@@ -79,6 +79,12 @@ impl Snapshot {
         if let Some(verdict) = self.verdict(source) {
             verdict.merge_into(&mut report, source.text());
         }
+        report
+    }
+
+    /// Without the fields that the client has not announced.
+    pub fn diagnostics(&self, source: Source) -> Value {
+        let mut report = self.report(source);
         let announced = |feature: &str| {
             self.client.has("/textDocument/diagnostic")
                 || self.client.has(&format!("/textDocument/publishDiagnostics/{feature}"))

@@ -17,8 +17,8 @@ use std::path::PathBuf;
 use lacuna_agda_scope as scope;
 use lacuna_base::{
     Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, Export, File, Goal, Hover, Import,
-    InlayHint, Language, Library, Location, Occurrence, Report, ScopeEntry, Severity, SpellingSite, Symbol, TextEdit,
-    TextRange, TextSize, TokenClass, UnusedImport,
+    InlayHint, Language, Library, Location, Occurrence, Presentation, Question, Report, ScopeEntry, Severity,
+    SpellingSite, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -64,7 +64,28 @@ impl Language for Agda {
         expression: &str,
         wanted: Evaluation,
     ) -> Result<String, String> {
-        evaluate::evaluate(db, file, offset, expression, wanted)
+        let question = if wanted == Evaluation::Infer { Question::Infer } else { Question::Normalize };
+        self.answer(db, file, offset, question, expression, Presentation::default())
+    }
+
+    fn answer(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        question: Question,
+        text: &str,
+        how: Presentation,
+    ) -> Result<String, String> {
+        evaluate::answer(db, file, offset, question, text, how)
+    }
+
+    fn presented_goal(&self, db: &dyn Db, file: File, offset: TextSize, how: Presentation) -> Option<Goal> {
+        typed::presented_goal(db, file, offset, how)
+    }
+
+    fn constraints(&self, db: &dyn Db, file: File) -> Vec<(TextRange, String)> {
+        typed::constraints(db, file)
     }
 
     fn inlay_hints(&self, db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {
@@ -200,7 +221,8 @@ impl Language for Agda {
 
     fn token_class(&self, kind: SyntaxKind) -> Option<TokenClass> {
         Some(match K::from_raw(kind.0) {
-            K::LineComment | K::BlockComment | K::Prose => TokenClass::Comment,
+            K::LineComment | K::BlockComment => TokenClass::Comment,
+            K::Prose => TokenClass::Prose,
             K::Integer | K::Float => TokenClass::Number,
             K::Char | K::String => TokenClass::String,
             K::Hole => TokenClass::Hole,

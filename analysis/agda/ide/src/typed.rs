@@ -90,6 +90,30 @@ pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal>
     Some(Goal { normal_form: normal_form.filter(|normal| Some(normal) != goal.ty.as_ref()), draft_type, ..goal })
 }
 
+pub(crate) fn presented_goal(db: &dyn Db, file: File, offset: TextSize, how: Presentation) -> Option<Goal> {
+    let goal = goal(db, file, hole_at(db, file, offset)?);
+    let (unit, node) = locate_hole(db, file, goal.range)?;
+    let (shown, draft_type) = session(db, unit, |it| (it.goal(node, how), it.answer(node, Question::Infer, how).ok()))?;
+    shown.map(|HoleGoal { ty, context, .. }| Goal { ty, context, draft_type, ..goal })
+}
+
+/// Only a unit with a hole or a finding can have any.
+pub(crate) fn constraints(db: &dyn Db, file: File) -> Vec<(TextRange, String)> {
+    let is_open = |unit: &&UnitId| !checked(db, **unit).goals.is_empty() || !checked(db, **unit).findings.is_empty();
+    let of_unit = |&unit: &UnitId| {
+        let found = session(db, unit, |session| {
+            let solved = |(number, goal): (usize, &HoleGoal)| {
+                let (solution, _) = session.solution(goal.node, Presentation::default())?;
+                Some((goal.node, format!("?{number} := {}", solution.text)))
+            };
+            let solved: Vec<_> = checked(db, unit).goals.iter().enumerate().filter_map(solved).collect();
+            [solved, session.constraints()].concat()
+        });
+        found.into_iter().flatten().map(move |(node, text)| (source_map(db, unit).range(node), text))
+    };
+    units(db, file).iter().filter(is_open).flat_map(of_unit).collect()
+}
+
 /// The nodes around `range`, innermost first.
 fn nodes_around(db: &dyn Db, unit: UnitId, range: TextRange) -> Vec<(NodeId, TextRange)> {
     let mut nodes: Vec<_> = source_map(db, unit).nodes().filter(|(_, found)| found.contains_range(range)).collect();

@@ -38,6 +38,14 @@ function M.register(group)
         options.commentstring = COMMENTS[event.match]
       end
       options.expandtab = true
+      if vim.endswith(event.file, '.lagda.md') then
+        -- After Neovim has chosen the syntax by the file type.
+        vim.schedule(function()
+          if vim.api.nvim_buf_is_valid(event.buf) and not vim.b[event.buf].current_syntax then
+            options.syntax = 'markdown'
+          end
+        end)
+      end
       if not options.matchpairs:find('⟨') then
         options.matchpairs = options.matchpairs .. ',⟨:⟩,⦃:⦄,⟦:⟧'
       end

@@ -1,6 +1,8 @@
 -- Requests about the cursor's place.
 local M = {}
 
+local TIMEOUT_MS = 60000
+
 ---@class lacuna.Place
 ---@field client vim.lsp.Client
 ---@field buffer integer
@@ -19,32 +21,25 @@ function M.here()
     }
 end
 
---- Calls `on_result` unless the buffer has changed in the meantime.
+--- Waits for the result, so that the keys typed meanwhile act on what it leaves. CTRL-C stops the wait.
 ---@param place lacuna.Place
 ---@param method string
 ---@param params table
----@param on_result fun(result: any)
----@param quietly boolean?
-function M.ask(place, method, params, on_result, quietly)
-  local tick = vim.b[place.buffer].changedtick
-  place.client:request(method, params, function(failure, result)
-    if not vim.api.nvim_buf_is_loaded(place.buffer) then
-      return
-    elseif not failure and vim.b[place.buffer].changedtick == tick then
-      on_result(result)
-    elseif not quietly then
-      vim.notify(failure and failure.message or 'The buffer has changed; try again', vim.log.levels.WARN)
-    end
-  end, place.buffer)
+---@return table?
+function M.ask(place, method, params)
+  local response, why = place.client:request_sync(method, params, TIMEOUT_MS, place.buffer)
+  if not response or response.err then
+    vim.notify('Lacuna: ' .. (response and response.err.message or why or 'no answer'), vim.log.levels.WARN)
+  end
+  return response and response.result
 end
 
---- The row, from one, and the byte column.
 ---@param place lacuna.Place
 ---@param position lsp.Position
----@return [integer, integer]
-function M.to_cursor(place, position)
+function M.go_to(place, position)
   local line = vim.api.nvim_buf_get_lines(place.buffer, position.line, position.line + 1, false)[1] or ''
-  return { position.line + 1, vim.str_byteindex(line, place.client.offset_encoding, position.character, false) }
+  local column = vim.str_byteindex(line, place.client.offset_encoding, position.character, false)
+  vim.api.nvim_win_set_cursor(place.window, { position.line + 1, column })
 end
 
 return M

@@ -9,8 +9,14 @@ use tower_lsp_server::ls_types::CompletionItemKind;
 use super::failed;
 use crate::lsp::snapshot::{Snapshot, parameter};
 
-pub fn unicode_table(_: &Snapshot, _: &Value) -> Result<Value> {
-    Ok(unicode::table().iter().map(|(key, symbol)| (key.clone(), symbol.to_string())).collect())
+pub fn unicode_table(_: &Snapshot, params: &Value) -> Result<Value> {
+    let table = unicode::table().iter();
+    if params["alternatives"] != true {
+        return Ok(table.map(|&(key, symbols)| (key, symbols.chars().take(1).collect::<String>())).collect());
+    }
+    // These end or begin the code of a literate file, and must come out as they were typed.
+    let kept = ["end{code}", "begin{code}"].map(|key| (key, json!([format!("\\{key}")])));
+    Ok(table.map(|&(key, symbols)| (key, symbols.chars().map(String::from).collect())).chain(kept).collect())
 }
 
 pub fn completion(snapshot: &Snapshot, source: Source, params: &Value) -> Result<Value> {

@@ -18,6 +18,8 @@ const COMMANDS: &[(&str, Command)] = &[
     ("lacuna.moduleContents", Command::ModuleContents),
     ("lacuna.whyInScope", Command::WhyInScope),
     ("lacuna.searchAbout", Command::SearchAbout),
+    ("lacuna.helperType", Command::HelperType),
+    ("lacuna.constraints", Command::Constraints),
 ];
 
 pub fn command_names() -> Vec<&'static str> {
@@ -31,7 +33,8 @@ pub fn execute_command(snapshot: &Snapshot, params: &Value) -> Result<Value> {
     let source = snapshot.source(argument)?.filter(|source| source.is_readable());
     let source = source.ok_or_else(|| failed("Lacuna cannot read this file".into()))?;
     let text: String = parameter(argument, "/text")?;
-    source.run(*command, snapshot.cursor(source, argument)?, &text).map(Value::from).map_err(failed)
+    let how = super::interaction::presentation(argument, lacuna_base::Reduction::None)?;
+    source.run_as(*command, snapshot.cursor(source, argument)?, &text, how).map(Value::from).map_err(failed)
 }
 
 pub fn goals(snapshot: &Snapshot, params: &Value) -> Result<Value> {

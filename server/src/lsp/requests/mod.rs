@@ -2,6 +2,7 @@
 
 mod editing;
 mod holes;
+mod interaction;
 mod navigation;
 mod structure;
 
@@ -25,6 +26,8 @@ pub fn handler(method: &str) -> Option<Handler> {
     Some(match method {
         "lacuna/goals" => Global(holes::goals),
         "lacuna/goalView" => Document(holes::goal_view),
+        "lacuna/interact" => Document(interaction::interact),
+        "lacuna/name" => Document(interaction::name),
         "lacuna/queryCounts" => Global(query_counts),
         "lacuna/unicode" => Global(editing::unicode_table),
         "textDocument/codeAction" => Document(holes::code_actions),

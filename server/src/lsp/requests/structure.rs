@@ -43,7 +43,7 @@ fn symbol_kind(kind: SymbolKind) -> LspKind {
     }
 }
 
-fn token_type(highlight: Highlight) -> Option<&'static str> {
+pub fn token_type(highlight: Highlight) -> Option<&'static str> {
     Some(match highlight {
         Highlight::Name { kind, .. } => match kind {
             SymbolKind::Module => "namespace",
@@ -58,7 +58,7 @@ fn token_type(highlight: Highlight) -> Option<&'static str> {
         },
         Highlight::Token(class) => match class {
             TokenClass::Keyword => "keyword",
-            TokenClass::Comment => "comment",
+            TokenClass::Comment | TokenClass::Prose => "comment",
             TokenClass::String => "string",
             TokenClass::Number => "number",
             TokenClass::Operator => "operator",

@@ -10,12 +10,12 @@
 use std::time::Duration;
 
 use lacuna_agda_check::{Form, Session, Snippet, session};
-use lacuna_agda_scope::hir::NodeId;
-use lacuna_base::{Action, ActionKind, ActionRequest, Diagnostic, Severity, codes};
+use lacuna_agda_scope::{hir::NodeId, holes};
+use lacuna_base::{Action, ActionKind, ActionRequest, Db, Diagnostic, File, Presentation, Severity, TextRange, codes};
 use lacuna_syntax::agda::AgdaKind as K;
 
 use super::site::Site;
-use crate::typed::findings_at;
+use crate::typed::{findings_at, hole_at, locate_hole};
 
 /// How long solve searches when the user has asked for it by name.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
@@ -106,4 +106,21 @@ pub(super) fn write_out(site: &Site, request: &ActionRequest) -> Option<Action> 
     let (_, snippet, _) =
         solved.into_iter().find(|(node, _, is_faithful)| *is_faithful && site.map.range(*node) == touched)?;
     Some(Action::new(ActionKind::Solve, format!("Write out: {}", snippet.text), site.replace(touched, &snippet)))
+}
+
+pub(super) fn solve_constraints(db: &dyn Db, file: File, request: &ActionRequest) -> Action {
+    let here = hole_at(db, file, request.range.start());
+    let fill = |&range: &TextRange| {
+        let (unit, node) = locate_hole(db, file, range)?;
+        let (snippet, is_faithful) = session(db, unit, |session| session.solution(node, Presentation::default()))??;
+        is_faithful.then(|| Site::new(db, file, unit, range).replace(range, &snippet))
+    };
+    let wanted = holes(db, file).iter().filter(|&&range| here.is_none_or(|here| here == range));
+    let edits: Vec<_> = wanted.filter_map(fill).flatten().collect();
+    let (kind, title) = (ActionKind::SolveConstraints, "Write what unification has found");
+    match (edits.is_empty(), here) {
+        (false, _) => Action::new(kind, title, edits),
+        (true, Some(_)) => Action::refused(kind, title, "The constraints do not determine this hole"),
+        (true, None) => Action::refused(kind, title, "The constraints determine no hole"),
+    }
 }

@@ -17,6 +17,9 @@ use site::Site;
 
 pub(crate) fn actions(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
     let mut actions = rewrites(db, file, request);
+    if request.insists_on(ActionKind::SolveConstraints) {
+        actions.push(fill::solve_constraints(db, file, request));
+    }
     if request.wants(ActionKind::QuickFix) {
         actions.extend(crate::hints::fixes(db, file, request.range));
     }

@@ -1,5 +1,7 @@
 //! `lacuna doctor`: what Lacuna finds on this machine.
 
+mod libraries;
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -41,6 +43,8 @@ pub fn run(options: &Options) -> Result<i32, String> {
         lines.push(source.language.name().to_owned());
         lines.extend(facts.iter().map(|(label, value)| format!("  {label}: {value}")));
         if compiler::knows(source) {
+            let in_use = source.language.search_path(&db, source.file);
+            lines.extend(libraries::advice(&in_use).iter().map(|line| format!("  {line}")));
             lines.push(format!("  compiler: {}", describe_compiler(&options.compiler)));
         }
     }
