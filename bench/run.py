@@ -184,6 +184,24 @@ def cogent(options: argparse.Namespace, _: Path) -> None:
     load_and_edit("ext2", start, path, text, wrapped(text, len(text) - 2, len(text) - 1, "(1 + "))
 
 
+def narya(options: argparse.Namespace, scratch: Path) -> None:
+    library = options.narya / "test/black/hott.t"
+    time, share = check(options.binary, library)
+    row(f"check Narya's `hott.t` ({share})", duration(time))
+    path = max(library.glob("*.ny"), key=lambda it: it.stat().st_size)
+    text = path.read_text()
+    agda_path, agda_text, agda_edits = generate("Agda", text.count("\n"), scratch)
+    with Lacuna(options.binary, scratch) as server:
+        accept(server, agda_path, agda_text)
+        agda_time = edit_time(server, agda_path, agda_edits)
+    with Lacuna(options.binary, library) as server:
+        accept(server, path, text)
+        proofs = list(re.finditer(r"≔ (refl _)", text))
+        times = [edit_time(server, path, wrapped(text, *it.span(1), "(")) for it in proofs]
+    for figure, time in (("median", statistics.median(times)), ("slowest", max(times))):
+        row(f"edit in `{path.name}`, {figure} proof", duration(time), f"{time / agda_time:.1f} times Agda's")
+
+
 def andromeda(options: argparse.Namespace, scratch: Path) -> None:
     text = "constant A : Type\nconstant a : A\nconstant f : A → A\ndo f a\n"
     start = partial(Lacuna, options.binary, scratch, {"prelude": str(options.andromeda / "prelude.m31")})
@@ -196,6 +214,7 @@ PARTS: dict[str, Callable[[argparse.Namespace, Path], None]] = {
     "growth": growth,
     "languages": languages,
     "cogent": cogent,
+    "narya": narya,
     "andromeda": andromeda,
 }
 
@@ -211,12 +230,13 @@ def main() -> None:
     parser.add_argument("--library", type=resolved, default=DEBIAN_STDLIB, help="the standard library's modules")
     parser.add_argument("--cogent", type=resolved, help="a checkout of Cogent, for its ext2 file system")
     parser.add_argument("--define", action="append", default=[], help="a macro for ext2")
+    parser.add_argument("--narya", type=resolved, help="a checkout of Narya, for its library of transport")
     parser.add_argument("--andromeda", type=resolved, help="a checkout of Andromeda, for its prelude")
     options = parser.parse_args()
     row("Figure", "Lacuna", "Compared with")
     row("---", "---", "---")
     for part in options.only:
-        if part in ("cogent", "andromeda") and not getattr(options, part):
+        if part in ("cogent", "narya", "andromeda") and not getattr(options, part):
             print(f"skipping {part}: name its checkout with --{part}", file=sys.stderr)
             continue
         with tempfile.TemporaryDirectory() as scratch:

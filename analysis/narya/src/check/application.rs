@@ -43,8 +43,10 @@ impl<'a> Checker<'a> {
             }
             _ => self.operator(frame, head, &mut arguments, expected),
         };
-        if found.is_none() {
-            self.skip(frame, head);
+        match found {
+            Some(found) if arguments.is_empty() => return found,
+            Some(_) => {}
+            None => drop(self.skip(frame, head)),
         }
         arguments.reverse();
         let mut subject = found.map(|(term, ty)| Subject { value: self.eval(frame, &term), term, ty });

@@ -51,8 +51,20 @@ impl<'a> Checker<'a> {
         let expr = heading.ty.as_ref()?;
         let mut frame = self.top_level(&heading.params, &[expr]);
         let domains = self.telescope(&mut frame, &heading.params);
-        let (ty, value) = self.check_type(frame, expr);
-        let whole = if heading.broken { Term::unknown() } else { domains.pi(ty) };
+        let (whole, value) = match self.checked_type.take() {
+            Some(whole) => {
+                let codomain = |ty: Val<'a>, param: &Val<'a>| match ty.value {
+                    Value::Pi(_, family) => self.m.apply(family, *param),
+                    _ => self.m.unknown,
+                };
+                let value = frame.env.iter().fold(self.eval(Frame::default(), &whole), codomain);
+                (whole, value)
+            }
+            None => {
+                let (ty, value) = self.check_type(frame, expr);
+                (if heading.broken { Term::unknown() } else { domains.pi(ty) }, value)
+            }
+        };
         self.declare(id, &heading.label.name, whole, (self.tolerance == 0).then_some(frame.mode));
         Some((frame, value))
     }

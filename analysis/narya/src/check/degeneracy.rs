@@ -1,5 +1,6 @@
 //! `refl`, `sym` and the other degeneracies, and redexes, which a degeneracy may stand in.
 
+use super::application::Subject;
 use super::function::Domains;
 use super::{Checker, Frame, Typed, counted};
 use crate::ast::{Expr, ExprKind as E, Span};
@@ -58,7 +59,12 @@ impl<'a> Checker<'a> {
         Some(Frame { is_guarded: frame.is_guarded || locker.is_some(), ..self.lock(frame, locker.unwrap_or("")) })
     }
 
-    fn act(&mut self, frame: Frame<'a>, it: &Degeneracy, (term, ty): Typed<'a>) -> Option<Typed<'a>> {
+    fn act(
+        &mut self,
+        frame: Frame<'a>,
+        it: &Degeneracy,
+        Subject { term, value, ty }: Subject<'a>,
+    ) -> Option<Subject<'a>> {
         let (m, has) = (self.m, self.m.open(ty, 0).0.len());
         let Some(inner) = m.peel(ty, &it.source) else {
             let idle = it.dims.iter().rev().zip(it.source.iter().rev()).take_while(|(a, b)| a == b).count();
@@ -75,9 +81,10 @@ impl<'a> Checker<'a> {
         if has + it.added().len() > MOST_DIMENSIONS {
             return self.leave_unchecked(it.span, TOO_MANY_DIMENSIONS);
         }
-        let ty = m.cube_type(&it.dims, inner, m.at_all(self.eval(frame, &term), &it.source));
+        let value = m.at_all(value, &it.source);
         let index = |dim: &Dim| it.dims.iter().rev().position(|it| it == dim).unwrap_or(0) as u8;
-        Some((it.source.iter().map(index).map(Place::Bound).fold(term, Term::at).lines(it.dims.len()), ty))
+        let term = it.source.iter().map(index).map(Place::Bound).fold(term, Term::at).lines(it.dims.len());
+        Some(Subject { term, value: m.lines(&it.dims, value), ty: m.cube_type(&it.dims, inner, value) })
     }
 
     /// The type of the argument for this type of the result, and the argument itself if that shows it.
@@ -118,7 +125,8 @@ impl<'a> Checker<'a> {
             }
         }
         let rest = &mut arguments[usize::from(!acts.is_empty())..];
-        let found = match &subject.bare().kind {
+        let mut shown = None;
+        let (term, ty) = match &subject.bare().kind {
             E::Lambda(_, false, _)
                 if !subject.synthesizes() && !rest.is_empty() && acts.iter().all(|it| it.source.is_empty()) =>
             {
@@ -127,7 +135,6 @@ impl<'a> Checker<'a> {
             }
             _ if subject.synthesizes() || !rest.is_empty() || expected.is_none() => self.infer(inner, subject),
             _ => {
-                let mut shown = None;
                 for it in &acts {
                     let (ty, value) = self.undo(frame, it, expected?)?;
                     (expected, shown) =
@@ -142,10 +149,13 @@ impl<'a> Checker<'a> {
                 }
             }
         };
-        if !acts.is_empty() {
-            arguments.remove(0);
+        if acts.is_empty() {
+            return Some((term, ty));
         }
-        acts.iter().try_rfold(found, |found, it| self.act(frame, it, found))
+        arguments.remove(0);
+        let value = shown.filter(|_| subject.bare().kind == E::Placeholder).unwrap_or_else(|| self.eval(frame, &term));
+        let whole = acts.iter().try_rfold(Subject { term, value, ty }, |so_far, it| self.act(frame, it, so_far))?;
+        Some((whole.term, whole.ty))
     }
 
     /// The type of an abstraction that is applied at once in these dimensions, from its arguments.

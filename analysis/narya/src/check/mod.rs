@@ -62,6 +62,8 @@ pub(crate) struct Checker<'a> {
     pub subjects: Vec<(u32, Val<'a>)>,
     /// A hole, and a text to check in its place.
     pub filling: Option<(u32, String)>,
+    /// The type of the command's only constant, if that has been found right already.
+    checked_type: Option<Term>,
     open: Vec<OpenDefinition>,
     next_number: u32,
     /// Where the command takes a degeneracy of itself, which a nonparametric one may not.
@@ -85,6 +87,7 @@ impl<'a> Checker<'a> {
             labels,
             subjects,
             filling,
+            checked_type: None,
             open,
             next_number,
             own_degeneracy,

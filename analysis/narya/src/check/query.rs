@@ -50,7 +50,10 @@ pub(crate) fn signature(db: &dyn Db, id: CommandId) -> Option<Arc<Signature>> {
         checker.flags.excuse.into_iter().for_each(|reason| checker.tolerate(reason));
         checker.heading(id.global(0), heading);
         let own = checker.library.own.borrow();
-        let is_plain = own.signatures.len() == 1 && checker.problems.is_empty() && checker.m.exhausted().is_none();
+        let is_plain = own.signatures.len() == 1
+            && checker.problems.is_empty()
+            && checker.excuse.is_none()
+            && checker.m.exhausted().is_none();
         own.signatures.get(&0).filter(|_| is_plain).cloned()
     });
     signature.ok()?
@@ -63,6 +66,8 @@ pub(crate) fn checked(db: &dyn Db, id: CommandId) -> Checked {
         return Checked::default();
     }
     let checked = with_checker(db, id, |checker| {
+        // An edit in the body leaves the type as it was. Only checking it shows whether it is nonparametric.
+        checker.checked_type = signature(db, id).filter(|_| !checker.flags.external).map(|it| it.ty.clone());
         let output = checker.command(lowered);
         let excuse = checker.m.exhausted().map(|reason| (Span::token(1), reason)).or(checker.excuse);
         let goals = checker.holes.iter().map(|site| (site.at, checker.goal(*site, false))).collect();

@@ -86,12 +86,18 @@ impl<'a> Checker<'a> {
         {
             let needs_no_key = |var: &Var| {
                 let (own, locks) = (&var.annotation.modality.word, locks.get(var.annotation.locks..));
-                locks.is_some_and(|it| {
-                    it == own || m.modes.keys_are_known() && m.modes.normal(it) == m.modes.normal(own)
+                locks.is_some_and(|it| match m.modes.keys_are_known() {
+                    true => m.modes.normal(it) == m.modes.normal(own),
+                    false => it == own,
                 })
             };
             match m.as_variable(face).filter(|var| var.slot.is_some() && !vars.contains(var) && needs_no_key(var)) {
-                Some(var) => vars.push(var),
+                Some(var) => {
+                    // It might stand under a key that is not the identity.
+                    let word = &var.annotation.modality.word;
+                    is_certain &= m.modes.cells(word, word) == Cells::One;
+                    vars.push(var);
+                }
                 None if m.shape(m.at_all(face, &m.open(face, 0).0)).is_none() || face.has_unknown => is_certain = false,
                 None => return Refinable::No,
             }

@@ -18,7 +18,7 @@ use super::unfold::State;
 
 const FUEL: u32 = 60_000_000;
 const MOST_VALUES: usize = 3_000_000;
-const MEMORY_BYTES: usize = 600 << 20;
+const MEMORY_BYTES: usize = 300 << 20;
 const STACK_BYTES: usize = 24 << 20;
 pub(crate) const TOO_LONG: &str = "checking it takes too long";
 
