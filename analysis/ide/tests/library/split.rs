@@ -41,6 +41,13 @@ fn split(library: &mut Library, file: File) -> Outcome {
         let (start, written) = (edits[0].range.start(), edits[0].text.clone());
         library.edit(file, edits);
         let findings = library.source(file).language.findings_at(&library.db, file, &place);
+        // A proof in the same mutual block may rightly fail, like a later one.
+        let new = TextRange::at(start, TextSize::of(&written));
+        let is_elsewhere =
+            |it: &lacuna_base::Diagnostic| it.code == "type-mismatch" && it.range.intersect(new).is_none();
+        if findings.iter().any(is_elsewhere) && findings.iter().all(|it| !is_fault(it) || is_elsewhere(it)) {
+            return Ok("a proof in the same mutual block needs the old clause");
+        }
         if let Some(fault) = findings.iter().find(|it| is_fault(it)) {
             return Err(format!("{written}\n{}", library.describe(file, fault)));
         }

@@ -7,8 +7,7 @@ use super::{Session, Snippet};
 use crate::clauses::pattern::{Fit, fit};
 use crate::print::Shown;
 use crate::state::checker::{Checker, Hole};
-use crate::state::frame::{Frame, Source};
-use crate::state::frame::{Given, Lhs};
+use crate::state::frame::{Given, Lhs, Source};
 
 /// Where a variable is bound in its clause, or would be.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +34,17 @@ pub struct Case {
     /// What follows the last pattern: more variables, or a projection.
     pub ending: Option<String>,
     pub is_absurd: bool,
+    /// Another variable has an empty type here, so Agda needs no clause.
+    pub is_vacuous: bool,
+}
+
+/// What stays the same through all the cases of one split.
+#[derive(Clone, Copy)]
+struct Splitting<'s, 'a> {
+    hole: &'s Hole<'a>,
+    lhs: &'s Lhs<'a>,
+    /// Names that no new variable may take.
+    reserved: &'s [&'s str],
 }
 
 type Variable<'a> = (Splittable, Val<'a>);
@@ -85,28 +95,27 @@ impl<'a> Checker<'a> {
     /// Adds the cases for `variables[done..]`, under the splits so far.
     fn split_variables(
         &self,
-        hole: &Hole<'a>,
-        frame: Frame<'a>,
+        splitting: Splitting<'_, 'a>,
         splitter: &Splitter<'a, 'a>,
         variables: &[Variable<'a>],
         done: usize,
         cases: &mut Vec<Case>,
     ) -> Result<(), String> {
-        let m = self.m;
+        let (m, Splitting { hole, lhs, .. }) = (self.m, splitting);
         let Some((Splittable { name, .. }, value)) = variables.get(done) else {
-            return self.case(hole, frame, splitter, variables, false).map(|case| cases.push(case));
+            return self.case(splitting, splitter, variables, false).map(|case| cases.push(case));
         };
         let Value::Var(var, []) = m.whnf(value) else {
             return if done == 0 {
                 Err(format!("The other patterns determine `{name}`"))
             } else {
-                self.split_variables(hole, frame, splitter, variables, done + 1, cases)
+                self.split_variables(splitting, splitter, variables, done + 1, cases)
             };
         };
         let constructors =
             splitter.constructors(var).map_err(|_| format!("The type of `{name}` has no constructors to match on"))?;
         if matches!(splitter.emptiness(var), Emptiness::Empty) {
-            return self.case(hole, frame, splitter, &variables[..=done], true).map(|case| cases.push(case));
+            return self.case(splitting, splitter, &variables[..=done], true).map(|case| cases.push(case));
         }
         for constructor in constructors {
             if m.eta_record_of(constructor).is_none() {
@@ -124,10 +133,10 @@ impl<'a> Checker<'a> {
                 Split::Stuck(left, right) if m.theory.without_k && m.convertible(left, right) => {
                     Err(format!("Splitting `{name}` needs the K rule"))
                 }
-                Split::Possible => self.split_variables(hole, frame, &branch, variables, done + 1, cases),
+                Split::Possible => self.split_variables(splitting, &branch, variables, done + 1, cases),
                 Split::Impossible(..) => Ok(()),
                 Split::Stuck(left, right) => {
-                    let show = |value| self.show(frame, hole.node, value);
+                    let show = |value| self.show(lhs.frame, hole.node, value);
                     Err(format!("To split `{name}`, one must know whether `{}` can be `{}`", show(left), show(right)))
                 }
             })?;
@@ -137,14 +146,14 @@ impl<'a> Checker<'a> {
 
     fn case(
         &self,
-        hole: &Hole<'a>,
-        frame: Frame<'a>,
+        splitting: Splitting<'_, 'a>,
         splitter: &Splitter<'a, 'a>,
         variables: &[Variable<'a>],
         is_absurd: bool,
     ) -> Result<Case, String> {
-        let m = self.m;
-        let mut printer = self.printer(frame, hole.node);
+        let (m, Splitting { hole, lhs, reserved }) = (self.m, splitting);
+        let mut printer = self.printer(lhs.frame, hole.node);
+        reserved.iter().for_each(|name| printer.reserve(name));
         variables.iter().for_each(|(variable, _)| printer.release(&variable.name));
         let mut patterns = Vec::new();
         for (at, (variable, value)) in variables.iter().enumerate() {
@@ -165,8 +174,11 @@ impl<'a> Checker<'a> {
             };
             patterns.push((variable.clone(), shown.into()));
         }
+        let mut whole = splitter.clone();
+        m.telescope(lhs.target).0.into_iter().for_each(|var| whole.introduce(var));
+        let is_vacuous = !is_absurd && self.options.infer_absurd_clauses && whole.is_contradictory();
         if printer.is_faithful {
-            Ok(Case { patterns, ending: None, is_absurd })
+            Ok(Case { patterns, ending: None, is_absurd, is_vacuous })
         } else {
             Err("A constructor for it is not in scope".into())
         }
@@ -213,8 +225,9 @@ impl<'a> Session<'_, 'a> {
             .unwrap_or_default()
     }
 
-    /// Splits the variables one after the other, and leaves out the impossible cases.
-    pub fn split(&mut self, hole: NodeId, names: &[&str]) -> Result<Vec<Case>, String> {
+    /// Splits the variables one after the other, and leaves out the impossible cases. No new variable gets one of the
+    /// `reserved` names.
+    pub fn split(&mut self, hole: NodeId, names: &[&str], reserved: &[&str]) -> Result<Vec<Case>, String> {
         let outcome = self.at_clause(hole, |checker, hole, lhs, variables| {
             let find = |name: &&str| {
                 variables
@@ -225,8 +238,7 @@ impl<'a> Session<'_, 'a> {
             };
             let (chosen, mut cases) = (names.iter().map(find).collect::<Result<Vec<_>, _>>()?, Vec::new());
             checker.split_variables(
-                hole,
-                lhs.frame,
+                Splitting { hole, lhs, reserved },
                 &Splitter::new(checker.m, lhs.frame.context),
                 &chosen,
                 0,

@@ -156,6 +156,11 @@ impl<'a> Printer<'_, 'a> {
         name
     }
 
+    /// Keeps new variables from taking this name.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.push(name.into());
+    }
+
     /// Lets a new variable take this name.
     pub fn release(&mut self, name: &str) {
         self.taken.retain(|taken| taken != name);

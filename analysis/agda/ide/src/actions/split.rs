@@ -121,6 +121,9 @@ fn edits(
     siblings: Option<&Siblings>,
     mut cases: Vec<Case>,
 ) -> Result<Vec<TextEdit>, String> {
+    if !cases.iter().all(|case| case.is_vacuous) {
+        cases.retain(|case| !case.is_vacuous);
+    }
     let is_whole = clause.rhs().is_some_and(|rhs| rhs.range() == site.range);
     // A `where` block stays with the last clause that can have one, unless the right-hand sides may need it.
     let texts = |cases: &[Case]| {
@@ -160,15 +163,22 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
         title,
         edits: cases.and_then(|cases| edits(site, clause, siblings.as_ref(), cases)),
     };
+    // An `open` in the `where` block may bring any of the names that are used there.
+    let has_open = !clause.syn.descendants(K::Open).is_empty();
+    let used =
+        clause.syn.descendants(K::Name).into_iter().filter(|it| has_open && it.range().start() >= site.range.end());
+    let reserved: Vec<&str> = used.map(Syn::text).collect();
     if let Some((_, draft)) = site.draft() {
         let names: Vec<_> = draft.split_whitespace().collect();
-        let split = action(format!("Split on {}", names.join(" ")), session.split(hole, &names));
+        let split = action(format!("Split on {}", names.join(" ")), session.split(hole, &names, &reserved));
         return Vec::from_iter((insists || split.edits.is_ok()).then_some(split));
     }
     let mut variables = session.variables(hole);
     variables.sort_by_key(|variable| matches!(variable.place, Place::Hidden { .. }));
-    let mut actions: Vec<_> =
-        variables.iter().map(|it| action(format!("Split on {}", it.name), session.split(hole, &[&it.name]))).collect();
+    let mut actions: Vec<_> = variables
+        .iter()
+        .map(|it| action(format!("Split on {}", it.name), session.split(hole, &[&it.name], &reserved)))
+        .collect();
     // A definition without a name can take no patterns.
     let is_named = !clause.lhs.first().is_some_and(|it| it.is(K::Underscore) && clause.syn.is(K::Clause));
     if is_named && clause.rhs().is_some_and(|rhs| rhs.range() == site.range) {

@@ -565,3 +565,19 @@ fn a_bare_signature_in_a_where_block_gets_a_clause() {
     let text = it.act(&Agda, lacuna_base::ActionKind::AddClauses).unwrap();
     assert!(text.ends_with("  g : (m : Nat) → Nat\n  g m = ?"), "{text}");
 }
+
+#[test]
+fn split_leaves_out_a_case_that_empties_another_variable() {
+    let found = act("split", "f : (n : Nat) → 1 ≤ n → Nat\nf n p = {! $0n !}");
+    assert_eq!(found, "» Split on n\nf : (n : Nat) → 1 ≤ n → Nat\nf (suc n) p = ?\n");
+    assert!(act("split", "f : (n : Nat) → 1 ≤ n → Nat\nf n = {! $0n !}").ends_with("Nat\nf (suc n) = ?\n"));
+    assert!(act("split", "f : Nat → 1 ≤ 0 → Nat\nf n p = {! $0n !}").ends_with("f zero p = ?\nf (suc n) p = ?\n"));
+}
+
+#[test]
+fn split_takes_no_name_that_an_open_below_brings() {
+    let record = "record Box : Set where\n  field item : Nat\n";
+    let found =
+        act("split", &format!("{record}f : Box → Box → Nat\nf b c = {{! $0b !}}\n  where g = let open Box c in item"));
+    assert!(found.contains("f (record { item = item₁ }) c = ?"), "{found}");
+}
