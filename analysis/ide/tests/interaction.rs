@@ -1,7 +1,7 @@
 //! The commands behind the editors' keys, and `docs/tutorial.md` followed with them step by step.
 
-use lacuna_base::{Fixture, Presentation, Reduction, TextSize, apply_edits};
-use lacuna_ide::{INTERACTIONS, Reply, Situation, Source};
+use lacuna_base::{Fixture, Presentation, Reduction, SymbolKind, TextSize, apply_edits};
+use lacuna_ide::{Highlight, INTERACTIONS, Interaction, Reply, Situation, Source, Style};
 
 /// A buffer with a cursor.
 struct Editor {
@@ -137,4 +137,15 @@ fn the_cursor_enters_holes_in_every_language() {
         it.run("next", None);
         assert_eq!(it.with("|"), entered);
     }
+}
+
+#[test]
+fn listed_goals_are_coloured_wherever_the_cursor_is() {
+    let it = agda("v : Two\nv = ?\n");
+    let source = Source::new(&it.fixture.db, it.fixture.file).unwrap();
+    let at = Situation { cursor: 0.into(), text: None, how: it.how, is_read_only: false, report: &|| source.report() };
+    let Reply::Lines(lines, _) = source.interact(Interaction::AllGoals, at) else { panic!("no lines") };
+    let name = lines.last().unwrap().spans.last().unwrap();
+    let function = Highlight::Name { kind: SymbolKind::Function, is_definition: false };
+    assert_eq!((name.text.as_str(), name.style), ("Two", Style::Code(function)));
 }

@@ -175,8 +175,9 @@ const tests = {
     await viewShows(".is-goal", "Goal: 0 ≡ zero");
     await chord("a");
     await has("plus-zero zero = refl");
+    await viewShows(".is-state", "1 goal left");
     await press("Control+z");
-    await has("plus-zero zero = {!  !}");
+    await viewShows(".is-goal", "Goal: 0 ≡ zero");
     await moving("a");
     await nextGoal();
     await type("cong suc");
@@ -207,8 +208,7 @@ const tests = {
     await open("Paper.lagda.tex", ".view-line");
     const text = "\\emph{A} \\to\n\\begin{code}\nt = \\bN\n\\end{code}\n\\section{B}";
     await type(text);
-    await hasLine("Paper.lagda.tex", "\\section{B}");
-    assert.equal(readFileSync("Paper.lagda.tex", "utf8"), text.replace("\\bN", "ℕ"));
+    await eventually("the text", () => readFileSync("Paper.lagda.tex", "utf8") === text.replace("\\bN", "ℕ"));
   },
 
   async "questions take a prompt, a draft or the selection"() {

@@ -27,7 +27,7 @@ pub(super) fn fitted(text: &str, width: usize) -> String {
     if width_of(&broken) < width_of(text) { broken } else { text.to_owned() }
 }
 
-/// After each outermost arrow, or else between the atoms, and inside those that are too long.
+/// After outermost arrows, or else between the atoms, and inside those that are too long.
 fn broken(text: &str, width: usize, depth: usize) -> String {
     let atoms: Vec<&str> = atoms(text).into_iter().map(|atom| &text[atom]).collect();
     if width_of(text) <= width || depth > MOST_DEPTH {
@@ -35,7 +35,15 @@ fn broken(text: &str, width: usize, depth: usize) -> String {
     }
     let runs: Vec<_> = atoms.split_inclusive(|atom| matches!(*atom, "→" | "->")).collect();
     if runs.len() > 1 {
-        return runs.iter().map(|run| broken(&run.join(" "), width, depth + 1)).collect::<Vec<_>>().join("\n");
+        let mut lines: Vec<String> = Vec::new();
+        for run in runs.iter().map(|run| broken(&run.join(" "), width, depth + 1)) {
+            let has_room = |line: &&mut String| !line.contains('\n') && width_of(line) + 1 + width_of(&run) <= width;
+            match lines.last_mut().filter(has_room).filter(|_| !run.contains('\n')) {
+                Some(line) => *line += &format!(" {run}"),
+                None => lines.push(run),
+            }
+        }
+        return lines.join("\n");
     }
     let mut out = String::new();
     for atom in atoms {
@@ -102,6 +110,7 @@ mod tests {
         assert_eq!(fitted(ty, 80), ty);
         let lines = "(first second : Thing) ->\nRelation\n  (combine first second\n     third) first ->\nDone";
         assert_eq!(fitted(ty, 26), lines);
+        assert_eq!(fitted("A → B → C → D → E", 10), "A → B →\nC → D → E");
     }
 
     #[test]

@@ -162,13 +162,16 @@ pub(super) fn beside(label: &str, how: Presentation) -> Presentation {
 }
 
 impl<'db> Source<'db> {
-    fn page(self, at: Situation, lines: Vec<Line>) -> Page<'db> {
-        Page { palette: Palette::new(self, at.cursor), width: at.how.width, lines }
+    fn page(self, at: Situation, scope: TextSize, lines: Vec<Line>) -> Page<'db> {
+        Page { palette: Palette::new(self, scope), width: at.how.width, lines }
     }
 
     pub(super) fn view(self, at: Situation, parts: Parts) -> Vec<Line> {
         let report = (at.report)();
-        let mut page = self.page(at, vec![state(&report)]);
+        let here = report.goals.iter().rfind(|goal| goal.range.contains_inclusive(at.cursor));
+        // Outside holes only the list has types, and the last goal sees the most of their names.
+        let scope = here.or(report.goals.last()).map_or(at.cursor, |goal| goal.range.start());
+        let mut page = self.page(at, scope, vec![state(&report)]);
         page.lines.extend(parts.refusal.into_iter().flat_map(|why| message(Severity::Error, why)));
         let line_of = |offset| lines(self.db, self.file).line(offset);
         let is_finding = |it: &&Diagnostic| it.severity <= Severity::Warning || it.code == codes::UNCHECKED;
@@ -177,7 +180,6 @@ impl<'db> Source<'db> {
         for finding in report.diagnostics.iter().filter(is_finding).filter(is_here).filter(|_| parts.lists) {
             page.lines.extend(message(finding.severity, &finding.message));
         }
-        let here = report.goals.iter().rfind(|goal| goal.range.contains_inclusive(at.cursor));
         if let Some(here) = here.filter(|_| parts.goal || parts.context) {
             self.show_goal(&mut page, here, at, parts);
         }
@@ -231,7 +233,7 @@ impl<'db> Source<'db> {
     }
 
     pub(super) fn answer_lines(self, command: Command, at: Situation, answer: &str) -> Vec<Line> {
-        let mut page = self.page(at, Vec::new());
+        let mut page = self.page(at, at.cursor, Vec::new());
         page.heading(command.title());
         match command {
             Command::WhyInScope => page.lines.extend(answer.lines().map(|it| Line::new(Role::Text, Style::Plain, it))),
