@@ -60,8 +60,7 @@ fn the_exit_status_tells_errors_from_misuse() {
 
 #[test]
 fn unchecked_declarations_can_be_denied() {
-    let text =
-        "module M where\nopen import Agda.Builtin.Reflection\npostulate m : Term → TC _\nx : Set\nx = unquote m\n";
+    let text = "module M where\nopen import Agda.Builtin.Reflection\nx : Set\nx = unquote λ t → bindTC (checkFromStringTC \"Name\" unknown) (unify t)\n";
     let project = Project::new(&[("M.agda", text)]);
     assert_eq!(project.run(&["check", "M.agda"]).status, 0);
     assert_eq!(project.run(&["check", "M.agda", "--deny-unchecked"]).status, 1);

@@ -47,7 +47,7 @@ pub trait Db: salsa::Database {
     fn folder(&self, path: &Path) -> Folder;
     /// A file that ships inside the binary, under a relative path such as `language/Prelude.ext`. Reach it through
     /// this method only: [`Db::file`] does not know it before.
-    fn embedded(&self, path: &str, text: &'static str) -> File;
+    fn embedded(&self, path: &str, text: &str) -> File;
     fn settings(&self) -> &Settings;
     /// An environment variable. Fixtures see only their own.
     fn env(&self, name: &str) -> Option<String>;
@@ -114,7 +114,7 @@ impl Db for Database {
         })
     }
 
-    fn embedded(&self, path: &str, text: &'static str) -> File {
+    fn embedded(&self, path: &str, text: &str) -> File {
         let path = Path::new(EMBEDDED_ROOT).join(path);
         *self.shared.files.entry(path.clone()).or_insert_with(|| self.create(path, Ok(text.into()), Durability::HIGH))
     }

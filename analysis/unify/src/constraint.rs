@@ -12,6 +12,12 @@ pub(crate) enum Goal<'a> {
     SizeAtMost(Bound<'a>),
     LevelAtMost(Val<'a>, Val<'a>),
     SortAtMost(Val<'a>, Val<'a>),
+    EqualOn {
+        face: Val<'a>,
+        left: Val<'a>,
+        right: Val<'a>,
+        ty: Val<'a>,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -94,6 +100,7 @@ impl<'a> Unifier<'a> {
         let result = self.under(constraint.refinements, || match constraint.goal {
             Goal::Equal(left, right) => self.equate(left, right),
             Goal::HasSort(ty, sort) => self.has_sort(ty, sort),
+            Goal::EqualOn { face, left, right, ty } => self.rules().equal_on(face, left, right, ty),
             Goal::SizeAtMost(bound) => self.rules().size_within(bound),
             Goal::LevelAtMost(lower, upper) => self.rules().level_within(lower, upper),
             Goal::SortAtMost(lower, upper) => self.rules().sort_within(lower, upper),
@@ -164,11 +171,20 @@ impl<'a> Unifier<'a> {
     pub fn first_undecided(&self) -> Option<(Origin, Val<'a>, Val<'a>, Refinements<'a>)> {
         let constraint = *self.constraints.borrow().first()?;
         let (Goal::Equal(left, right)
+        | Goal::EqualOn { left, right, .. }
         | Goal::HasSort(left, right)
         | Goal::LevelAtMost(left, right)
         | Goal::SortAtMost(left, right)
         | Goal::SizeAtMost(Bound { lower: left, upper: right, .. })) = constraint.goal;
         Some((constraint.origin, left, right, constraint.refinements))
+    }
+
+    /// The undecided equations, each under its refinements.
+    pub fn equations(&self) -> Vec<(Val<'a>, Val<'a>, Refinements<'a>)> {
+        let sides = |it: &Constraint<'a>| {
+            if let Goal::Equal(left, right) = it.goal { Some((left, right, it.refinements)) } else { None }
+        };
+        self.constraints.borrow().iter().filter_map(sides).collect()
     }
 
     /// The last resort: settles one stuck constraint by a solution that fits but need not be the only one.

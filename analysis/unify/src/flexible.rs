@@ -22,6 +22,18 @@ impl<'a> Solver<'a> for Unifier<'a> {
             Open::Later(left, right) => self.postpone(Goal::Equal(left, right), &[]),
             Open::Subtype(lower, upper) => self.postpone(Goal::SortAtMost(lower, upper), &[]),
             Open::Size(bound) => self.postpone(Goal::SizeAtMost(bound), &[]),
+            Open::OnFace { face, left, right, ty } => self.postpone(Goal::EqualOn { face, left, right, ty }, &[]),
+            Open::Points(left, right) => {
+                let progress = self.progress();
+                let by_operands = || {
+                    self.rules().equal_calls(left, right).and_then(|()| {
+                        if self.progress() > progress { Ok(()) } else { Err(self.mismatch(left, right)) }
+                    })
+                };
+                if !self.attempt(by_operands) {
+                    self.postpone(Goal::Equal(left, right), &[]);
+                }
+            }
             Open::Optional(left, right) => {
                 let (undecided, doubt) = (self.undecided(), self.doubt());
                 let is_level = |side| matches!(self.force(side), Value::Level(..));
@@ -43,10 +55,20 @@ impl<'a> Solver<'a> for Unifier<'a> {
         Unifier::reduce(self, value)
     }
 
+    fn try_equal(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        let undecided = self.undecided();
+        self.attempt(|| {
+            self.equate(left, right)
+                .and_then(|()| if self.undecided() > undecided { Err(self.mismatch(left, right)) } else { Ok(()) })
+        })
+    }
+
     fn try_arguments(&self, left: Val<'a>, right: Val<'a>) -> bool {
         let Value::Global(function, ..) = left else { return false };
-        (self.theory.lossy_unification || self.host.is_injective_for_inference(function.id))
+        (self.theory.lossy_unification || self.is_hasty.get() || self.host.is_injective_for_inference(function.id))
             && self.kind(function) == Kind::Function
+            // Agda has replaced such a call by its body.
+            && !self.host.is_inlined(function.id)
             && self.attempt(|| self.rules().equal_calls(left, right))
     }
 }
@@ -58,7 +80,9 @@ impl<'a> Unifier<'a> {
         // The one with more variables, or else the younger, is likelier to be able to mention the other.
         let rank = |value: Val<'a>| match value {
             Value::Meta(meta, _, spine, _) => {
-                Some((meta.kind == MetaKind::Plain, meta.context.vars.len() + spine.len(), meta.id))
+                // Any metavariable may mention an ambient variable, so taking one as an argument is no advantage.
+                let takes_ambient = spine.iter().any(|it| matches!(it.argument().map(|it| self.force(it)), Some(Value::Var(var, [])) if var.ambient.get()));
+                Some((meta.kind == MetaKind::Plain, !takes_ambient, meta.context.vars.len() + spine.len(), meta.id))
             }
             _ => None,
         };
@@ -78,6 +102,7 @@ impl<'a> Unifier<'a> {
                 if self.try_solve(first, second)? || self.try_solve(second, first)? {
                     return Ok(());
                 } else if self.progress() != progress || self.prune_absent(first, second) {
+                    self.pruned.set(self.pruned.get() || matches!(first, Value::Meta(_, _, [_, ..], _)));
                     return self.equate(left, right);
                 } else if matches!(second, Value::Con(..))
                     && meta.kind == MetaKind::Plain

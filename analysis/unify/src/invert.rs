@@ -24,6 +24,10 @@ impl<'a> Unifier<'a> {
         let (Definition::Cases(tree) | Definition::Primitive(_, Some(tree))) = self.definition(function) else {
             return Ok(false);
         };
+        // A path constructor may turn into another constructor.
+        if matches!(rigid, Value::Global(..)) && self.is_canonical(rigid) {
+            return Ok(false);
+        }
         let fits = |head: &&Option<Val<'a>>| head.is_none_or(|head| self.may_have_head_of(head, rigid));
         // A stuck call of the same function may be what any clause gives, or none.
         let is_same = matches!(rigid, Value::Global(other, ..) if other == function);
@@ -120,6 +124,7 @@ impl<'a> Unifier<'a> {
                     search.found.push(first);
                 }
             }
+            Tree::System(_) => search.found.push(None),
             Tree::Alternatives(trees) => trees.iter().for_each(|tree| self.search(tree, slots, spine, first, search)),
         }
         slots.truncate(filled);
@@ -139,10 +144,14 @@ impl<'a> Unifier<'a> {
         let (Definition::Cases(tree) | Definition::Primitive(_, Some(tree))) = self.definition(function) else {
             return None;
         };
+        if matches!(tree, Tree::System(_)) {
+            return None;
+        }
         let mut leaves = Vec::new();
         leaves_of(tree, &mut Vec::new(), spine, &mut leaves);
         let is_fixed = |(value, block): Reduced<'a>| match value {
             Value::Lam(..) | Value::Level(..) | Value::Var(_, [_, ..]) => false,
+            Value::Global(..) if self.is_canonical(value) => true,
             _ => block.is_final() && !self.is_stuck_function(value),
         };
         let mut heads = Vec::new();
@@ -172,6 +181,7 @@ impl<'a> Unifier<'a> {
     fn may_have_head_of(&self, result: Val<'a>, wanted: Val<'a>) -> bool {
         let (result, block) = self.reduce(result);
         match (result, wanted) {
+            (Value::Global(..), _) if self.is_canonical(result) => false,
             _ if !block.is_final() => true,
             (Value::Con(f, _), Value::Con(g, _)) | (Value::Global(f, ..), Value::Global(g, ..)) => f == g,
             (Value::Var(x, _), Value::Var(y, _)) => x == y,
@@ -215,7 +225,7 @@ fn leaves_of<'a>(tree: &'a Tree, slots: &mut Vec<Option<Val<'a>>>, spine: Spine<
             }
             descend(otherwise, &[], 0);
         }
-        Tree::Alternatives(trees) => trees.iter().for_each(|tree| descend(tree, &[], 0)),
+        Tree::Alternatives(trees) | Tree::System(trees) => trees.iter().for_each(|tree| descend(tree, &[], 0)),
         Tree::Leaf(_, body) if found.iter().any(|(_, known)| known.address() == body.address()) => {}
         Tree::Leaf(bound, body) => found.push((bound.iter().map(|slot| *slots.get(*slot as usize)?).collect(), body)),
     }

@@ -6,6 +6,7 @@ mod flexible;
 mod invert;
 mod level;
 mod meta;
+mod path;
 mod recheck;
 mod size;
 mod solve;
@@ -31,6 +32,12 @@ pub struct Unifier<'a> {
     /// The farthest that it has gone.
     guessed: Cell<Guess>,
     inversions: Cell<u32>,
+    pruned: Cell<bool>,
+    /// Whether to compare the arguments of two calls of one function first, whatever the theory says.
+    pub is_hasty: Cell<bool>,
+    misfits: RefCell<Vec<Origin>>,
+    /// The metavariables of path types that have been solved, and whose ends are still to be compared.
+    paths: RefCell<Vec<&'a lacuna_core::Meta<'a>>>,
 }
 
 /// How far two values that were not found to differ are known to be equal.
@@ -55,12 +62,30 @@ impl<'a> std::ops::Deref for Unifier<'a> {
 
 impl<'a> Unifier<'a> {
     pub fn new(machine: Machine<'a>) -> Unifier<'a> {
-        let (constraints, failures, origin, guessing, guessed, inversions) = Default::default();
-        Unifier { machine, constraints, failures, origin, guessing, guessed, inversions }
+        let (constraints, failures, origin, guessing, guessed, inversions, pruned, is_hasty, misfits, paths) =
+            Default::default();
+        Unifier {
+            machine,
+            constraints,
+            failures,
+            origin,
+            guessing,
+            guessed,
+            inversions,
+            pruned,
+            is_hasty,
+            misfits,
+            paths,
+        }
     }
 
     fn rules(&self) -> Converter<'_, 'a> {
         self.converter(Some(self))
+    }
+
+    /// Whether an equation that is no pattern has taken an argument from a metavariable.
+    pub fn has_pruned(&self) -> bool {
+        self.pruned.get()
     }
 
     fn equate(&self, left: Val<'a>, right: Val<'a>) -> Compared<'a> {

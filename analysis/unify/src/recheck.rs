@@ -15,7 +15,12 @@ impl<'a> Unifier<'a> {
         if !std::iter::once(value).chain(expected).any(|it| self.any_part(it, is_changed)) {
             return Ok(());
         }
-        let (value, expected) = (self.force(value), expected.map(|ty| self.whnf(ty)));
+        let (value, expected) = (
+            self.force(value),
+            expected.map(|ty| {
+                if matches!(self.force(value), Value::Lam(..)) { self.as_function(ty) } else { self.whnf(ty) }
+            }),
+        );
         let found = match (value, expected) {
             (Value::Pi(param, domain, codomain), _) => {
                 self.recheck_at(domain, None, changed)?;
@@ -47,7 +52,7 @@ impl<'a> Unifier<'a> {
         changed: &[Var<'a>],
     ) -> Result<Option<Val<'a>>, Mismatch<'a>> {
         for elim in spine {
-            ty = match (elim, self.whnf(ty)) {
+            ty = match (elim, self.as_function(ty)) {
                 (Elim::Apply(argument, _), Value::Pi(_, domain, codomain)) => {
                     self.recheck_at(argument, Some(domain), changed)?;
                     self.instantiate(*codomain, argument)

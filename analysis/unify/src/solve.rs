@@ -1,5 +1,7 @@
 //! Pattern unification: solving `?m x y = t` as `?m := λ x y → t`.
 
+use lacuna_core::Cubical;
+use lacuna_core::Solver;
 use lacuna_core::{
     Alias, Block, Compared, Elim, Env, Global, Meta, MetaKind, Mismatch, Param, Quoter, SortKind, Spine, Term, Val,
     Value, Var,
@@ -8,9 +10,29 @@ use lacuna_core::{Definition, Kind, Mode};
 
 use crate::Unifier;
 
+/// For seeing which variables and fields a value really needs.
+const NORMALISING_STEPS: u32 = 20_000;
+
 impl<'a> Unifier<'a> {
     /// False where the equation has no single solution that can be read off yet.
     pub(crate) fn try_solve(&self, flexible: Val<'a>, solution: Val<'a>) -> Result<bool, Mismatch<'a>> {
+        let (Value::Meta(_, env, spine, _), true) = (flexible, self.theory.cubical) else {
+            return self.solve_pattern(flexible, solution);
+        };
+        // `~ i` is as good as a variable `j`, where `i` is `~ j`.
+        self.locally(|| {
+            for argument in spine.iter().filter_map(Elim::argument).chain(env.innermost_first()) {
+                if let Some([point]) = self.arguments_of(self.force(argument), Cubical::Reverse)
+                    && let Value::Var(var, []) = self.force(point)
+                {
+                    self.refine(var, self.reverse(self.variable(var.param.get(), var.ty).value()));
+                }
+            }
+            self.solve_pattern(flexible, solution)
+        })
+    }
+
+    fn solve_pattern(&self, flexible: Val<'a>, solution: Val<'a>) -> Result<bool, Mismatch<'a>> {
         let Value::Meta(meta, env, spine, _) = flexible else { return Ok(false) };
         if meta.kind == MetaKind::Reserved || meta.is_solved() {
             return Ok(false);
@@ -21,7 +43,9 @@ impl<'a> Unifier<'a> {
         let Ok(body) = quoter.quote(solution) else {
             return match () {
                 () if self.expand_projected() => self.equate(flexible, solution).map(|()| true),
-                () if self.can_never_mention(&quoter, solution) => Err(self.mismatch(flexible, solution)),
+                () if self.can_never_mention(&quoter, self.fresh(self.unknown).id, solution) => {
+                    Err(self.mismatch(flexible, solution))
+                }
                 () => Ok(false),
             };
         };
@@ -46,24 +70,33 @@ impl<'a> Unifier<'a> {
     }
 
     /// Whether a variable that the metavariable cannot see stands in `value` under nothing but constructors and types.
-    fn can_never_mention(&self, quoter: &Quoter<'_, 'a>, value: Val<'a>) -> bool {
+    fn can_never_mention(&self, quoter: &Quoter<'_, 'a>, first_bound: u32, value: Val<'a>) -> bool {
         let in_spine = |spine: &[Elim<'a>]| {
-            spine.iter().any(|elim| matches!(elim, Elim::Apply(it, info) if !info.is_irrelevant() && self.can_never_mention(quoter, it)))
+            spine.iter().any(|elim| matches!(elim, Elim::Apply(it, info) if !info.is_irrelevant() && self.can_never_mention(quoter, first_bound, it)))
         };
         let is_plain =
             quoter.aliases.is_empty() && !quoter.scope.contains(&None) && !self.theory.cumulativity && self.tick();
+        let (value, block) = self.reduce(value);
         is_plain
-            && match self.whnf(value) {
-                Value::Var(var, []) if !quoter.scope.contains(&Some(var)) => {
+            && block.is_final()
+            && match value {
+                Value::Var(var, _) if !quoter.scope.contains(&Some(var)) && var.id < first_bound => {
                     !var.ambient.get()
                         && self.size_type(var.ty).is_none()
-                        && self.is_singleton(var.ty, true) == Some(false)
+                        && self.type_of(value).is_some_and(|ty| self.is_singleton(ty, true) == Some(false))
+                }
+                Value::Global(..) if self.is_canonical(value) => false,
+                Value::Lam(param, body) => {
+                    param.info.domain != lacuna_core::Domain::Face
+                        && self.can_never_mention(quoter, first_bound, self.open(param, self.unknown, *body).1)
                 }
                 Value::Con(constructor, fields) => !self.constructs_proof(constructor) && in_spine(fields),
                 Value::Global(head, spine, _) => {
                     (self.kind(head) != Kind::Function || self.is_postulate(head)) && in_spine(spine)
                 }
-                Value::Pi(_, domain, _) => self.can_never_mention(quoter, domain),
+                Value::Pi(param, domain, codomain) => [*domain, self.open(param, domain, *codomain).1]
+                    .iter()
+                    .any(|it| self.can_never_mention(quoter, first_bound, it)),
                 _ => false,
             }
     }
@@ -161,6 +194,10 @@ impl<'a> Unifier<'a> {
                     (var, ty) = self.open(param, domain, *codomain);
                     value = self.apply(value, var.value(), param.info);
                 }
+                (path, _) if self.arguments_of::<4>(path, Cubical::PathP).is_some() => {
+                    self.paths.borrow_mut().push(meta);
+                    return Ok(());
+                }
                 (Value::Sort(SortKind::Any, _), _) => return Ok(()),
                 (ty, _) if self.size_type(ty).is_some() => return Ok(()),
                 (sort @ Value::Sort(..), _) => return self.has_sort(value, sort),
@@ -175,6 +212,23 @@ impl<'a> Unifier<'a> {
     fn has_flexible_argument(&self, ty: Val<'a>) -> bool {
         let is_flexible = |argument| matches!(self.force(argument), Value::Meta(..));
         matches!(ty, Value::Global(_, spine, _) if spine.iter().filter_map(Elim::argument).any(is_flexible))
+    }
+
+    /// Compares the types of the solutions with those of their metavariables. True if that has solved anything.
+    pub fn compare_solution_types(&self) -> bool {
+        let progress = self.progress();
+        for meta in
+            self.metas().into_iter().filter(|it| it.is_solved() && !matches!(it.ty, Value::Sort(SortKind::Any, _)))
+        {
+            self.under(meta.refinements, || {
+                if let Some(found) =
+                    self.type_of(self.meta_value(meta)).filter(|found| self.either_is_flexible(found, meta.ty))
+                {
+                    self.within_steps(NORMALISING_STEPS, || self.try_equal(found, meta.ty));
+                }
+            });
+        }
+        self.progress() != progress
     }
 
     /// `?m xs = ?m ys`: where all are variables, the metavariable cannot depend on those that differ.
@@ -208,10 +262,43 @@ impl<'a> Unifier<'a> {
             self.free_variables(value, &mut own);
             own.iter().any(|var| lacks(var) && self.mentions_rigidly(value, var))
         };
-        let is_absent = |argument: Option<Val<'a>>| match self.reduce(argument?) {
-            (Value::Var(var, _), _) => Some(lacks(var)),
-            (stuck @ Value::Global(..), Block::Rigid) => Some(has_absent(stuck) && has_absent(self.normalise(stuck))),
+        let is_part_absent = |argument: Val<'a>| match self.reduce(argument) {
+            (fixed @ (Value::Level(..) | Value::Sort(..) | Value::Pi(..)), _) if self.theory.cubical => {
+                Some(has_absent(fixed))
+            }
+            (Value::Var(var, spine), _) => Some(
+                lacks(var)
+                    || (!may_gain(var)
+                        && matches!(spine, [Elim::Project(_), ..])
+                        && (self.lacks_field(other, var, spine)
+                            || self.within_steps(NORMALISING_STEPS, || {
+                                self.lacks_field(self.normalise(other), var, spine)
+                            }) == Some(true))),
+            ),
+            (stuck @ Value::Global(..), Block::Rigid) => Some(
+                has_absent(stuck)
+                    && self.within_steps(NORMALISING_STEPS, || has_absent(self.normalise(stuck))).unwrap_or(true),
+            ),
             _ => None,
+        };
+        // A record is needed unless all its fields can go.
+        let is_absent = |argument: Option<Val<'a>>| {
+            let (mut parts, mut are_absent) = (vec![argument?], true);
+            while let Some(part) = parts.pop() {
+                match self.whnf(part) {
+                    Value::Con(constructor, fields) if self.eta_record_of(constructor).is_some() => {
+                        parts.extend(fields.iter().filter_map(Elim::argument))
+                    }
+                    // A record of variables may yet be a pattern.
+                    Value::Var(_, spine)
+                        if !std::ptr::eq(part, argument?) && spine.iter().all(|it| it.argument().is_none()) =>
+                    {
+                        return None;
+                    }
+                    _ => are_absent &= is_part_absent(part)?,
+                }
+            }
+            Some(are_absent)
         };
         let is_opaque = self.any_part(other, |part| matches!(part, Value::Unknown));
         !is_opaque
@@ -219,6 +306,19 @@ impl<'a> Unifier<'a> {
                 .map(is_absent)
                 .collect::<Option<Vec<_>>>()
                 .is_some_and(|absent| self.prune_with(meta, &absent, |ty, var| !self.depends_on(ty, var)))
+    }
+
+    /// The fields of a record count as variables of their own.
+    fn lacks_field(&self, value: Val<'a>, record: Var<'a>, spine: Spine<'a>) -> bool {
+        let has_eta = |field| matches!(self.kind(field), Kind::Projection { of, .. } if self.record(self.global(of)).is_some_and(|it| it.eta));
+        let parts_ways = |other: Spine<'a>| {
+            let fields = spine.iter().zip(other).map_while(|pair| match pair {
+                (Elim::Project(a), Elim::Project(b)) if has_eta(a) => Some(a != b),
+                _ => None,
+            });
+            fields.into_iter().any(|differ| differ)
+        };
+        !self.any_part(value, |part| matches!(part, Value::Var(var, other) if *var == record && !parts_ways(other)))
     }
 
     pub fn is_pattern(&self, flexible: Val<'a>) -> bool {

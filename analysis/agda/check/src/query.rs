@@ -18,7 +18,7 @@ use crate::signature::library::Elsewhere;
 use crate::signature::library::Library;
 use crate::state::checker::Checker;
 
-const ELSEWHERE: Elsewhere = Elsewhere { entry, tables_defining, usage };
+const ELSEWHERE: Elsewhere = Elsewhere { entry, tables_defining, usage, tables_of: |db, id| &checked(db, id).tables };
 
 fn theory(options: &Options) -> Theory {
     Theory {
@@ -35,6 +35,7 @@ fn theory(options: &Options) -> Theory {
         polarity: options.polarity,
         guardedness: options.guardedness,
         cubical: options.cubical,
+        rewriting: options.rewriting,
         two_level: options.two_level,
         erased_matches: options.erased_matches,
         no_forced_recursion: !options.forced_argument_recursion,
@@ -81,12 +82,14 @@ impl<'a> Checker<'a> {
     pub(crate) fn check_unit(&mut self, unit: &'a Unit) {
         let mut frame = self.enter_module(unit.parent);
         self.module_frame = frame;
+        self.fix_parameters(frame);
         let mut decls = &unit.decls[..];
         // A session wants the types of the names in the signature too.
         if let (None, Some(tables), [signature, clauses @ ..]) =
             (&self.typings, checked_signature(self.db, self.library.unit), decls)
         {
             self.library.adopt(tables);
+            self.macros.saw_loose_term = tables.is_guessed;
             (frame, decls) = (self.after_signature(frame, signature), clauses);
         }
         if unit.broken {
@@ -103,13 +106,7 @@ impl<'a> Checker<'a> {
 
 #[salsa::tracked(returns(ref), cycle_result = circular_unit)]
 pub fn checked(db: &dyn Db, id: UnitId) -> Checked {
-    let check = || {
-        with_checker(db, id, unit(db, id), |checker, unit| {
-            checker.check_unit(unit);
-            checker.verdict(unit)
-        })
-    };
-    guard(db, check).unwrap_or_else(|reason| Checked::abandoned(unit(db, id), reason))
+    guard(db, || crate::passes::check(db, id)).unwrap_or_else(|reason| Checked::abandoned(unit(db, id), reason))
 }
 
 fn circular_unit(db: &dyn Db, _: salsa::Id, id: UnitId) -> Checked {

@@ -71,7 +71,7 @@ fn goal(db: &dyn Db, file: File, range: TextRange) -> Goal {
         checked(db, unit).goals.iter().find(|goal| map.range(goal.node) == range)
     });
     let (ty, context) = known.map(|HoleGoal { ty, context, .. }| (ty.clone(), context.clone())).unwrap_or_default();
-    Goal { range, ty, context, ..Goal::default() }
+    Goal { range, ty, context, boundary: known.map(|it| it.boundary.clone()).unwrap_or_default(), ..Goal::default() }
 }
 
 /// Checks only the units that have holes.

@@ -52,7 +52,8 @@ pub(crate) struct Facts {
     pub builtins: Vec<(SmolStr, Name)>,
     /// The unit of the pragma that binds each of `builtins`.
     pub binders: Vec<UnitId>,
-    pub has_rewrite_rules: bool,
+    /// The units with a `REWRITE` pragma, or one that binds a relation for it.
+    pub rewriters: Vec<UnitId>,
     pub marked: Vec<Mark>,
     pub opaque_blocks: Vec<OpaqueBlock>,
     /// The fields of each record.
@@ -220,7 +221,19 @@ pub fn import_closure(db: &dyn Db, file: File) -> Vec<File> {
 /// Whether the file or anything that it imports has a `REWRITE` pragma.
 #[salsa::tracked(returns(copy))]
 pub fn has_rewrite_rules(db: &dyn Db, file: File) -> bool {
-    skeleton(db, file).facts.has_rewrite_rules || imports(db, file).iter().any(|&it| has_rewrite_rules(db, it))
+    !skeleton(db, file).facts.rewriters.is_empty() || imports(db, file).iter().any(|&it| has_rewrite_rules(db, it))
+}
+
+/// The units whose rewrite rules and relations hold in this one.
+#[salsa::tracked(returns(deref))]
+pub fn rewriters_before(db: &dyn Db, unit: UnitId) -> Vec<UnitId> {
+    let (file, of) = (unit.file(db), |file| &skeleton(db, file).facts.rewriters);
+    let imported =
+        import_closure(db, file).iter().copied().skip(1).filter(|it| has_rewrite_rules(db, *it)).flat_map(of);
+    let own = units(db, file).iter().take_while(|it| **it != unit).filter(|it| of(file).contains(it));
+    let mut all: Vec<_> = imported.chain(own).copied().collect();
+    all.dedup();
+    all
 }
 
 /// The file's parse and scope errors, in order.

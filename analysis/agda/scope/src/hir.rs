@@ -125,7 +125,13 @@ pub enum DeclKind {
     Polarity(DefId, u32),
     /// A `REWRITE` pragma.
     Rewrite(Vec<Name>),
-    /// Declarations that need a feature which Lacuna lacks, such as `unquoteDecl`.
+    /// `unquoteDecl` or `unquoteDef`. In `action`, each of `defs` stands for its own name.
+    Unquote {
+        defs: Vec<(DefId, SmolStr)>,
+        declares: bool,
+        action: Expr,
+    },
+    /// Declarations that need a feature which Lacuna lacks.
     Unsupported {
         defs: Vec<DefId>,
         feature: &'static str,
@@ -190,7 +196,8 @@ pub struct Modality {
     pub polarity: Option<Polarity>,
     /// An instance field that others of the same type may stand beside.
     pub overlap: bool,
-    /// `@lock` or `@tactic`.
+    pub lock: bool,
+    /// A `@tactic` in a place where Lacuna cannot run it.
     pub other: bool,
 }
 
@@ -292,7 +299,12 @@ pub enum ExprKind {
     Hole {
         draft: Option<Box<Expr>>,
     },
-    /// Reflection and the like.
+    /// `quote f`, where `f` is seen through a module application.
+    QuotedView(Name),
+    /// The keywords, which take the next argument.
+    QuoteTerm,
+    Unquote,
+    /// What Lacuna lacks, in words.
     Unsupported(&'static str),
     /// Did not parse or resolve, which is reported already. Holds the parts that did, for the sake of their holes.
     Error(Vec<Expr>),
@@ -415,6 +427,8 @@ pub enum PatternKind {
     Literal(Literal),
     Record(Vec<FieldValue<Pattern>>),
     Dot(Expr),
+    /// `(i = i0) (j = i1)`, which stand for one argument together.
+    Faces(Vec<(Expr, Expr)>),
     Absurd,
     Unsupported(&'static str),
     Error,

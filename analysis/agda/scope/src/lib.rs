@@ -21,7 +21,7 @@ mod unit_queries;
 
 pub use file::{
     builtin, builtin_before, builtin_of, diagnostics, exports, has_pragma, has_rewrite_rules, import_closure,
-    inlines_constructors, knows_all_imports, pragma_arguments, unit_at, units, unused_imports,
+    inlines_constructors, knows_all_imports, pragma_arguments, rewriters_before, unit_at, units, unused_imports,
 };
 pub use flags::{Options, options};
 pub use import_graph::{imported, imports};

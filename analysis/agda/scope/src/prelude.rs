@@ -1,7 +1,8 @@
 //! `Agda.Primitive` and `Agda.Builtin.*`, which ship inside the binary. They declare what any of the supported versions
-//! of Agda does. Each file under `prelude/` holds several modules, one after another.
+//! of Agda does. Where those disagree, a line ends in `-- since 2.7` or `-- before 2.7`. Each file under `prelude/`
+//! holds several modules, one after another.
 
-use lacuna_base::{Db, File};
+use lacuna_base::{AgdaVersion, Db, File};
 use smol_str::SmolStr;
 
 const BUNDLES: [&str; 4] = [
@@ -11,6 +12,7 @@ const BUNDLES: [&str; 4] = [
     include_str!("../prelude/cubical.modules"),
 ];
 
+const ASSUMED_VERSION: AgdaVersion = AgdaVersion::V2_6_4;
 const HEADER: &str = "module Agda.";
 
 /// The primitives that Agda knows, but none of its modules declares. Nothing can import this.
@@ -27,12 +29,28 @@ fn modules() -> impl Iterator<Item = (&'static str, &'static str)> {
     })
 }
 
+/// The module as the version in the settings has it, or else as `ASSUMED_VERSION` does.
+fn embed(db: &dyn Db, module: &str, text: &'static str) -> File {
+    let path = format!("{}.agda", module.replace('.', "/"));
+    if !text.contains(" -- since ") {
+        return db.embedded(&format!("agda/{path}"), text);
+    }
+    let version = db.settings().agda_version.unwrap_or(ASSUMED_VERSION);
+    let bound =
+        |line: &str, word| line.rsplit_once(word).and_then(|it: (&str, &str)| it.1.trim().parse::<AgdaVersion>().ok());
+    let holds = |line: &&str| {
+        bound(line, " -- since ").is_none_or(|it| it <= version)
+            && bound(line, " -- before ").is_none_or(|it| version < it)
+    };
+    db.embedded(&format!("agda/{version:?}/{path}"), &text.split_inclusive('\n').filter(holds).collect::<String>())
+}
+
 pub(crate) fn find(db: &dyn Db, module: &str) -> Option<File> {
     if !module.starts_with("Agda.") {
         return None;
     }
     let (_, text) = modules().find(|(name, _)| *name == module)?;
-    Some(db.embedded(&format!("agda/{}.agda", module.replace('.', "/")), text))
+    Some(embed(db, module, text))
 }
 
 pub fn builtin_modules(db: &dyn Db) -> Vec<File> {
@@ -47,7 +65,7 @@ pub(crate) fn flags(module: &str) -> Vec<SmolStr> {
         "Equality.Rewrite" => "--cubical-compatible --rewriting ",
         "Size" => "--cubical-compatible --sized-types ",
         "Coinduction" => "--safe --cubical-compatible --guardedness ",
-        "Agda.Primitive.Cubical" => "--safe --cubical-compatible",
+        "Cubical.Glue" => "--safe --cubical",
         _ if module.contains(".Cubical") => "--safe --erased-cubical ",
         _ => "--safe --cubical-compatible ",
     };
@@ -63,5 +81,5 @@ pub fn builtin_module_with(db: &dyn Db, name: &str) -> Option<File> {
         false => text.contains(&format!("BUILTIN {name} ")),
     };
     let (module, text) = modules().chain([UNEXPORTED]).find(|(_, text)| declares(text))?;
-    Some(db.embedded(&format!("agda/{}.agda", module.replace('.', "/")), text))
+    Some(embed(db, module, text))
 }

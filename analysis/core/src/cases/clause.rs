@@ -2,7 +2,7 @@
 
 use super::split::{Split, Splitter};
 use crate::eval::{Context, Elim, Env, Machine, Val, Value};
-use crate::syntax::{Case, Clause, Copattern, GlobalId, Pattern};
+use crate::syntax::{Case, Clause, Copattern, Cubical, GlobalId, Pattern};
 
 /// A left-hand side with its types. It holds while the machine keeps the refinements that opening it has made.
 pub struct OpenClause<'m, 'a> {
@@ -29,10 +29,10 @@ impl<'a> Machine<'a> {
         let (mut target, mut arguments) = (self.global_type(self.global(function)), Vec::new());
         for copattern in &clause.patterns {
             // The patterns so far may be what gives the type its shape.
-            if !matches!((copattern, self.whnf(target)), (Copattern::Apply(_), Value::Pi(..))) {
+            if !matches!((copattern, self.as_function(target)), (Copattern::Apply(_), Value::Pi(..))) {
                 opening.advance()?;
             }
-            match (copattern, self.whnf(target)) {
+            match (copattern, self.as_function(target)) {
                 (Copattern::Apply(pattern), Value::Pi(param, domain, codomain)) => {
                     let var;
                     (var, target) = self.open(param, domain, *codomain);
@@ -86,6 +86,11 @@ impl<'c, 'a> Opening<'c, '_, 'a> {
                 }
                 return Ok(fields.iter().map(|(id, inner)| (inner, m.project(m.whnf(value), m.global(*id)))).collect());
             }
+            Pattern::End(id) => {
+                let Value::Var(var, []) = m.whnf(value) else { return Err(Split::Impossible(value, value)) };
+                self.splitter.assume(var, m.is(m.global(*id), Cubical::One));
+                return Ok(Vec::new());
+            }
             Pattern::Con(id, parts) => (Case::Con(*id, parts.len() as u32), &parts[..]),
             Pattern::Lit(literal) => (Case::Lit(literal.clone()), &[][..]),
         };
@@ -94,7 +99,7 @@ impl<'c, 'a> Opening<'c, '_, 'a> {
                 self.splitter.split_literal(var, literal.clone())
             }
             (Value::Var(var, []), Case::Con(id, _)) => self.splitter.try_split(var, m.global(*id))?,
-            (Value::Con(..) | Value::Lit(_), _) => {}
+            (known, _) if m.is_canonical(known) => {}
             _ => return Err(Split::Stuck(value, value)),
         }
         let fields = m.fields_in(&case, m.whnf(value)).ok_or(Split::Impossible(value, value))?;

@@ -1,8 +1,9 @@
 //! Whether clauses cover every case, and which they miss.
 
+use super::boundary::Leaf;
 use super::split::{Split, Splitter};
 use crate::eval::{Context, Elim, Machine, Refinements, Val, Value, Var};
-use crate::syntax::{Case, Clause, Copattern, GlobalId, Kind, Pattern};
+use crate::syntax::{Case, Clause, Copattern, Domain, GlobalId, Kind, Pattern};
 
 /// More missing cases than this are not looked for.
 const MOST_MISSING: usize = 64;
@@ -26,6 +27,8 @@ pub struct Coverage<'a> {
     pub reached: Vec<bool>,
     /// Whether some case has no clause, and needs none only because one of its variables has an empty type.
     pub omits_absurd: bool,
+    /// The cases that have a boundary.
+    pub leaves: Vec<Leaf<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +56,7 @@ impl Call<'_, '_> {
     /// Whether a variable, or an argument that is still to come, has an empty type.
     fn is_absurd(&self) -> bool {
         let mut splitter = self.splitter.clone();
-        splitter.m.telescope(self.ty).0.into_iter().for_each(|var| splitter.introduce(var));
+        splitter.m.cube(self.ty).0.into_iter().for_each(|var| splitter.introduce(var));
         splitter.is_contradictory()
     }
 }
@@ -76,6 +79,7 @@ struct Needs<'a> {
 struct Checker<'m, 'a> {
     m: &'m Machine<'a>,
     function: Val<'a>,
+    outer: &'a [Var<'a>],
     clauses: &'m [Clause],
     coverage: Coverage<'a>,
 }
@@ -86,11 +90,15 @@ impl<'a> Machine<'a> {
         let call = Call {
             is_erased: matches!(function, Value::Global(it, ..) if self.modality(it).erased),
             splitter: Splitter::new(self, context),
-            arguments: context.vars.iter().map(|var| var.elim()).collect(),
+            arguments: context.vars.iter().map(|var| var.captured()).collect(),
             ty,
         };
         let coverage = Coverage { reached: vec![false; clauses.len()], ..Coverage::default() };
-        let mut checker = Checker { m: self, function, clauses, coverage };
+        let mut checker = Checker { m: self, function, outer: context.vars, clauses, coverage };
+        if clauses.iter().any(Clause::is_face) {
+            // What a system covers is a face, which `Machine::extent` tells.
+            return Coverage { reached: vec![true; clauses.len()], ..checker.coverage };
+        }
         self.locally(|| checker.cover(call, &(0..clauses.len()).collect::<Vec<_>>()));
         if self.is_exhausted() {
             checker.coverage.impasse = Some(Impasse::Undecided);
@@ -109,10 +117,11 @@ impl<'m, 'a> Checker<'m, 'a> {
         needs.truncate(catch_all.map_or(needs.len(), |at| at + 1));
         let Some(first) = needs.first() else { return self.uncovered(call, None) };
         if catch_all == Some(0) {
+            self.note_leaf(&call, first.clause);
             return self.coverage.reached[first.clause] = true;
         }
         let candidates: Vec<_> = needs.iter().map(|need| need.clause).collect();
-        let wants_argument = needs.iter().any(|need| need.more) && matches!(self.m.whnf(call.ty), Value::Pi(..));
+        let wants_argument = needs.iter().any(|need| need.more) && matches!(self.m.as_function(call.ty), Value::Pi(..));
         let is_copattern = |need: &Needs<'a>| need.more || need.vars.is_empty();
         let wants_projection = first.more && catch_all.is_none() && needs.iter().all(|need| need.more);
         if (wants_argument || wants_projection) && self.cover_result(&call, &candidates) {
@@ -163,10 +172,27 @@ impl<'m, 'a> Checker<'m, 'a> {
         self.coverage.missing.push(MissingCase { arguments, ty, patterns, context, refinements: self.m.refinements() });
     }
 
+    fn note_leaf(&mut self, call: &Call<'m, 'a>, clause: usize) {
+        let m = self.m;
+        let mut points = call.splitter.vars().to_vec();
+        points.retain(|var| var.info().domain == Domain::Path && !self.outer.contains(var));
+        if !points.is_empty() && self.clauses[clause].body.is_some() {
+            let (context, refinements) = (m.context(Context::default(), call.splitter.vars()), m.refinements());
+            self.coverage.leaves.push(Leaf {
+                clause,
+                arguments: call.arguments.clone(),
+                ty: call.ty,
+                points,
+                context,
+                refinements,
+            });
+        }
+    }
+
     /// Goes on with one more argument, or with each projection.
     fn cover_result(&mut self, call: &Call<'m, 'a>, clauses: &[usize]) -> bool {
         let m = self.m;
-        match m.whnf(call.ty) {
+        match m.as_function(call.ty) {
             Value::Pi(param, domain, codomain) => {
                 let mut call = call.clone();
                 let var;
@@ -262,11 +288,12 @@ impl<'m, 'a> Checker<'m, 'a> {
                     .iter()
                     .all(|(field, pattern)| self.may_match(pattern, m.project(value, m.global(*field)), needs));
             }
+            Pattern::End(id) => (Case::Con(*id, 0), &[][..]),
             Pattern::Con(constructor, args) => (Case::Con(*constructor, args.len() as u32), &args[..]),
             Pattern::Lit(literal) => (Case::Lit(literal.clone()), &[][..]),
         };
         match m.whnf(value) {
-            known @ (Value::Con(..) | Value::Lit(_)) => m.fields_in(&case, known).is_some_and(|fields| {
+            known if m.is_canonical(known) => m.fields_in(&case, known).is_some_and(|fields| {
                 args.iter()
                     .zip(fields.iter().filter_map(Elim::argument))
                     .all(|(arg, field)| self.may_match(arg, field, needs))

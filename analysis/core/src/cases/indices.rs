@@ -5,7 +5,7 @@
 
 use super::split::{Instance, Split, Splitter};
 use crate::eval::{Block, Context, Elim, Global, Spine, Val, Value, Var};
-use crate::syntax::{Definition, Info, Kind, RecordInfo};
+use crate::syntax::{Cubical, Definition, Info, Kind, RecordInfo};
 
 #[derive(Clone, Copy)]
 struct Equation<'a> {
@@ -92,6 +92,8 @@ impl<'a> Splitter<'_, 'a> {
         }
         if let Value::Global(head, ..) = ty
             && let Kind::Type { .. } = m.kind(head)
+ // A path may join any two constructors, of a higher inductive type or of the interval.
+ && !m.is_higher(head) && !m.is(head, Cubical::Interval)
         {
             let progress = match m.record(head).filter(|record| record.eta) {
                 Some(record) => self.by_fields(equation, ty, record),
@@ -187,7 +189,9 @@ impl<'a> Splitter<'_, 'a> {
         let rights =
             Info { relevance: var.info().relevance.max(equation.info().relevance), erased: true, ..Info::EXPLICIT };
         self.mode.is_none_or(|mode| {
-            (!var.info().flat || equation.info().flat)
+            (!var.info().flat
+                || equation.info().flat
+                || matches!(m.force(solution), Value::Var(other, []) if other.info().flat))
                 && m.misuse_in(mode.defining(m, rights), solution, true).is_none()
         })
     }

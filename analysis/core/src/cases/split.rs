@@ -1,7 +1,7 @@
 //! Refining a variable to a constructor.
 
 use crate::eval::{Block, Context, Elim, Global, Machine, Mode, Val, Value, Var};
-use crate::syntax::{Definition, Kind, Literal, Param, Pattern};
+use crate::syntax::{Cubical, Definition, GlobalId, Kind, Literal, Param, Pattern};
 
 /// How deep to look into records for a field of an empty type.
 const EMPTINESS_DEPTH: u32 = 4;
@@ -27,6 +27,7 @@ pub enum Emptiness<'a> {
 pub enum Instance<'a> {
     Con(&'a Global<'a>, Vec<Var<'a>>),
     Lit(Literal),
+    End(GlobalId),
 }
 
 /// The variables of a left-hand side while it is split. It refines them in the machine, so whoever abandons a splitter
@@ -79,6 +80,14 @@ impl<'m, 'a> Splitter<'m, 'a> {
         self.splits.push((var, Instance::Lit(literal)));
     }
 
+    /// Assumes that a variable of the interval is at this end.
+    pub fn assume(&mut self, var: Var<'a>, is_one: bool) {
+        let end @ Value::Con(constructor, _) = self.m.endpoint(is_one) else { return };
+        self.vars.retain(|known| *known != var);
+        self.m.refine(var, end);
+        self.splits.push((var, Instance::End(constructor.id)));
+    }
+
     /// Refines `var` to `constructor` applied to new variables.
     pub fn split(&mut self, var: Var<'a>, constructor: &'a Global<'a>) -> Split<'a> {
         let m = self.m;
@@ -90,7 +99,7 @@ impl<'m, 'a> Splitter<'m, 'a> {
         let mut fields = Vec::new();
         let mut elims = Vec::new();
         for _ in 0..arity {
-            let Value::Pi(param, domain, codomain) = m.whnf(ty) else { return stuck };
+            let Value::Pi(param, domain, codomain) = m.as_function(ty) else { return stuck };
             let info = param.info.within(var.info());
             let own = if info == param.info { param } else { m.param(Param::new(param.name.clone(), info)) };
             let field;
@@ -100,7 +109,7 @@ impl<'m, 'a> Splitter<'m, 'a> {
             elims.push(Elim::Apply(field.value(), param.info));
         }
         self.vars.splice(at..=at, fields.iter().copied());
-        m.refine(var, m.construct(constructor, &elims));
+        m.refine(var, m.construct_in(wanted, constructor, &elims));
         self.splits.push((var, Instance::Con(constructor, fields)));
         let outer = self.has_k;
         self.has_k |= !outer && matches!(m.sort_of(wanted), Ok(Value::Sort(kind, _)) if kind.is_strict());
@@ -154,6 +163,13 @@ impl<'m, 'a> Splitter<'m, 'a> {
     }
 
     fn emptiness_within(&self, var: Var<'a>, depth: u32) -> Emptiness<'a> {
+        if let Some([face]) = self.m.arguments_of(self.m.whnf(var.ty), Cubical::IsOne) {
+            return if self.m.faces(face).is_ok_and(|it| it.is_empty()) {
+                Emptiness::Empty
+            } else {
+                Emptiness::Undecided
+            };
+        }
         let Ok(constructors) = self.constructors(var) else { return Emptiness::Undecided };
         let mut answer = Emptiness::Empty;
         for constructor in constructors {
@@ -193,6 +209,7 @@ impl<'m, 'a> Splitter<'m, 'a> {
     pub fn pattern(&self, var: Var<'a>, context: Context<'a>) -> Pattern {
         match self.instance(var) {
             Some(Instance::Lit(literal)) => Pattern::Lit(literal.clone()),
+            Some(Instance::End(id)) => Pattern::End(*id),
             Some(Instance::Con(constructor, fields)) => {
                 let fields = fields.iter().map(|field| self.pattern(field, context));
                 match self.m.eta_record_of(constructor) {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::{Compared, Converter, Mismatch, Open, Reduced, Typing};
 use crate::eval::{Block, Elim, Global, Spine, Val, Value};
-use crate::syntax::{Definition, Info, Kind, Param, Polarity, Signature, SortKind};
+use crate::syntax::{Definition, Domain, Info, Kind, Param, Polarity, Signature, SortKind};
 
 /// How far along their unfoldings two values are searched for a common head.
 const UNFOLDINGS_COMPARED: usize = 8;
@@ -68,6 +68,18 @@ impl<'a> Converter<'_, 'a> {
     fn equal_reduced(&self, reduced_left: Reduced<'a>, reduced_right: Reduced<'a>, ty: Typing<'_, 'a>) -> Compared<'a> {
         let (m, (left, left_block), (right, right_block)) = (self.m, reduced_left, reduced_right);
         let stuck = || self.equal_stuck(reduced_left, reduced_right, ty);
+        let is_number = |value: Val<'a>| match value {
+            Value::Con(constructor, _) => matches!(m.kind(constructor), Kind::Constructor { numeral: Some(_), .. }),
+            other => matches!(other, Value::Lit(_)),
+        };
+        // 12 is not 13, which says more than that 0 is not 1.
+        let as_numbers = |inner: Mismatch<'a>| {
+            if [left, right, inner.left, inner.right].into_iter().all(is_number) {
+                Mismatch { left, right, ..inner }
+            } else {
+                inner
+            }
+        };
         match (left, right) {
             (Value::Unknown, _) | (_, Value::Unknown) => self.hand_over(Open::Unknown, left, right),
             _ if let Some(compared) = self.equal_sizes(left, right) => compared,
@@ -77,20 +89,23 @@ impl<'a> Converter<'_, 'a> {
             }
             (Value::Meta(..), _) | (_, Value::Meta(..)) if m.same(left, right) => Ok(()),
             (Value::Meta(..), _) | (_, Value::Meta(..)) => self.hand_over(Open::Flexible(left, right), left, right),
+            _ if m.theory.cubical && (m.is_connection(left) || m.is_connection(right)) => {
+                self.equal_points(left, right)
+            }
             (Value::Con(f, a), Value::Con(g, b)) if f == g && a.len() == b.len() => self
                 .equal_fields(f, a, b, ty)
-                .or_else(|mismatch| if m.constructs_proof(f) { Ok(()) } else { Err(mismatch) }),
+                .or_else(|mismatch| if m.constructs_proof(f) { Ok(()) } else { Err(as_numbers(mismatch)) }),
             (Value::Con(..), other) | (other, Value::Con(..)) if !matches!(other, Value::Lit(_)) => {
                 self.equal_by_eta(left, right, ty).unwrap_or_else(stuck)
             }
             (Value::Lit(a), Value::Lit(b)) if a == b => Ok(()),
             (Value::Lit(literal), Value::Con(constructor, fields)) => {
                 let own = m.literal_fields(constructor.id, literal).ok_or(m.mismatch(left, right))?;
-                self.equal_fields(constructor, own, fields, &|| None)
+                self.equal_fields(constructor, own, fields, &|| None).map_err(as_numbers)
             }
             (Value::Con(constructor, fields), Value::Lit(literal)) => {
                 let own = m.literal_fields(constructor.id, literal).ok_or(m.mismatch(left, right))?;
-                self.equal_fields(constructor, fields, own, &|| None)
+                self.equal_fields(constructor, fields, own, &|| None).map_err(as_numbers)
             }
             (Value::Pi(p, s, a), Value::Pi(q, t, b)) => {
                 if p.info != q.info {
@@ -130,7 +145,15 @@ impl<'a> Converter<'_, 'a> {
     /// Compares two functions at a fresh variable.
     fn equal_functions(&self, param: &'a Param, left: Val<'a>, right: Val<'a>, ty: Option<Val<'a>>) -> Compared<'a> {
         let m = self.m;
-        let var = m.variable(param, if let Some(Value::Pi(_, domain, _)) = ty { domain } else { m.unknown });
+        if let Some(compared) =
+            ty.filter(|_| m.theory.cubical).and_then(|ty| self.equal_by_cubical_eta(left, right, ty))
+        {
+            return compared;
+        }
+        let var = match ty.map(|ty| m.path_as_function(ty)) {
+            Some(Value::Pi(own, domain, _)) => m.variable(if own.info == param.info { param } else { own }, domain),
+            _ => m.variable(param, m.unknown),
+        };
         let [left, right] = [left, right].map(|function| m.eliminate(function, &[var.elim()]));
         self.equal_at(left, right, &|| Some(m.codomain(ty?, var.value())))
     }
@@ -144,7 +167,7 @@ impl<'a> Converter<'_, 'a> {
             {
                 m.eta_record_of(constructor)?
             }
-            _ => match self.type_of_either(left, right, ty)? {
+            _ => match m.path_as_function(self.type_of_either(left, right, ty)?) {
                 function @ Value::Pi(param, ..) => {
                     return Some(self.equal_functions(param, left, right, Some(function)));
                 }
@@ -200,6 +223,18 @@ impl<'a> Converter<'_, 'a> {
         ty: Typing<'_, 'a>,
         mismatch: Mismatch<'a>,
     ) -> Compared<'a> {
+        if self.m.theory.cubical
+            && let Some(own) = self.type_of_either(left, right, ty)
+        {
+            // The sides of a box are functions into partial elements, and may differ only where nobody can look.
+            if let Value::Pi(param, domain, codomain) = own
+                && matches!(self.m.whnf(self.m.open(param, domain, *codomain).1), Value::Pi(inner, ..) if inner.info.domain == Domain::Face)
+            {
+                return self.equal_functions(param, left, right, Some(own));
+            } else if let Some(compared) = self.equal_by_cubical_eta(left, right, own) {
+                return compared;
+            }
+        }
         let answer = match left {
             Value::Pi(..) | Value::Sort(..) | Value::Lit(_) => Some(false),
             Value::Con(constructor, _) => Some(self.m.constructs_proof(constructor)),
@@ -257,7 +292,7 @@ impl<'a> Converter<'_, 'a> {
     }
 
     pub(super) fn domain_of(&self, ty: Val<'a>) -> Option<Val<'a>> {
-        if let Value::Pi(_, domain, _) = self.m.whnf(ty) { Some(domain) } else { None }
+        if let Value::Pi(_, domain, _) = self.m.as_function(ty) { Some(domain) } else { None }
     }
 
     /// For two values that count as equal whatever they are.

@@ -4,6 +4,7 @@
 //! stop undecided. Comparison is directed by the type, but few steps need it, so it is computed only on demand.
 
 mod abstraction;
+mod cubical;
 mod equal;
 mod level;
 mod size;
@@ -11,7 +12,7 @@ mod subtype;
 
 use std::cell::Cell;
 
-use crate::eval::{Block, Bound, Machine, Val};
+use crate::eval::{Block, Bound, Machine, Refinements, Val};
 
 /// The innermost parts that differ.
 #[derive(Clone, Copy)]
@@ -20,6 +21,14 @@ pub struct Mismatch<'a> {
     pub right: Val<'a>,
     /// False where it may rest on a guess, or on something that is not known.
     pub certain: bool,
+    /// The face on which they differ, where one was assumed.
+    pub face: Option<Refinements<'a>>,
+}
+
+impl<'a> Mismatch<'a> {
+    pub(crate) fn on(self, face: Refinements<'a>) -> Self {
+        Mismatch { face: self.face.or(Some(face)), ..self }
+    }
 }
 
 /// Without a solver, `Ok` means equal. With one, it means that the solver has taken on whatever is left.
@@ -64,6 +73,15 @@ pub enum Open<'a> {
     /// The first sort is at most the second, and one is a metavariable.
     Subtype(Val<'a>, Val<'a>),
     Size(Bound<'a>),
+    /// Two points of the interval.
+    Points(Val<'a>, Val<'a>),
+    /// Equality wherever a face holds that is not known yet.
+    OnFace {
+        face: Val<'a>,
+        left: Val<'a>,
+        right: Val<'a>,
+        ty: Val<'a>,
+    },
     /// They need not be equal, but nothing else may ever tell what a metavariable in them is.
     Optional(Val<'a>, Val<'a>),
     /// One side was not checked, or the fuel has run out.
@@ -76,6 +94,8 @@ pub trait Solver<'a> {
     fn take_on(&self, open: Open<'a>) -> Compared<'a>;
     /// Like `Machine::reduce`, but free to expand a metavariable of a record type.
     fn reduce(&self, value: Val<'a>) -> Reduced<'a>;
+    /// Makes them equal if that leaves nothing open, and otherwise does nothing.
+    fn try_equal(&self, left: Val<'a>, right: Val<'a>) -> bool;
     /// Compares the arguments of two calls of one function before unfolding it, where the solver is told to.
     fn try_arguments(&self, left: Val<'a>, right: Val<'a>) -> bool;
 }
@@ -104,13 +124,13 @@ impl<'a> Machine<'a> {
     }
 
     pub fn mismatch(&self, left: Val<'a>, right: Val<'a>) -> Mismatch<'a> {
-        Mismatch { left, right, certain: !self.is_exhausted() }
+        Mismatch { left, right, certain: !self.is_exhausted(), face: None }
     }
 }
 
 impl<'a> Converter<'_, 'a> {
     fn hand_over(&self, open: Open<'a>, left: Val<'a>, right: Val<'a>) -> Compared<'a> {
-        self.solver.map_or(Err(Mismatch { left, right, certain: false }), |solver| solver.take_on(open))
+        self.solver.map_or(Err(Mismatch { left, right, certain: false, face: None }), |solver| solver.take_on(open))
     }
 
     fn solve(&self, flexible: Val<'a>, solution: Val<'a>) -> Result<bool, Mismatch<'a>> {

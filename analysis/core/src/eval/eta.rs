@@ -1,8 +1,8 @@
 //! Spelling a record out field by field, and the reverse for records and functions.
 
 use super::value::Memo;
-use super::{Elim, Global, Machine, Val, Value};
-use crate::syntax::{GlobalId, Kind};
+use super::{Block, Closure, Elim, Env, Global, Machine, Val, Value};
+use crate::syntax::{GlobalId, Kind, Step, Term};
 
 impl<'a> Machine<'a> {
     /// The fields of `value` under its record's constructor, if its type has η-equality.
@@ -35,9 +35,10 @@ impl<'a> Machine<'a> {
         match value {
             Value::Lam(param, body) => {
                 let (var, body) = self.open(param, self.unknown, *body);
-                let (function, Elim::Apply(argument, _)) = self.split_last(contracted(body))? else { return None };
+                let (function, Elim::Apply(argument, passed)) = self.split_last(contracted(body))? else { return None };
                 let is_var = matches!(contracted(argument), Value::Var(found, []) if *found == var);
-                (is_var && !self.mentions(function, var)).then_some(function)
+                // A path is not the function that it gives on the interval.
+                (is_var && passed.domain == param.info.domain && !self.mentions(function, var)).then_some(function)
             }
             Value::Con(constructor, fields @ [_, ..]) => {
                 let record = self.eta_record_of(constructor).filter(|record| record.fields.len() == fields.len())?;
@@ -51,6 +52,21 @@ impl<'a> Machine<'a> {
                 sources.all(|source| source.is_some_and(|source| self.same(source, first))).then_some(first)
             }
             _ => None,
+        }
+    }
+
+    /// In weak head normal form, where an inlined function that lacks an argument is the lambda that it stands for.
+    pub(super) fn with_inlining(&self, value: Val<'a>) -> Val<'a> {
+        match self.reduce(value) {
+            (call @ Value::Global(function, ..), Block::Underapplied)
+                if self.theory.cubical
+                    && self.host.is_inlined(function.id)
+                    && let Some(Value::Pi(param, ..)) = self.type_of(call).map(|ty| self.as_function(ty)) =>
+            {
+                let body = self.keep(Term::var(1).app(vec![Step::Apply(Term::var(0), param.info)]));
+                self.alloc(Value::Lam(param, Closure { env: self.push(Env::default(), call), body }))
+            }
+            (reduced, _) => reduced,
         }
     }
 

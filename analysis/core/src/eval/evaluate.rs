@@ -48,6 +48,7 @@ impl<'a> Machine<'a> {
             TermKind::Free(id) => return self.free.borrow().get(id).map_or(self.unknown, |var| var.value()),
             TermKind::Global(id) => return self.global_value(*id),
             TermKind::Unknown => return self.unknown,
+            TermKind::Native(index) => return self.run_native(*index, self.lookup(env, 0)),
             TermKind::App(head, steps) => {
                 let elim = |step: &'a Step| match step {
                     Step::Apply(arg, info) => Elim::Apply(self.run(env, arg), *info),

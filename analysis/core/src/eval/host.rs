@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Block, Machine, Spine, Val};
-use crate::syntax::{Builtin, Definition, GlobalId, Info, Signature, Usage};
+use crate::syntax::{Builtin, Definition, GlobalId, Info, Rule, Signature, Usage};
 
 /// The front end, as the machine sees it. Each answer is asked for only when it is needed.
 pub trait Host {
@@ -39,6 +39,11 @@ pub trait Host {
     fn is_suspension(&self, _id: GlobalId) -> bool {
         false
     }
+    /// The rewrite rules whose left side starts with this definition or constructor.
+    fn rules(&self, _id: GlobalId) -> Vec<Rule> {
+        Vec::new()
+    }
+
     /// Called now and then during long computations. May unwind to cancel them.
     fn poll(&self);
     /// One step of a [`Definition::Computed`].

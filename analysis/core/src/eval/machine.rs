@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
+use super::cubical::CubicalState;
 use super::value::Memo;
 use super::{Context, Env, Global, Host, Meta, Refinements, SizeNames, Val, Value, Var, Variable};
 use crate::syntax::{
@@ -91,6 +92,9 @@ pub struct Machine<'a> {
     pub(crate) size_names: Cell<Option<SizeNames>>,
     pub(crate) met_sizes: Cell<bool>,
 
+    /// The modules that the machine works inside of, each with its parameters.
+    pub modules: RefCell<Vec<(GlobalId, super::Spine<'a>)>>,
+    pub(super) cubical: CubicalState<'a>,
     pub unknown: Val<'a>,
     pub level_zero: Val<'a>,
     pub any_sort: Val<'a>,
@@ -122,6 +126,8 @@ impl<'a> Machine<'a> {
             projected: RefCell::default(),
             size_names: Cell::new(None),
             met_sizes: Cell::new(false),
+            modules: RefCell::default(),
+            cubical: CubicalState::default(),
 
             unknown: arena.bump.0.alloc(Value::Unknown),
             level_zero,
@@ -281,6 +287,7 @@ impl<'a> Machine<'a> {
             self.alloc(Global {
                 id,
                 usage: Cell::new(None),
+                rules: Cell::new(None),
                 defined_after: Cell::new(0),
                 signature,
                 ty,
@@ -377,11 +384,12 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The host has changed which definitions it hides.
+    /// The host has changed which definitions it hides, or has new rules.
     pub fn reload_definitions(&self) {
         self.globals.borrow().values().for_each(|global| {
             global.definition.set(None);
             global.usage.set(None);
+            global.rules.set(None);
         });
         self.forget_reductions();
     }

@@ -4,18 +4,20 @@ use num_traits::Zero;
 use smallvec::SmallVec;
 
 use super::{Block, Elim, Env, Global, Machine, Spine, Val, Value};
-use crate::syntax::{Case, Definition, GlobalId, Info, Kind, Literal, Numeral, Term, Tree};
+use crate::syntax::{Case, Clause, Definition, GlobalId, Info, Kind, Literal, Numeral, Term, Tree};
 
 pub(crate) enum Outcome<'a> {
     Reduced(Val<'a>),
     Stuck(Block<'a>),
+    /// It has to match on this composition in a higher inductive type.
+    Composed(Val<'a>),
     NoMatch,
 }
 
 pub type Slots<'a> = SmallVec<[Val<'a>; 24]>;
 
 impl<'a> Machine<'a> {
-    pub(super) fn run_tree(&self, tree: &'a Tree, spine: Spine<'a>) -> Outcome<'a> {
+    pub(crate) fn run_tree(&self, tree: &'a Tree, spine: Spine<'a>) -> Outcome<'a> {
         self.descend(tree, &mut Slots::new(), spine)
     }
 
@@ -30,6 +32,12 @@ impl<'a> Machine<'a> {
     /// Whether the arguments match the tree, or may come to.
     pub(crate) fn may_match(&self, tree: Tree, spine: Spine<'a>) -> bool {
         !matches!(self.run_tree(self.keep_tree(tree), spine), Outcome::NoMatch)
+    }
+
+    /// What one clause gives for these arguments, if it matches them.
+    pub fn run_clause(&self, clause: &Clause, spine: &[Elim<'a>]) -> Option<Val<'a>> {
+        let tree = self.keep_tree(Tree::compile(std::slice::from_ref(clause))?);
+        if let Outcome::Reduced(value) = self.run_tree(tree, self.slice(spine)) { Some(value) } else { None }
     }
 
     fn descend(&self, mut tree: &'a Tree, slots: &mut Slots<'a>, mut spine: Spine<'a>) -> Outcome<'a> {
@@ -58,8 +66,11 @@ impl<'a> Machine<'a> {
                 }
                 Tree::Split(slot, branches, otherwise) => {
                     let (scrutinee, block) = self.reduce(slots[*slot as usize]);
-                    if !matches!(scrutinee, Value::Con(..) | Value::Lit(_)) {
-                        return Outcome::Stuck(if block.is_final() { Block::Rigid } else { block });
+                    if !self.is_canonical(scrutinee) || matches!(block, Block::Meta(_)) {
+                        return match block {
+                            Block::Rigid if self.is_formal_composition(scrutinee) => Outcome::Composed(scrutinee),
+                            _ => Outcome::Stuck(if block.is_final() { Block::Rigid } else { block }),
+                        };
                     }
                     let taken = branches.iter().find_map(|(case, rest)| Some((self.fields_in(case, scrutinee)?, rest)));
                     let (fields, rest) = taken.unwrap_or((&[], otherwise));
@@ -68,6 +79,19 @@ impl<'a> Machine<'a> {
                 }
                 Tree::Leaf(bound, body) => {
                     return Outcome::Reduced(self.eliminate(self.run_leaf(bound, body, slots), spine));
+                }
+                Tree::System(trees) => {
+                    let mut block = Block::Rigid;
+                    for tree in trees {
+                        match self.descend(tree, &mut Slots::new(), spine) {
+                            reduced @ Outcome::Reduced(_) => return reduced,
+                            Outcome::Stuck(other) if block.is_final() && !matches!(other, Block::Rigid) => {
+                                block = other
+                            }
+                            _ => {}
+                        }
+                    }
+                    return Outcome::Stuck(block);
                 }
                 Tree::Alternatives(trees) => {
                     let filled = slots.len();
@@ -88,11 +112,24 @@ impl<'a> Machine<'a> {
         self.run(bound.iter().fold(Env::default(), |env, slot| self.push(env, value(slot))), body)
     }
 
+    /// Whether the value is a literal, or is built by a constructor.
+    #[inline]
+    pub fn is_canonical(&self, value: Val<'a>) -> bool {
+        match value {
+            Value::Con(..) | Value::Lit(_) => true,
+            Value::Global(head, ..) => self.theory.cubical && matches!(self.kind(head), Kind::Constructor { .. }),
+            _ => false,
+        }
+    }
+
     /// The arguments of a constructor or literal, if it falls under this case.
     pub fn fields_in(&self, case: &Case, value: Val<'a>) -> Option<Spine<'a>> {
         match (case, value) {
             (Case::Con(id, arity), Value::Con(constructor, fields)) => {
                 (constructor.id == *id && fields.len() == *arity as usize).then_some(fields)
+            }
+            (Case::Con(id, arity), Value::Global(constructor, spine, _)) if constructor.id == *id => {
+                spine.get(spine.len().checked_sub(*arity as usize)?..)
             }
             (Case::Con(id, _), Value::Lit(literal)) => self.literal_fields(*id, literal),
             (Case::Lit(wanted), Value::Lit(literal)) => (wanted == *literal).then_some(&[]),

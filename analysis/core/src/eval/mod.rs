@@ -1,5 +1,6 @@
 //! Values, and computing with them. Nothing here solves a metavariable.
 
+mod cubical;
 mod eta;
 mod evaluate;
 mod host;
@@ -12,6 +13,7 @@ mod primitive;
 mod quote;
 mod reduce;
 mod refine;
+mod rewrite;
 mod same;
 mod size;
 mod sorting;
@@ -20,6 +22,7 @@ mod usable;
 mod value;
 mod walk;
 
+pub use cubical::Face;
 pub use host::Host;
 pub use level::Level;
 pub use machine::{Arena, Doubt, Machine, with_stack};
@@ -29,6 +32,7 @@ pub use mode::{Mode, Restriction};
 pub use quote::{Alias, Escape, Outside, Pruner, Quoter};
 pub use reduce::Block;
 pub use refine::Refinements;
+pub use rewrite::OpenRule;
 pub use size::{Bound, Size, SizeNames, SizeType};
 pub use usable::Misuse;
 pub use value::{Closure, Context, Elim, Env, Global, List, Spine, Val, Value, Var, Variable};

@@ -1,7 +1,7 @@
 //! From values back to terms, in a given scope. The same traversal checks the solution of a metavariable.
 
 use super::{Block, Closure, Context, Elim, Env, Global, Machine, Meta, Spine, Val, Value, Var};
-use crate::syntax::{Kind, Param, Step, Subst, Term, TermKind};
+use crate::syntax::{Cubical, Kind, Param, Step, Subst, Term, TermKind};
 
 const BYTES_PER_TERM: usize = 64;
 
@@ -70,7 +70,7 @@ impl<'m, 'a> Quoter<'m, 'a> {
             return Err(Escape);
         }
         if self.normalises {
-            value = m.whnf(value);
+            value = m.with_inlining(value);
             if let Some((target, var)) = self.replacing
                 && let Some(rest) = m.spine_after(target, value)
             {
@@ -93,6 +93,12 @@ impl<'m, 'a> Quoter<'m, 'a> {
             }
         }
         Ok(match value {
+            Value::Var(_, spine @ [_, ..])
+                if m.theory.cubical
+                    && let Some(Ok(end)) = m.path_end(value, spine) =>
+            {
+                return self.quote(end);
+            }
             Value::Var(var, spine) => return self.variable(var, spine),
             Value::Meta(meta, env, spine, _) => return self.meta(value, meta, *env, spine),
             Value::Con(constructor, spine) => return self.spine(Term::con(constructor.id), spine, true),
@@ -240,6 +246,12 @@ impl<'m, 'a> Quoter<'m, 'a> {
             _ => false,
         };
         let arguments = env.outermost_first().into_iter().chain(spine.iter().map_while(Elim::argument));
+        // What it is at an end of the interval says nothing of what it needs elsewhere.
+        let is_end = |it: Val<'a>| {
+            self.m.theory.cubical
+                && matches!(self.m.force(it), Value::Con(end, _) if self.m.is(end, Cubical::Zero) || self.m.is(end, Cubical::One))
+        };
+        let pruner = pruner.filter(|_| !arguments.clone().any(is_end));
         if pruner.is_some_and(|prune| prune(meta, &arguments.map(escapes).collect::<Vec<_>>())) {
             self.quote(value)
         } else {
@@ -286,7 +298,11 @@ impl<'a> Machine<'a> {
     /// The function type from `vars[from..]` to `codomain`, as a term in `vars[..from]`.
     pub fn pi_over(&self, vars: &[Var<'a>], from: usize, codomain: Term) -> Term {
         (from..vars.len()).rfold(codomain, |codomain, at| {
-            Term::pi(vars[at].param.get().clone(), self.quote_in(&vars[..at], vars[at].ty), codomain)
+            Term::pi(
+                Param::new(vars[at].param.get().name.clone(), vars[at].info().captured()),
+                self.quote_in(&vars[..at], vars[at].ty),
+                codomain,
+            )
         })
     }
 

@@ -3,7 +3,7 @@
 use super::matching::Outcome;
 use super::value::{Memo, Reduct};
 use super::{Elim, Global, Machine, Meta, Spine, Val, Value};
-use crate::syntax::{Definition, Kind};
+use crate::syntax::{Definition, Kind, Primitive};
 
 /// Why a value reduces no further.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl<'a> Machine<'a> {
                     {
                         break reduct.block;
                     }
-                    _ => match self.unfold(global, spine) {
+                    _ => match self.step(value, global, spine).or_else(|block| self.rewrite(global, spine, block)) {
                         Ok(next) if std::ptr::eq(next, value) => self.unknown,
                         Ok(next) => {
                             self.remember(memo, next, Block::Rigid);
@@ -103,11 +103,28 @@ impl<'a> Machine<'a> {
                         }
                     },
                 },
+                Value::Var(_, spine @ [_, ..]) | Value::Meta(_, _, spine @ [_, ..], _)
+                    if self.theory.cubical
+                        && let Some(end) = self.path_end(value, spine)
+                        && (end.is_ok() || matches!(value, Value::Var(..))) =>
+                {
+                    match end {
+                        Ok(end) => end,
+                        Err(block) => break block,
+                    }
+                }
                 Value::Meta(meta, _, spine, _) => {
                     if let Some(arguments) = spine.iter().position(|elim| matches!(elim, Elim::Project(_))) {
                         self.projected.borrow_mut().push((meta, arguments));
                     }
                     break Block::Meta(meta);
+                }
+                Value::Con(constructor, fields)
+                    if self.theory.rewriting
+                        && self.tick()
+                        && let Ok(next) = self.rewrite(constructor, fields, Block::Rigid) =>
+                {
+                    next
                 }
                 Value::Level(0, [(0, atom)]) => atom,
                 Value::Unknown => break Block::Unknown,
@@ -130,9 +147,19 @@ impl<'a> Machine<'a> {
         std::iter::successors(step(value), move |(_, _, next)| step(next)).map(|(global, spine, _)| (global, spine))
     }
 
+    /// The end of a path is read off its type, which spares unfolding the path.
+    #[inline]
+    fn step(&self, call: Val<'a>, global: &'a Global<'a>, spine: Spine<'a>) -> Result<Val<'a>, Block<'a>> {
+        match self.theory.cubical.then(|| self.path_end(call, spine)).flatten() {
+            None => self.unfold(global, spine),
+            Some(Ok(end)) => Ok(end),
+            Some(Err(block)) => self.unfold(global, spine).map_err(|own| if own.is_final() { block } else { own }),
+        }
+    }
+
     /// One step of unfolding.
     pub fn unfold(&self, global: &'a Global<'a>, spine: Spine<'a>) -> Result<Val<'a>, Block<'a>> {
-        if matches!(self.kind(global), Kind::Type { .. }) {
+        if matches!(self.kind(global), Kind::Type { .. } | Kind::Constructor { .. }) {
             return Err(Block::Rigid);
         }
         let (tree, unmatched) = match self.definition(global) {
@@ -141,6 +168,7 @@ impl<'a> Machine<'a> {
             Definition::Computed => return self.host.compute(self, global.id, spine),
             Definition::Pending(tree) => (tree, Block::Pending),
             Definition::Cases(tree) => (tree, Block::Rigid),
+            Definition::Primitive(Primitive::Cubical(constant), _) => return self.compute_cubical(*constant, spine),
             Definition::Primitive(primitive, clauses) => {
                 match (self.compute(*primitive, spine, clauses.is_some()), clauses) {
                     (Err(_), Some(tree)) => (tree, Block::Rigid),
@@ -151,6 +179,7 @@ impl<'a> Machine<'a> {
         match self.run_tree(tree, spine) {
             Outcome::Reduced(value) => Ok(value),
             Outcome::Stuck(block) => Err(block),
+            Outcome::Composed(composition) => self.match_composition(global, spine, composition),
             Outcome::NoMatch => Err(unmatched),
         }
     }

@@ -1,7 +1,7 @@
 //! The types of values that are already known to be well typed.
 
 use super::{Block, Elim, Env, Global, Machine, Spine, Val, Value, Var};
-use crate::syntax::{Builtin, Info, Kind, Literal, Term, TermKind};
+use crate::syntax::{Builtin, Cubical, Info, Kind, Literal, Term, TermKind};
 
 /// How deep to look into records that may be singletons.
 const SINGLETON_DEPTH: u32 = 16;
@@ -9,7 +9,7 @@ const SINGLETON_DEPTH: u32 = 16;
 impl<'a> Machine<'a> {
     /// The result type of a function type at this argument.
     pub fn codomain(&self, ty: Val<'a>, argument: Val<'a>) -> Val<'a> {
-        match self.whnf(ty) {
+        match self.as_function(ty) {
             Value::Pi(_, _, codomain) => self.instantiate(*codomain, argument),
             _ => self.unknown,
         }
@@ -22,7 +22,7 @@ impl<'a> Machine<'a> {
     /// Steps through a function type without evaluating the domains on the way.
     fn skip_arguments(&self, mut ty: Val<'a>, mut arguments: &[Elim<'a>]) -> Option<Val<'a>> {
         while let [first, rest @ ..] = arguments {
-            let Value::Pi(_, _, closure) = self.whnf(ty) else { return None };
+            let Value::Pi(_, _, closure) = self.as_function(ty) else { return None };
             let (mut env, mut body) = (self.push(closure.env, first.argument()?), closure.body);
             arguments = rest;
             while let (TermKind::Pi(_, _, inner), [Elim::Apply(argument, _), rest @ ..]) = (body.kind(), arguments) {
@@ -89,6 +89,7 @@ impl<'a> Machine<'a> {
             Literal::Char(_) => Builtin::Char,
             Literal::String(_) => Builtin::String,
             Literal::Name(_) => Builtin::Name,
+            Literal::Meta(_) => Builtin::Meta,
         })
     }
 
@@ -108,6 +109,10 @@ impl<'a> Machine<'a> {
         }
         match ty {
             _ if !block.is_final() => None,
+            Value::Global(head, [_, _, _, _], _) if proofs && self.is(head, Cubical::PathP) => {
+                self.singleton_within(self.path_as_function(ty), proofs, depth)
+            }
+            Value::Global(head, ..) if self.is(head, Cubical::IsOne) => Some(proofs),
             Value::Pi(param, domain, codomain) => {
                 self.singleton_within(self.open(param, domain, *codomain).1, proofs, depth)
             }

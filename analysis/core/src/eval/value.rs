@@ -65,6 +65,7 @@ pub struct Global<'a> {
     pub(crate) modality: Cell<Option<Info>>,
     pub(crate) definition: Cell<Option<&'a Definition>>,
     pub(crate) usage: Cell<Option<Option<&'a Usage>>>,
+    pub(crate) rules: Cell<Option<&'a [super::OpenRule<'a>]>>,
     /// How many metavariables there were when it was last defined. It can hold only those.
     pub(crate) defined_after: Cell<u32>,
     pub(crate) bare: Cell<Option<Val<'a>>>,
@@ -104,6 +105,11 @@ impl<'a> Variable<'a> {
     /// The variable as an argument.
     pub fn elim(&self) -> Elim<'a> {
         Elim::Apply(self.value(), self.info())
+    }
+
+    /// The variable as an argument that a local definition takes along.
+    pub fn captured(&self) -> Elim<'a> {
+        Elim::Apply(self.value(), self.info().captured())
     }
 }
 

@@ -52,13 +52,28 @@ impl<'a> Kernel<'_, 'a> {
             m.locally(|| self.check_clause(function, clause, captured))?;
         }
         self.clause = None;
-        let is_trivial = clauses.first().is_some_and(Clause::matches_anything);
-        if waivers.coverage || is_trivial {
+        if clauses.iter().any(Clause::is_face) {
+            return self.check_system(function, clauses);
+        } else if !m.theory.cubical && (waivers.coverage || clauses.first().is_some_and(Clause::matches_anything)) {
             return Ok(());
         }
         let coverage = m.coverage(head, Context::default(), m.global_type(function), clauses);
-        let is_complete = coverage.missing.is_empty() && coverage.impasse.is_none();
+        for leaf in &coverage.leaves {
+            self.clause = Some(leaf.clause);
+            m.converter(None).respects_boundary(m, function.id, clauses, leaf)?;
+        }
+        let is_complete = (waivers.coverage || coverage.missing.is_empty())
+            && (coverage.impasse.is_none() || (waivers.coverage && !m.theory.cubical));
         is_complete.then_some(()).ok_or(Refusal::Malformed("the clauses do not cover every case", head))
+    }
+
+    fn check_system(&mut self, function: &'a Global<'a>, clauses: &[Clause]) -> Accepted<'a> {
+        let (m, head) = (self.m, self.m.global_value(function.id));
+        let extent = m.extent(Context::default(), m.global_type(function), clauses);
+        let extent = extent.filter(|it| m.entails(it.declared, m.any_of(it.faces.iter().copied())));
+        let extent = extent.ok_or(Refusal::Malformed("the clauses do not cover the face", head))?;
+        let mut pairs = (0..clauses.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        Ok(pairs.try_for_each(|pair| m.converter(None).agree(m, &extent, clauses, pair))?)
     }
 
     fn check_clause(&mut self, function: &'a Global<'a>, clause: &Clause, captured: usize) -> Accepted<'a> {
@@ -136,7 +151,7 @@ impl<'a> Kernel<'_, 'a> {
         let malformed = |complaint| Refusal::Malformed(complaint, m.construct(constructor, &[]));
         let (ty, arity) =
             m.constructor_type(constructor, applied).ok_or(malformed("a constructor builds another type"))?;
-        let (fields, target) = m.telescope(ty);
+        let (fields, target) = m.cube(ty);
         let Value::Global(head, arguments, _) = target else {
             return Err(self.misshapen("a constructor builds no data type", target));
         };

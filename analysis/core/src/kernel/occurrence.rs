@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Member;
-use crate::eval::{Elim, Global, List, Machine, Val, Value, Var};
-use crate::syntax::{Clause, Copattern, Definition, GlobalId, Kind, Polarity};
+use crate::eval::{Block, Elim, Global, List, Machine, Val, Value, Var};
+use crate::syntax::{Clause, Copattern, Cubical, Definition, GlobalId, Kind, Polarity};
 
 /// One step on the way into a definition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,16 +106,38 @@ impl<'m, 'a> Collector<'m, 'a> {
         self.arity = m.telescope(m.global_type(ty)).0.len();
         (params..self.arity).for_each(|index| self.matched(index));
         for &id in constructors {
-            let (vars, target) = m.telescope(m.global_type(m.global(id)));
+            let (vars, target) = m.cube(m.global_type(m.global(id)));
             self.arguments.extend(vars.iter().take(params).enumerate().map(|(at, var)| (var.id, at)));
             let inside =
                 if is_guarding { self.step(List::default(), Position::Constructor(id)) } else { List::default() };
             vars.iter().skip(params).for_each(|field| self.visit(field.ty, inside));
+            // What a path constructor is at its ends may hold the type too.
+            let mut rest = m.global_type(m.global(id));
+            for var in vars.iter().filter(|_| m.theory.cubical) {
+                if let Some([_, _, left, right]) = m.arguments_of(m.whnf(rest), Cubical::PathP) {
+                    [left, right].into_iter().for_each(|end| self.visit_end(end, inside));
+                }
+                rest = m.codomain(rest, var.value());
+            }
             if let Value::Global(_, arguments, _) = target {
                 let index = self.step(List::default(), Position::Index(id));
                 arguments.iter().skip(params).filter_map(Elim::argument).for_each(|it| self.visit(it, index));
             }
         }
+    }
+
+    /// Only what the end of a path constructor passes to a variable can tell one type from another.
+    fn visit_end(&mut self, end: Val<'a>, path: List<'a, Position>) {
+        let mut calls = Vec::new();
+        self.m.any_part(end, |part| {
+            calls.extend(matches!(part, Value::Var(_, [_, ..])).then_some(part));
+            false
+        });
+        let is_member = |it: Val<'a>| matches!(self.m.force(it), Value::Global(head, ..) if self.m.kind(head) != Kind::Function && !self.m.is_canonical(it) && self.block.iter().any(|member| member.id == head.id));
+        calls.retain(
+            |call| matches!(call, Value::Var(_, spine) if spine.iter().filter_map(Elim::argument).any(is_member)),
+        );
+        calls.into_iter().for_each(|call| self.visit(call, path));
     }
 
     /// The occurrences of one variable in some types.
@@ -138,7 +160,14 @@ impl<'m, 'a> Collector<'m, 'a> {
         };
         let value = match m.force(value) {
             folded @ Value::Global(..) if self.unfolds && !m.any_part(folded, is_item) => return,
-            folded @ Value::Global(..) if self.unfolds => m.whnf(folded),
+            folded @ Value::Global(..) if self.unfolds => match m.reduce(folded) {
+                (family, Block::Underapplied)
+                    if let Some(Value::Pi(param, domain, _)) = m.type_of(family).map(|ty| m.whnf(ty)) =>
+                {
+                    return self.visit(m.eliminate(family, &[m.variable(param, domain).elim()]), path);
+                }
+                (reduced, _) => reduced,
+            },
             other => other,
         };
         let (spine, head) = match value {
@@ -146,11 +175,26 @@ impl<'m, 'a> Collector<'m, 'a> {
                 self.found.extend(self.arguments.get(&var.id).map(|at| (Item::Argument(*at), path)));
                 (spine, None)
             }
+            Value::Global(global, spine, _) if let Kind::Constructor { params, .. } = m.kind(global) => {
+                return spine
+                    .iter()
+                    .skip(params as usize)
+                    .filter_map(Elim::argument)
+                    .for_each(|field| self.visit(field, path));
+            }
             Value::Global(global, spine, _) => {
                 self.found.extend(is_item(value).then_some((Item::Member(global.id), path)));
                 (spine, Some(global.id))
             }
-            Value::Con(_, spine) => {
+            Value::Con(constructor, spine) => {
+                // A path constructor that assumes something of its own points could prove anything of them.
+                if let Kind::Constructor { of, .. } = m.kind(constructor)
+                    && self.block.iter().any(|member| member.id == of)
+                    && path.iter().any(|it| it == Position::LeftOfArrow)
+                    && m.builds_higher(constructor)
+                {
+                    self.found.push((Item::Member(of), path));
+                }
                 return spine.iter().filter_map(Elim::argument).for_each(|field| self.visit(field, path));
             }
             Value::Lam(param, body) => return self.visit(m.open(param, m.unknown, *body).1, path),

@@ -2,7 +2,7 @@
 
 use super::{Accepted, Kernel, Refusal};
 use crate::eval::{Block, Elim, Global, Mode, Refinements, Spine, Val, Value};
-use crate::syntax::{Builtin, SortKind};
+use crate::syntax::{Builtin, Cubical, Domain, SortKind};
 
 #[derive(Clone, Copy)]
 pub(super) struct Judgment<'a> {
@@ -32,11 +32,24 @@ impl<'a> Kernel<'_, 'a> {
         let (m, mode) = (self.m, mode.at_type(self.m, ty));
         let found = match m.undelay(value) {
             Value::Lam(_, body) => {
-                let Value::Pi(param, domain, codomain) = m.whnf(ty) else {
+                let Value::Pi(param, domain, codomain) = m.as_function(ty) else {
                     return Err(self.misshapen("a lambda has a type that is no function type", ty));
                 };
                 let (var, codomain) = m.open(param, domain, *codomain);
-                return self.check(mode, m.instantiate(*body, var.value()), codomain);
+                let body = m.instantiate(*body, var.value());
+                // A partial element needs a type only where it is defined.
+                if let Some([face]) = (param.info.domain == Domain::Face)
+                    .then(|| m.arguments_of(m.whnf(domain), Cubical::IsOne))
+                    .flatten()
+                {
+                    let faces = m.faces(face).map_err(|_| Refusal::Unknown)?;
+                    return faces.iter().try_for_each(|face| m.on_face(face, || self.check(mode, body, codomain)));
+                }
+                self.check(mode, body, codomain)?;
+                let ends = [false, true].into_iter().filter(|_| param.info.domain == Domain::Path);
+                return Ok(ends
+                    .into_iter()
+                    .try_for_each(|is_one| m.converter(None).ends_as_declared(value, m.whnf(ty), is_one))?);
             }
             Value::Con(constructor, fields) => self.infer_construction(mode, constructor, fields, ty)?,
             value => self.infer(mode, value)?,
@@ -83,7 +96,15 @@ impl<'a> Kernel<'_, 'a> {
             }
             Value::Global(global, spine, _) => {
                 self.check_usable(mode, global)?;
-                self.infer_spine(mode, m.global_value(global.id), m.global_type(global), spine)
+                let ty = self.infer_spine(mode, m.global_value(global.id), m.global_type(global), spine)?;
+                match m.conditional(global) {
+                    Some(constant) if spine.len() < constant.checked_arity() => {
+                        return Err(Refusal::Malformed("an operation lacks arguments", value));
+                    }
+                    Some(constant) => m.converter(None).side_condition(constant, spine)?,
+                    None => {}
+                }
+                Ok(ty)
             }
             Value::Pi(..) | Value::Sort(..) => {
                 self.check_type(mode, value)?;
@@ -115,6 +136,9 @@ impl<'a> Kernel<'_, 'a> {
     ) -> Accepted<'a, Val<'a>> {
         let m = self.m;
         self.check_usable(mode, constructor)?;
+        if m.is_path_constructor(constructor) {
+            return Err(Refusal::Malformed("a path constructor lacks its parameters", expected));
+        }
         let (bound, target) = m.telescope(expected);
         let (ty, _) = m
             .constructor_type(constructor, target)
@@ -134,11 +158,16 @@ impl<'a> Kernel<'_, 'a> {
     ) -> Accepted<'a, Val<'a>> {
         let m = self.m;
         for (at, elim) in spine.iter().enumerate() {
-            ty = match (elim, m.whnf(ty)) {
+            ty = match (elim, m.as_function(ty)) {
                 (Elim::Apply(argument, passed), Value::Pi(param, domain, codomain)) => {
                     // Conversion believes what a spine says of relevance.
                     if passed.is_irrelevant() && !param.info.is_irrelevant() {
                         return Err(Refusal::Malformed("an argument that matters is marked irrelevant", argument));
+                    }
+                    if param.info.domain == Domain::Tick
+                        && m.tick_flaw(m.eliminate(head, &spine[..at]), argument).is_some()
+                    {
+                        return Err(Refusal::Malformed("a tick is used too early", argument));
                     }
                     self.check(mode.inside(m, param.info), argument, domain)?;
                     m.instantiate(*codomain, argument)

@@ -12,6 +12,8 @@ pub enum Pattern {
     /// A record with η-equality, which any value matches.
     Fields(Vec<(GlobalId, Pattern)>),
     Lit(Literal),
+    /// An end of the interval, in a clause of a system.
+    End(GlobalId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +39,7 @@ impl Pattern {
         match self {
             Pattern::Forced | Pattern::Bind(_) => false,
             Pattern::Fields(fields) => fields.iter().any(|(_, inner)| inner.is_refutable()),
-            Pattern::Con(..) | Pattern::Lit(_) => true,
+            Pattern::Con(..) | Pattern::Lit(_) | Pattern::End(_) => true,
         }
     }
 }
@@ -45,5 +47,10 @@ impl Pattern {
 impl Clause {
     pub fn matches_anything(&self) -> bool {
         self.patterns.iter().all(|it| matches!(it, Copattern::Apply(pattern) if !pattern.is_refutable()))
+    }
+
+    /// Whether it holds on a face, where other clauses may hold too.
+    pub fn is_face(&self) -> bool {
+        self.patterns.iter().any(|it| matches!(it, Copattern::Apply(Pattern::End(_))))
     }
 }

@@ -31,6 +31,7 @@ impl<'c> Row<'c> {
                 Pattern::Bind(position) => self.bound[*position as usize] = slot,
                 Pattern::Lit(literal) => tests.push((slot, Test::Case(Case::Lit(literal.clone()), &[]))),
                 Pattern::Con(id, args) => tests.push((slot, Test::Case(Case::Con(*id, args.len() as u32), args))),
+                Pattern::End(id) => tests.push((slot, Test::Case(Case::Con(*id, 0), &[]))),
                 Pattern::Fields(fields) => {
                     tests.extend(fields.iter().map(|(id, inner)| (slot, Test::Field(*id, inner))))
                 }
@@ -59,6 +60,9 @@ struct Compiler {
 impl Tree {
     /// `None` if the tree would be too large.
     pub fn compile(clauses: &[Clause]) -> Option<Tree> {
+        if clauses.len() > 1 && clauses.iter().any(Clause::is_face) {
+            return clauses.chunks(1).map(Tree::compile).collect::<Option<_>>().map(Tree::System);
+        }
         let rows = clauses.iter().map(|Clause { patterns, variables, body, late }| Row {
             taken: 0,
             late,

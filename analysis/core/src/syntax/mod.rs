@@ -12,8 +12,8 @@ mod tree;
 
 pub use clause::{Clause, Copattern, Pattern};
 pub use modality::{Domain, Hiding, Info, Polarity, Relevance};
-pub use primitive::Primitive;
-pub use signature::{Builtin, Definition, GlobalId, Kind, Numeral, RecordInfo, Signature, Usage};
+pub use primitive::{Cubical, Primitive};
+pub use signature::{Builtin, Definition, GlobalId, Kind, Numeral, RecordInfo, Rule, Signature, Usage};
 pub use sort::SortKind;
 pub use term::{Literal, Param, Step, Subst, Term, TermKind};
 pub use theory::Theory;

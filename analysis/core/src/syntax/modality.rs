@@ -63,6 +63,8 @@ impl Polarity {
 pub enum Domain {
     #[default]
     Ordinary,
+    /// The interval, where the function is a path and so is known at its two ends.
+    Path,
     /// `IsOne φ`: two such functions are equal if they agree on each face of `φ`.
     Face,
     /// A tick of a clock, which only what is bound before it may be applied to.
@@ -91,6 +93,13 @@ impl Info {
         domain: Domain::Ordinary,
     };
     pub const IMPLICIT: Info = Info { hiding: Hiding::Implicit, ..Info::EXPLICIT };
+    pub const PATH: Info = Info { domain: Domain::Path, ..Info::EXPLICIT };
+    pub const FACE: Info = Info { domain: Domain::Face, relevance: Relevance::Irrelevant, ..Info::EXPLICIT };
+
+    /// For a variable that a local definition takes along, which does not make that a path or a partial element.
+    pub fn captured(self) -> Info {
+        if self.domain == Domain::Tick { self } else { Info { domain: Domain::Ordinary, ..self } }
+    }
 
     pub fn is_explicit(self) -> bool {
         self.hiding == Hiding::Explicit

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStr;
 
-use super::{Polarity, Primitive, Term, Tree};
+use super::{Cubical, Polarity, Primitive, Term, Tree};
 
 /// The front end gives the two numbers their meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -96,11 +96,14 @@ pub enum Builtin {
     Char,
     String,
     Name,
+    Meta,
     False,
     True,
     Nil,
     Cons,
     Refl,
+    Sigma,
+    Cubical(Cubical),
 }
 
 /// How a definition uses its arguments. Past the end of either list, an argument is `Mixed`.
@@ -115,4 +118,14 @@ pub struct Usage {
 impl Signature {
     /// The name of a function that stands for a lambda.
     pub const ANONYMOUS: &str = "λ";
+}
+
+/// A rewrite rule, as the closed term `(x₁ : A₁) … (xₙ : Aₙ) → left → right`. Its left side is in normal form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub head: GlobalId,
+    pub variables: u32,
+    /// Its first variables are the parameters of this module, and are no variables inside that.
+    pub module: Option<GlobalId>,
+    pub sides: Term,
 }

@@ -31,6 +31,8 @@ pub enum Literal {
     String(SmolStr),
     /// A definition, as data.
     Name(GlobalId),
+    /// A metavariable as data: the owner of its machine, and its number there.
+    Meta(GlobalId),
 }
 
 /// One elimination in a term.
@@ -66,6 +68,8 @@ pub enum TermKind {
     Lit(Literal),
     /// Never stored.
     Meta(u32, Subst),
+    /// The body of a lambda that a rule of the machine has built, by its number there. Never stored.
+    Native(u32),
     /// Evaluated only on demand, which keeps the solutions of metavariables shared.
     Subst(Term, Subst),
     /// What remains of a function type after these arguments.
@@ -94,7 +98,7 @@ fn marks_of<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u8 {
 impl Term {
     pub fn new(kind: TermKind) -> Term {
         let marks = match &kind {
-            TermKind::Free(_) | TermKind::Meta(..) => TRANSIENT,
+            TermKind::Free(_) | TermKind::Meta(..) | TermKind::Native(_) => TRANSIENT,
             TermKind::Unknown => HAS_UNKNOWN,
             TermKind::Var(_) | TermKind::Global(_) | TermKind::Con(_) | TermKind::Lit(_) => 0,
             TermKind::App(head, steps) => {
@@ -148,7 +152,12 @@ impl Term {
                 TermKind::Subst(body, Subst::Explicit(terms)) | TermKind::Instantiate(body, terms) => {
                     waiting.extend(seen.insert(body.address()).then_some(body).into_iter().chain(terms))
                 }
-                TermKind::Var(_) | TermKind::Free(_) | TermKind::Lit(_) | TermKind::Meta(..) | TermKind::Unknown => {}
+                TermKind::Var(_)
+                | TermKind::Free(_)
+                | TermKind::Lit(_)
+                | TermKind::Meta(..)
+                | TermKind::Native(_)
+                | TermKind::Unknown => {}
             }
         }
     }

@@ -32,6 +32,8 @@ pub struct Theory {
     pub erased_matches: bool,
     /// The termination check ignores a constructor's argument that its indices determine.
     pub no_forced_recursion: bool,
+    /// The host may have rewrite rules.
+    pub rewriting: bool,
     /// Paths compute.
     pub cubical: bool,
     /// Unification may conclude `x = y` from `f x = f y`, where that works.

@@ -23,6 +23,8 @@ pub enum Tree {
     Leaf(Box<[u32]>, Term),
     /// The first that matches. With none, nothing matches.
     Alternatives(Vec<Tree>),
+    /// Any that matches, even where one before it is stuck. They agree where they overlap.
+    System(Vec<Tree>),
 }
 
 impl Default for Tree {
@@ -46,7 +48,7 @@ impl Tree {
                 branches.iter().map(|(_, tree)| tree).chain([&**rest]).flat_map(Tree::bodies).collect()
             }
             Tree::Leaf(slots, body) => vec![(slots, body)],
-            Tree::Alternatives(trees) => trees.iter().flat_map(Tree::bodies).collect(),
+            Tree::Alternatives(trees) | Tree::System(trees) => trees.iter().flat_map(Tree::bodies).collect(),
         }
     }
 
@@ -63,6 +65,7 @@ impl Tree {
                 Box::new(rest.map_bodies(map)),
             ),
             Tree::Leaf(slots, body) => Tree::Leaf(slots.clone(), map(body)),
+            Tree::System(trees) => Tree::System(trees.iter().map(|tree| tree.map_bodies(map)).collect()),
             Tree::Alternatives(trees) => Tree::Alternatives(trees.iter().map(|tree| tree.map_bodies(map)).collect()),
         }
     }

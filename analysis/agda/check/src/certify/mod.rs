@@ -32,6 +32,10 @@ fn error(node: NodeId, code: &'static str, message: String) -> Finding {
     Finding { node, severity: Severity::Error, code, message, cause: None }
 }
 
+fn projects(call: lacuna_core::Val<'_>) -> bool {
+    matches!(call, lacuna_core::Value::Global(_, spine, _) if spine.iter().any(|it| it.argument().is_none()))
+}
+
 impl<'a> Checker<'a> {
     pub(crate) fn certify(&mut self, unit: &Unit, checked: &'a Checked) -> Certified {
         let (tables, mut findings) = (&checked.tables, checked.findings.clone());
@@ -74,10 +78,11 @@ impl<'a> Checker<'a> {
     }
 
     fn adopt_finished(&self, tables: &Tables) {
-        let Tables { entries, definitions, .. } = tables;
+        let Tables { entries, definitions, rules, .. } = tables;
         self.library.own.replace(Tables {
             entries: entries.clone(),
             definitions: definitions.clone(),
+            rules: rules.clone(),
             ..Tables::default()
         });
     }
@@ -104,6 +109,13 @@ impl<'a> Checker<'a> {
         let enter = |id| functions().filter(|it| it.def == def_id(id)).for_each(|it| self.enter(it));
         match self.m.termination(&block, &enter) {
             Termination::Terminates => None,
+            // A field that a local function uses is one that Agda may have unfolded before it looks at the calls.
+            Termination::MayLoop(calls)
+                if self.options.cubical && calls.iter().any(|it| it.caller != it.callee && projects(it.value)) =>
+            {
+                self.doubt_at(None, "Lacuna could not decide whether it terminates".into());
+                None
+            }
             Termination::MayLoop(calls) => self.explain_loop(tables, &calls),
             Termination::Undecided => {
                 self.doubt_at(None, "Lacuna could not decide whether it terminates".into());

@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
     }
 
     fn take_arguments(&mut self, state: &mut Matching<'a>, args: &mut &'a [Arg<Pattern>]) {
-        while let Value::Pi(param, domain, codomain) = self.m.whnf(state.target) {
+        while let Value::Pi(param, domain, codomain) = self.m.as_function(state.target) {
             let pattern = match fit(args.first(), param) {
                 Fit::Takes(pattern) => Some(pattern),
                 Fit::Skips => None,
@@ -140,7 +140,7 @@ impl<'a> Checker<'a> {
             (Arg::Project { fields, prefix, .. }, _) => {
                 if let Some((_, field)) = self.members_of(fields, ty).next() {
                     self.note_choice(arg_node(arg), fields, field);
-                    self.check_copattern_view(state.frame, arg_node(arg), fields, ty);
+                    self.check_copattern_view(state.frame, arg_node(arg), fields, prefix.is_some(), ty);
                     self.check_copattern(state.frame, arg_node(arg), fields, *prefix, ty);
                     state.target = self.m.field_type(field, state.call, ty).unwrap_or(self.m.unknown);
                     state.call = self.m.project(state.call, field);
@@ -165,7 +165,9 @@ impl<'a> Checker<'a> {
         let Equation { pattern, value, .. } = equation;
         match &pattern.kind {
             PatternKind::Wildcard => {}
-            PatternKind::Var(..) | PatternKind::Dot(_) | PatternKind::Absurd => state.leaves.push(equation),
+            PatternKind::Var(..) | PatternKind::Dot(_) | PatternKind::Absurd | PatternKind::Faces(_) => {
+                state.leaves.push(equation)
+            }
             PatternKind::As(_, _, inner) => {
                 state.leaves.push(equation);
                 return Ok(Progress::Made(vec![Equation { pattern: inner, ..equation }]));
@@ -205,9 +207,18 @@ impl<'a> Checker<'a> {
             return Ok(Progress::Stuck(Stuck::Type));
         };
         let fields = match value {
+            Value::Var(..) if m.convertible(ty, m.interval()) => {
+                self.error(state.frame, pattern.node, "not-matchable", |_| {
+                    "The interval can be matched on only in a system, as in `(i = i0)`".into()
+                });
+                return Err(Failure::Final);
+            }
             Value::Var(var, []) => return self.split(state, equation, var, constructor),
             Value::Con(found, fields) => (*found == constructor).then(|| fields.to_vec()),
             Value::Lit(literal) => m.literal_fields(constructor.id, literal).map(<[_]>::to_vec),
+            Value::Global(found, spine, _) if let Kind::Constructor { params, .. } = m.kind(found) => {
+                (*found == constructor).then(|| spine[params as usize..].to_vec())
+            }
             _ => match m.eta_record_of(constructor) {
                 Some(record) => Some(
                     record
@@ -279,7 +290,14 @@ impl<'a> Checker<'a> {
                 state.target,
                 "in the type of a clause that matches on an indexed type",
             );
-            if self.options.cubical_compatible && matches!(m.sort_of(var.ty), Ok(Value::Sort(SortKind::Omega, _))) {
+            let is_proof = |it: &Var<'a>| it.id > var.id && !it.is_refined() && m.is_proposition(it.ty);
+            if self.options.cubical && self.options.prop && state.splitter.vars().iter().any(is_proof) {
+                self.give_up("it takes a proof after matching on an indexed type, for which Agda may fail to generate a cubical clause");
+            }
+            if self.options.cubical_compatible
+                && !self.options.cubical
+                && matches!(m.sort_of(var.ty), Ok(Value::Sort(SortKind::Omega, _)))
+            {
                 self.give_up(
                     "it matches on an indexed type in `Setω`, for which Agda may fail to generate a cubical clause",
                 );
@@ -293,6 +311,11 @@ impl<'a> Checker<'a> {
             _ if record.is_some_and(|record| record.eta) || self.awaits_eta(var.ty) => return,
             _ if self.options.two_level && !is_strict(var.ty) && is_strict(state.target) && !self.options.cubical => {
                 ("not-matchable", "A value of a fibrant type can be matched on only to build another")
+            }
+            _ if matches!(m.whnf(var.ty), Value::Global(head, ..) if m.is_higher(head))
+                && matches!(m.sort_of(state.target), Ok(Value::Sort(SortKind::Interval, _))) =>
+            {
+                ("not-matchable", "A higher inductive type can be matched on only to build a value of a fibrant type")
             }
             _ if record.is_none() && !self.options.pattern_matching => {
                 ("missing-option", "`--no-pattern-matching` forbids this pattern")
@@ -396,13 +419,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Binds the variables, and checks the dot and absurd patterns. Returns the patterns for the case tree too.
-    pub fn conclude_lhs(&mut self, state: Matching<'a>) -> Result<(Lhs<'a>, Vec<Copattern>), Failure> {
+    pub fn conclude_lhs(&mut self, mut state: Matching<'a>) -> Result<(Lhs<'a>, Vec<Copattern>), Failure> {
         let m = self.m;
         let context = state
             .splitter
             .context()
             .ok_or_else(|| self.fail("the types of its pattern variables depend on each other"))?;
-
         let mut frame = Frame { context, ..state.frame };
         if self.options.irrelevant_projections {
             frame.mode = frame.mode.defining(m, frame.mode.modality());
@@ -417,6 +439,16 @@ impl<'a> Checker<'a> {
                 frame.locals.push(m, Local { key: Key::Local(*id), name, value, ty, is_instance: false, source });
             }
         }
+        for Equation { pattern, value, .. } in &state.leaves {
+            if let PatternKind::Faces(faces) = &pattern.kind {
+                self.assume_faces(&mut state.splitter, frame, pattern.node, faces, value)?;
+                frame.context = m.context(
+                    frame.context,
+                    &frame.context.vars.iter().copied().filter(|var| !var.is_refined()).collect::<Vec<_>>(),
+                );
+            }
+        }
+        let context = frame.context;
         // An instance argument stays one when it is split.
         let refined_instances =
             state.frame.context.vars.iter().copied().chain(state.taken.iter().filter_map(Given::variable));

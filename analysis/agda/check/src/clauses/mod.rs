@@ -1,5 +1,6 @@
 //! Functions by clauses, named or not.
 
+mod boundary;
 mod coverage;
 mod inline;
 pub(crate) mod lhs;
@@ -40,7 +41,11 @@ impl Lhs<'_> {
 impl<'a> Function<'a> {
     /// The function applied to the variables of its frame.
     pub fn call(&self, checker: &Checker<'a>) -> Val<'a> {
-        checker.m.eliminate(checker.m.global_value(global_id(self.def)), self.frame.own_arguments(checker.m))
+        let passed = |var: &lacuna_core::Var<'a>| if self.paths.contains(var) { var.elim() } else { var.captured() };
+        checker.m.eliminate(
+            checker.m.global_value(global_id(self.def)),
+            &self.frame.context.vars.iter().map(passed).collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -59,13 +64,21 @@ impl<'a> Checker<'a> {
         // A clause after a copattern may need the ones before it, so only the first of those is tried.
         let is_copattern =
             |clause: &Clause| clause.patterns.iter().flatten().any(|arg| matches!(arg, hir::Arg::Project { .. }));
-        let tried = clauses.iter().position(is_copattern).map_or(clauses, |at| &clauses[..=at]);
+        // A local function can wait for its use in any case.
+        let first =
+            clauses.iter().position(is_copattern).filter(|_| !function.is_named || function.frame.clause.is_none());
+        let tried = first.map_or(clauses, |at| &clauses[..=at]);
         let is_blocked = |this: &mut Self| {
             tried.iter().any(|clause| {
                 let checkpoint = this.checkpoint();
                 let outcome = this.check_lhs(function, function.frame, clause);
+                let abstracts = matches!(clause.rhs, Rhs::With(..)) || !clause.steps.is_empty();
+                let is_blocked = match outcome {
+                    Ok((lhs, _)) => abstracts && matches!(this.m.reduce(lhs.target).1, Block::Meta(_)),
+                    Err(failure) => matches!(failure, Failure::Blocked),
+                };
                 this.rollback(checkpoint);
-                matches!(outcome, Err(Failure::Blocked))
+                is_blocked
             })
         };
         self.m.meta_count() > self.m.progress()
@@ -142,7 +155,8 @@ impl<'a> Checker<'a> {
             // Each clause may rely on those before it. Few but copatterns do, so long definitions skip the rebuilding.
             let is_copattern =
                 || cases.last().is_some_and(|it| it.patterns.iter().any(|it| matches!(it, Copattern::Project(_))));
-            if at + 1 < clauses.len() && !is_broken && (at < 16 || is_copattern()) {
+            if at + 1 < clauses.len() && !is_broken && (at < 16 || is_copattern() || (self.options.cubical && at < 128))
+            {
                 self.define(function.def, Definition::Pending(Tree::compile(&cases).unwrap_or_default()));
             }
         }
@@ -173,6 +187,9 @@ impl<'a> Checker<'a> {
         self.define(function.def, definition);
         self.m.wake_all();
         self.wake();
+        if self.options.cubical {
+            self.check_boundaries(function, &cases, &nodes);
+        }
         if !function.frame.waived.coverage {
             self.defer(function.frame, function.node, Deferred::Covers(function, cases, nodes));
         }
@@ -254,7 +271,11 @@ impl<'a> Checker<'a> {
 
     /// Declares a function that the user has not named, which first takes the variables of `frame`.
     pub fn auxiliary_function(&mut self, frame: Frame<'a>, node: NodeId, ty: Val<'a>, shape: Shape) -> Function<'a> {
-        let def = auxiliary(self.library.previewed.borrow().last().copied().unwrap_or(self.library.unit), node);
+        let def = if frame.is_generated {
+            self.fresh_definition()
+        } else {
+            auxiliary(self.library.previewed.borrow().last().copied().unwrap_or(self.library.unit), node)
+        };
         let outer = if let Shape::With { scrutinees, .. } = &shape { scrutinees.start as usize } else { usize::MAX };
         let entry = Entry::new(
             Signature::ANONYMOUS,
@@ -267,7 +288,7 @@ impl<'a> Checker<'a> {
         let context = self.m.context(frame.context, frame.context.vars.get(..outer).unwrap_or(frame.context.vars));
         self.enlist(Frame { context, ..frame }, def, node, Part::Signature);
         self.define(def, Definition::Pending(Tree::default()));
-        Function { def, node, last_clause: node, frame, ty, is_named: false }
+        Function { def, node, last_clause: node, frame, ty, is_named: false, paths: &[] }
     }
 
     pub fn is_sharp(&self, name: &hir::Name) -> bool {

@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
         let mut equations = Vec::new();
         let mut is_short = false;
         for value in fields.iter().filter_map(Elim::argument) {
-            let Value::Pi(param, ty, codomain) = self.m.whnf(rest) else {
+            let Value::Pi(param, ty, codomain) = self.m.as_function(rest) else {
                 self.rest_on_unchecked();
                 return None;
             };

@@ -1,7 +1,9 @@
 //! `with` and `rewrite`: a new function that takes the scrutinees, and whose type is generalised over them.
 
+use crate::signature::entry::Entry;
 use lacuna_agda_scope::hir::{self, Binder, Clause, Expr, NodeId, Pattern, Scrutinee, Step};
 use lacuna_core::{Block, Elim, Info, Kind, Param, Split, Term, Val, Value, Var};
+use lacuna_core::{Domain, Face, Signature};
 use lacuna_unify::Guess;
 
 use crate::clauses::CheckedLhs;
@@ -49,6 +51,12 @@ impl<'a> Checker<'a> {
             (term, ty) = self.apply(frame, expr.node, (term, ty), &[], Ending::Saturated);
         }
         self.settle();
+        let mut open = Vec::new();
+        self.m.metas_in(self.eval(frame, &term), &mut open);
+        open.retain(|meta| {
+            meta.kind == lacuna_core::MetaKind::Plain && self.holes.iter().all(|hole| hole.meta != *meta)
+        });
+        open.into_iter().for_each(|meta| _ = meta.is_solved() || self.m.solve_singleton(meta));
         Subject { node: expr.node, value: self.eval(frame, &term), ty, role: Role::Matched(info) }
     }
 
@@ -130,8 +138,15 @@ impl<'a> Checker<'a> {
         frame.context.vars.iter().partition(|var| needed.contains(var))
     }
 
-    fn abstract_subjects(&mut self, frame: Frame<'a>, lhs: &Lhs<'a>, subjects: &[Subject<'a>]) -> Abstracted<'a> {
+    fn abstract_subjects(
+        &mut self,
+        parent: Function<'a>,
+        frame: Frame<'a>,
+        lhs: &Lhs<'a>,
+        subjects: &[Subject<'a>],
+    ) -> Abstracted<'a> {
         let m = self.m;
+        m.suspend_kan(m.is_hasty.get());
         let normal = |subject: &Subject<'a>| Subject {
             value: m.normalise(subject.value),
             ty: m.normalise(subject.ty),
@@ -146,11 +161,15 @@ impl<'a> Checker<'a> {
             m.note_guess(Guess::Customary);
         }
         let (before, after) = self.split_context(frame, &subjects);
-        let arguments = before.iter().map(|var| var.elim());
+        // The clause is known at the ends of its own paths, and so must the new function be.
+        let is_own = |var: &Var<'a>| !parent.frame.context.vars.contains(var) || parent.paths.contains(var);
+        let points: Vec<_> =
+            after.iter().copied().filter(|var| var.info().domain == Domain::Path && is_own(var)).collect();
+        let arguments = before.iter().map(|var| var.captured());
         let info = |subject: &Subject<'a>| if let Role::Matched(info) = subject.role { info } else { Info::EXPLICIT };
         let arguments: Vec<_> = arguments
             .chain(subjects.iter().map(|it| Elim::Apply(it.value, info(it))))
-            .chain(after.iter().map(|var| var.elim()))
+            .chain(after.iter().map(|var| if points.contains(var) { var.elim() } else { var.captured() }))
             .collect();
         let arguments = self.quote_spine(frame, &arguments);
 
@@ -177,6 +196,9 @@ impl<'a> Checker<'a> {
         }
         let types: Vec<_> = after.iter().map(|var| generalize(var.ty, &new)).collect();
         let target = generalize(m.normalise(lhs.target), &new);
+        let at_end = |var, end| m.on_face(&Face::from_iter([(var, end)]), || generalize(m.normalise(lhs.call), &new));
+        let ends: Vec<_> = points.iter().map(|var| (*var, [false, true].map(|end| at_end(*var, end)))).collect();
+        m.suspend_kan(false);
         let mut vars = [&before[..], &new.iter().map(|(_, var)| *var).collect::<Vec<_>>()].concat();
         let scrutinees = before.len() as u32..vars.len() as u32;
         for (old, ty) in after.into_iter().zip(types) {
@@ -200,7 +222,13 @@ impl<'a> Checker<'a> {
             }
         }
         let shape = Shape::With { arity: vars.len() as u32, parent: self.quote(inner, lhs.call), scrutinees };
-        let function = self.auxiliary_function(inner, subjects[0].node, target, shape);
+        let function =
+            Function { paths: m.slice(&points), ..self.auxiliary_function(inner, subjects[0].node, target, shape) };
+        if let Some(entry) = self.library.entry(function.def).filter(|_| !ends.is_empty()) {
+            let ty = self.type_with_boundary(&vars, target, &ends);
+            let signature = Signature { ty, ..(*entry.signature).clone() }.into();
+            self.declare(function.def, Entry { signature, ..(*entry).clone() });
+        }
         Abstracted {
             function,
             call: Term::global(crate::signature::entry::global_id(function.def)).app(arguments),
@@ -266,7 +294,7 @@ impl<'a> Checker<'a> {
             return self.give_up("it has a syntax or scope error");
         }
         m.under(m.refinements(), || {
-            let Abstracted { function, call, matched } = self.abstract_subjects(frame, lhs, &subjects);
+            let Abstracted { function, call, matched } = self.abstract_subjects(parent, frame, lhs, &subjects);
             let scrutinees = m.slice(&[lhs.scrutinees, &matched].concat());
             // Its clauses are the user's own, so each has its own error.
             let function = Function { is_named: parent.is_named, ..function };
@@ -361,7 +389,7 @@ impl<'a> Checker<'a> {
             Step::Rewrite(expr) => (self.rewriting_subjects(frame, expr), Vec::new()),
         };
         let outer = m.refinements();
-        let body = (!subjects.is_empty()).then(|| self.abstract_subjects(frame, lhs, &subjects)).and_then(
+        let body = (!subjects.is_empty()).then(|| self.abstract_subjects(parent, frame, lhs, &subjects)).and_then(
             |Abstracted { function, call, matched }| {
                 let abstracted = m.refinements();
                 let mut state = Matching::new(self, function.frame, function.call(self), function.ty);

@@ -40,10 +40,21 @@ fn demand(holds: bool, complaint: &str) -> Verdict {
 
 impl<'a> Checker<'a> {
     pub fn check_builtin(&mut self, frame: Frame<'a>, node: NodeId, name: &str, own: &Name) {
+        self.library.own.borrow_mut().relations.extend((name == "REWRITE").then(|| global_id(own.def)));
         if !self.library.unit.file(self.db).is_embedded(self.db) && !UNCONSTRAINED.contains(&name) {
             let verdict = self.judge_builtin(frame, node, name, own);
             self.report_flaw(frame, node, &format!("This cannot be the built-in `{name}`"), verdict);
         }
+    }
+
+    /// Makes `ty` the type of a built-in that its pragma declares.
+    pub fn take_builtin_type(&mut self, frame: Frame<'a>, node: NodeId, name: &str, ty: Val<'a>) {
+        let model =
+            builtin_module_with(self.db, name).and_then(|file| builtin(self.db, file, name)).ok_or(Flaw::Undecided);
+        let verdict = model.and_then(|model| self.model_type(global_id(model.def))).map(|expected| {
+            self.require(frame, node, Purpose::Types { found: ty, expected });
+        });
+        self.report_flaw(frame, node, &format!("`{name}` cannot be declared here"), verdict);
     }
 
     pub fn check_primitive(&mut self, frame: Frame<'a>, node: NodeId, name: &str, ty: Val<'a>) {
@@ -99,11 +110,8 @@ impl<'a> Checker<'a> {
         let (global, ty) = (m.global(global_id(own.def)), self.reference(frame, own).ok_or(Flaw::Undecided)?.ty);
         if name == "REWRITE" {
             let (arguments, sort) = m.telescope(ty);
-            let is_relation = matches!(arguments[..], [.., a, b] if m.convertible(a.ty, b.ty));
-            return demand(
-                is_relation && matches!(sort, Value::Sort(..)),
-                "it is no relation between two values of one type",
-            );
+            let is_relation = matches!(arguments[..], [.., a, b] if a.info().is_explicit() && b.info().is_explicit());
+            return demand(is_relation && matches!(sort, Value::Sort(..)), "it is no relation between two values");
         } else if name == "EQUALITY" {
             return self.judge_equality(global);
         }
@@ -146,6 +154,11 @@ impl<'a> Checker<'a> {
             _ if let Some((_, sets)) = EQUATIONS.iter().find(|it| it.0 == name) => {
                 let holds = |set: &&str| set.split(' ').all(|equation| self.satisfies(global, equation) == Some(true));
                 demand(sets.iter().any(holds), "its clauses do not give the equations of that function")
+            }
+            (Definition::Cases(_), Definition::Cases(_))
+                if name == "PATH" || name.starts_with("EQUIV") || name == "TRANSPPROOF" =>
+            {
+                Ok(())
             }
             _ if matches!(name, "TRUE" | "FALSE") => {
                 let other = self.library.named_builtin(if name == "TRUE" { "FALSE" } else { "TRUE" });
@@ -249,6 +262,12 @@ impl<'a> Checker<'a> {
         let within = |part: &Term| self.with_own_builtins(part);
         Ok(match term.kind() {
             TermKind::Global(id) => return self.own_builtin(*id),
+            TermKind::Con(id)
+                if let Some(own) =
+                    builtin_of(self.db, def_id(*id)).and_then(|name| self.library.named_builtin(&name)) =>
+            {
+                Term::con(own)
+            }
             TermKind::Pi(param, domain, codomain) => Term::pi(param.clone(), within(domain)?, within(codomain)?),
             TermKind::Lam(param, body) => Term::lam(param.clone(), within(body)?),
             TermKind::App(head, steps) => {

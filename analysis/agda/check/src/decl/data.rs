@@ -208,7 +208,10 @@ impl<'a> Checker<'a> {
         mut ty: Val<'a>,
     ) -> Option<(Frame<'a>, Val<'a>)> {
         let (m, mut frame) = (self.m, outer);
-        while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
+        while let Value::Pi(param, domain, codomain) = m.as_function(ty) {
+            if param.info.domain == lacuna_core::Domain::Path {
+                self.check_transportable(frame, node, ty, "at the end of a path constructor");
+            }
             let var;
             (var, ty) = m.open(param, domain, *codomain);
             frame = self.with_variable(frame, var);

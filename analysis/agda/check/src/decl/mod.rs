@@ -1,10 +1,12 @@
 //! Declarations, in the order that they are written.
 
 mod builtin;
+mod confluence;
 mod data;
 mod deferred;
 mod module;
 mod record;
+mod rewrite;
 
 use lacuna_agda_scope::hir::{self, Clause, Decl, DeclKind, DefId, Modifiers, Role, Scheme};
 use lacuna_core::{Definition, Hiding, Info, Kind, Term, Tree};
@@ -55,7 +57,13 @@ impl<'a> Checker<'a> {
             }
             DeclKind::Builtin { builtin, name } => self.check_builtin(own, decl.node, builtin, name),
             DeclKind::Polarity(def, count) => self.check_polarity_pragma(own, decl.node, *def, *count),
-            DeclKind::Rewrite(_) => drop(self.unsupported("rewrite rules")),
+            DeclKind::Rewrite(names) => self.check_rules(own, decl.node, names),
+            DeclKind::Unquote { defs, declares, action } => {
+                self.cleared(frame, &decl.modifiers, |this| this.check_unquote(own, decl, defs, *declares, action));
+                return defs.iter().fold(frame, |frame, (def, _)| {
+                    self.with_instance(frame, *def, *declares && decl.modifiers.is_instance)
+                });
+            }
             DeclKind::Unsupported { feature, .. } => {
                 self.unsupported(feature);
             }
@@ -123,12 +131,20 @@ impl<'a> Checker<'a> {
         if role == Role::Primitive {
             self.check_primitive(frame, decl.node, name, self.eval(frame, &ty));
         } else if role == Role::Postulate
+            && scheme.ty.kind == hir::ExprKind::Meta
+            && let Some(builtin) = lacuna_agda_scope::builtin_of(self.db, def)
+        {
+            self.take_builtin_type(frame, decl.node, &builtin, self.eval(frame, &ty));
+        } else if role == Role::Postulate
             && !frame.context.vars.is_empty()
             && self.m.size_type(self.eval(frame, &ty)).is_some()
         {
             self.error(frame, decl.node, "misplaced-declaration", |_| {
                 "A size cannot be postulated under parameters".into()
             });
+        }
+        if decl.modifiers.is_macro && scheme.ty.kind != hir::ExprKind::Meta {
+            self.check_macro_type(frame, decl.node, self.eval(frame, &ty));
         }
         self.settle();
         // The sizes in a signature are chosen before any clause can ask for others.
@@ -183,6 +199,7 @@ impl<'a> Checker<'a> {
             frame,
             ty,
             is_named: true,
+            paths: &[],
         };
         let is_alias = matches!(clauses, [only] if only.patterns.as_ref().is_some_and(Vec::is_empty))
             && matches!(self.m.force(ty), Value::Meta(..));

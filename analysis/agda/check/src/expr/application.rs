@@ -1,14 +1,16 @@
 //! A head and its arguments, written or not.
 
+use crate::state::pending::Postponed;
 use lacuna_agda_scope::hir::{self, Arg, Expr, ExprKind, Name, NodeId};
+use lacuna_core::Domain;
 use lacuna_core::{
     Block, Builtin, Definition, Elim, Global, Hiding, Info, Kind, Param, SortKind, Step, Term, Val, Value,
 };
 
 use crate::expr::literal;
 use crate::expr::reference::Reference;
-use crate::signature::entry::global_id;
-use crate::signature::entry::{Key, Shape};
+use crate::signature::entry::Key;
+use crate::signature::entry::{def_id, global_id};
 use crate::signature::member::Mention;
 use crate::state::checker::{Checker, Purpose};
 use crate::state::frame::Frame;
@@ -46,6 +48,16 @@ impl<'a> Checker<'a> {
             ExprKind::Variable(name, written) => {
                 self.note_mention(frame, head.node, name, written);
                 self.local(frame, head.node, Key::Variable(name.def))
+            }
+            ExprKind::Global(name) if self.macros.quoted.contains(&name.def) => {
+                (Term::literal(lacuna_core::Literal::Name(global_id(name.def))), self.m.builtin(Builtin::Name))
+            }
+            ExprKind::Global(name) if self.is_macro(name) => {
+                return Some(self.call_macro(frame, expr.node, (head.node, name), operands, ending));
+            }
+            ExprKind::QuotedView(name) => self.quote_view(name),
+            ExprKind::QuoteTerm | ExprKind::Unquote => {
+                return Some(self.reflection_keyword(frame, head, operands, ending));
             }
             ExprKind::Global(name)
                 if matches!(args, [Arg::Value { hiding: hir::Hiding::Explicit, .. }]) && self.is_sharp(name) =>
@@ -89,7 +101,12 @@ impl<'a> Checker<'a> {
             _ => self.infer(frame, head, Ending::AsWritten),
         };
         self.note_type(frame, head.node, ty);
-        Some(self.apply(frame, expr.node, (term, ty), operands, ending))
+        let result = self.apply(frame, expr.node, (term, ty), operands, ending);
+        // Until its instance is found, a numeral could be any number, and would stop every function on numbers.
+        if matches!(head.kind, ExprKind::Literal { overload: Some(_), .. }) {
+            self.settle();
+        }
+        Some(result)
     }
 
     /// What to tell the user of a literal, or with `None` of a negative one, that no `BUILTIN` gives a meaning.
@@ -125,10 +142,6 @@ impl<'a> Checker<'a> {
     }
 
     pub fn use_reference(&mut self, frame: Frame<'a>, node: NodeId, reference: &Reference<'a>) -> Typed<'a> {
-        let entry = &reference.resolved.entry;
-        if entry.shape == Shape::Macro {
-            return (self.unsupported("reflection"), self.m.unknown);
-        }
         let def = reference.resolved.def;
         self.check_usable(frame, node, self.m.global(global_id(def)));
         self.check_view_usable(frame, node, reference);
@@ -189,6 +202,15 @@ impl<'a> Checker<'a> {
         } else {
             self.meta(frame.inside(self.m, param.info), node, ty)
         };
+        if let Some(tactic) = self.tactic_for(ty) {
+            self.postponed.push(Postponed {
+                frame: frame.inside(self.m, param.info),
+                node,
+                meta,
+                task: Task::Tactic(tactic, &[]),
+                tried_at: None,
+            });
+        }
         (meta.term(), self.m.meta_value(meta))
     }
 
@@ -206,6 +228,7 @@ impl<'a> Checker<'a> {
         while self.m.tick() {
             let (shape, block) = if operands.is_empty() { self.m.reduce(ty) } else { self.inspect(ty) };
             let next = operands.first();
+            let shape = if next.is_some() { self.m.path_as_function(shape) } else { shape };
             match (shape, next) {
                 (Value::Pi(param, domain, codomain), Some(operand)) if operand.fits(param) => {
                     if let Some(expected) = target.filter(|_| operands.iter().all(Operand::is_explicit_argument))
@@ -224,12 +247,27 @@ impl<'a> Checker<'a> {
                             hiding: Hiding::Instance,
                             ..
                         } => self.hidden_argument(frame, *node, param, domain).0,
+                        // It may be the end of a later path, which `Unifier::settle_ends` can then point to.
+                        Operand::Written { expr, label: Some(_), .. } if self.options.cubical => {
+                            let (term, meta) = (
+                                self.check(frame.inside(self.m, param.info), expr, domain),
+                                self.meta(frame.inside(self.m, param.info), expr.node, domain),
+                            );
+                            if !self.overruled.contains(&expr.node) {
+                                self.m.assign(meta, term);
+                            }
+                            meta.term()
+                        }
                         Operand::Written { expr, .. } => self.check(frame.inside(self.m, param.info), expr, domain),
                         Operand::Given(node, value, found) => {
                             self.coerce(frame, node, self.quote(frame, value), found, domain)
                         }
                         Operand::Project(..) => Term::unknown(),
                     };
+                    if param.info.domain == Domain::Tick {
+                        let function = self.eval(frame, &head.clone().app(steps.clone()));
+                        self.check_tick(frame, operand.node(), function, self.eval(frame, &argument));
+                    }
                     if let Some(field) = squashed.filter(|_| param.info.is_explicit()) {
                         self.check_unsquashing(field, self.eval(frame, &argument));
                     }
@@ -245,6 +283,16 @@ impl<'a> Checker<'a> {
                     steps.push(Step::Apply(argument, param.info));
                 }
                 (_, None) => break,
+                // A field that only one record has tells the type.
+                (Value::Meta(..), Some(Operand::Project(at, [name])))
+                    if name.via.is_empty()
+                        && let Kind::Projection { of, .. } = self.m.kind(self.m.global(global_id(name.def))) =>
+                {
+                    let around = self.reference_to(frame, def_id(of), &[]).map_or(&[][..], |it| it.supplied);
+                    let expected = self.instance_after(frame, *at, self.m.global(of), around);
+                    self.require(frame, *at, Purpose::Types { found: ty, expected });
+                    ty = expected;
+                }
                 _ if matches!(block, Block::Meta(_)) => {
                     let result =
                         if let Ending::Against(expected) = ending { expected } else { self.type_meta(frame, node) };
@@ -292,10 +340,14 @@ impl<'a> Checker<'a> {
             }
         }
         let term = head.app(steps);
-        match ending {
+        let result = match ending {
             Ending::Against(expected) if target.is_some() => (self.coerce(frame, node, term, ty, expected), expected),
             _ => (term, ty),
+        };
+        if self.options.cubical {
+            self.check_side_condition(frame, node, &result.0);
         }
+        result
     }
 
     fn saturates(&self, ending: Ending<'a>) -> bool {
@@ -325,7 +377,7 @@ impl<'a> Checker<'a> {
         let mut arguments = Vec::with_capacity(count);
         for _ in 0..count {
             let Value::Pi(param @ Param { info: Info { hiding: Hiding::Explicit, .. }, .. }, domain, codomain) =
-                self.m.whnf(ty)
+                self.m.as_function(ty)
             else {
                 return None;
             };
@@ -346,7 +398,11 @@ impl<'a> Checker<'a> {
 
     /// The head of `ty` applied to metavariables.
     pub fn fresh_instance_of(&mut self, frame: Frame<'a>, node: NodeId, head: &'a Global<'a>) -> Val<'a> {
-        let (mut ty, mut arguments) = (self.m.global_type(head), Vec::new());
+        self.instance_after(frame, node, head, &[])
+    }
+
+    fn instance_after(&mut self, frame: Frame<'a>, node: NodeId, head: &'a Global<'a>, given: &[Elim<'a>]) -> Val<'a> {
+        let (mut ty, mut arguments) = (self.m.codomain_at(self.m.global_type(head), given), given.to_vec());
         while let Value::Pi(param, domain, codomain) = self.m.whnf(ty) {
             let meta = self.meta(frame, node, domain);
             let argument = self.m.meta_value(meta);

@@ -1,5 +1,7 @@
 //! Whatever binds a variable in an expression: telescopes, lambdas and `let`.
 
+use crate::state::pending::Task;
+use lacuna_agda_scope::hir::ExprKind;
 use lacuna_agda_scope::hir::Modality;
 use lacuna_agda_scope::hir::{Binder, Binding, Expr, Let, Name, NodeId, Pattern, PatternKind};
 use lacuna_core::SizeType;
@@ -16,6 +18,8 @@ use crate::state::pending::Deferred;
 struct Abstraction<'a> {
     frame: Frame<'a>,
     params: Vec<Param>,
+    /// For each binder of a path: its position, the frame outside it, and the path type.
+    paths: Vec<(usize, Frame<'a>, Val<'a>)>,
     ty: Val<'a>,
 }
 
@@ -25,6 +29,19 @@ impl<'a> Checker<'a> {
             self.tolerate("it uses a modality or attribute that Lacuna does not check");
         }
         Param::new(binder.label.as_ref().unwrap_or(&binder.name).clone(), info(binder.hiding, binder.modality))
+    }
+
+    /// The type of a tick lies in the universe of clocks.
+    pub fn check_clock(&mut self, frame: Frame<'a>, binder: &Binder, ty: Val<'a>) {
+        if binder.modality.lock && self.library.named_builtin("primLockUniv").is_none() {
+            self.error(frame, binder.node, "no-builtin", |_| "A tick needs `primitive primLockUniv : Set₁`".into());
+        } else if binder.modality.lock {
+            self.require(
+                frame,
+                binder.node,
+                Purpose::Sort { ty, sort: self.m.sort(lacuna_core::SortKind::Lock, self.m.level_zero) },
+            );
+        }
     }
 
     pub fn bind(&mut self, frame: Frame<'a>, binder: &'a Binder, var: Var<'a>) -> Frame<'a> {
@@ -48,6 +65,11 @@ impl<'a> Checker<'a> {
         bindings: &'a [Binding],
     ) -> (Frame<'a>, Option<Vec<(Param, Term)>>) {
         let (inner, telescope) = self.check_domains(frame.for_type(self.m), bindings);
+        let binders =
+            bindings.iter().flat_map(|it| if let Binding::Bind { binders, .. } = it { &binders[..] } else { &[] });
+        binders
+            .zip(&inner.context.vars[frame.context.vars.len()..])
+            .for_each(|(binder, var)| self.forbid_tactic(frame, binder.node, var.ty));
         (Frame { mode: frame.mode, ..inner }, telescope)
     }
 
@@ -80,6 +102,7 @@ impl<'a> Checker<'a> {
                 };
                 let param = self.param_of(binder);
                 is_plain &= !binder.modality.other;
+                self.check_clock(frame, binder, domain);
                 frame = self.bind(frame, binder, self.m.variable(self.m.param(param.clone()), domain));
                 telescope.push((param, term));
             }
@@ -87,32 +110,54 @@ impl<'a> Checker<'a> {
         (frame, is_plain.then_some(telescope))
     }
 
+    pub fn may_be_path(&self, bindings: &[Binding]) -> bool {
+        self.options.cubical
+            && matches!(bindings.first(), Some(Binding::Bind { binders, ty }) if ty.as_ref().is_none_or(|ty| ty.kind == ExprKind::Meta) && binders.iter().all(|it| it.hiding == Default::default()))
+    }
+
+    /// The first `done` binders have been bound already.
     pub fn check_lambda(
         &mut self,
         frame: Frame<'a>,
         node: NodeId,
-        bindings: &'a [Binding],
+        (bindings, done): (&'a [Binding], usize),
         body: &'a Expr,
         ty: Val<'a>,
     ) -> Term {
-        let mut lambda = Abstraction { frame, params: Vec::new(), ty };
-        for binding in bindings {
+        let mut lambda = Abstraction { frame, params: Vec::new(), paths: Vec::new(), ty };
+        let mut rest = None;
+        for (at, binding) in bindings.iter().enumerate() {
+            let done = if at == 0 { done } else { 0 };
             match binding {
                 Binding::Let(lets) => lambda.frame = self.check_lets(lambda.frame, lets),
                 Binding::Bind { binders, ty } => {
-                    if let Some(first) = binders.first() {
+                    if let Some(first) = binders.get(done) {
                         self.skip_hidden(&mut lambda, first);
                     }
                     let annotation = ty
                         .as_ref()
                         .map(|ty| self.check_type(lambda.frame, ty))
                         .map(|term| self.eval(lambda.frame, &term));
-                    binders.iter().for_each(|binder| self.abstract_over(&mut lambda, node, binder, annotation));
+                    if let Some(done) = (done..binders.len())
+                        .find(|at| !self.abstract_over(&mut lambda, node, &binders[*at], annotation))
+                    {
+                        rest = Some(Task::Lambda(&bindings[at..], done, body));
+                        break;
+                    }
                 }
             }
         }
-        let body = self.check(lambda.frame, body, lambda.ty);
-        lambda.params.into_iter().rfold(body, |body, param| Term::lam(param, body))
+        let body = match rest {
+            Some(task) => self.postpone(lambda.frame, node, lambda.ty, task),
+            None => self.check(lambda.frame, body, lambda.ty),
+        };
+        lambda.params.into_iter().enumerate().rfold(body, |body, (at, param)| {
+            let term = Term::lam(param, body);
+            if let Some((_, frame, ty)) = lambda.paths.pop_if(|path| path.0 == at) {
+                self.check_path_ends(frame, node, &term, ty);
+            }
+            term
+        })
     }
 
     /// Inserts lambdas for the hidden arguments that come before this binder's.
@@ -129,19 +174,26 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// False, with nothing bound, where the type must first tell whether this is a path.
     fn abstract_over(
         &mut self,
         lambda: &mut Abstraction<'a>,
         node: NodeId,
         binder: &'a Binder,
         annotation: Option<Val<'a>>,
-    ) {
+    ) -> bool {
         self.skip_hidden(lambda, binder);
         let (m, frame, written) = (self.m, lambda.frame, self.param_of(binder));
         let named = |info: Info| m.param(Param::new(binder.name.clone(), info));
-        let (var, codomain) = match m.reduce(lambda.ty) {
+        let (shape, block) = m.reduce(lambda.ty);
+        let function = m.path_as_function(shape);
+        if !std::ptr::eq(function, shape) {
+            lambda.paths.push((lambda.params.len(), frame, shape));
+        }
+        let (var, codomain) = match (function, block) {
             (Value::Pi(param, domain, codomain), _) if param.info.hiding == written.info.hiding => {
                 if let Some(found) = annotation {
+                    self.forbid_tactic(frame, binder.node, found);
                     self.require(frame, binder.node, Purpose::Types { found, expected: domain });
                 }
                 if !agrees(binder.modality, param.info) {
@@ -156,7 +208,15 @@ impl<'a> Checker<'a> {
                 m.open(name, annotation.unwrap_or(domain), *codomain)
             }
             (_, Block::Meta(_)) => {
+                if self.options.cubical
+                    && !lambda.params.is_empty()
+                    && binder.hiding == Default::default()
+                    && annotation.is_none()
+                {
+                    return false;
+                }
                 let domain = annotation.unwrap_or_else(|| self.type_meta(frame, binder.node));
+                self.forbid_tactic(frame, binder.node, domain);
                 let var = m.variable(named(written.info), domain);
                 let codomain = self.meta(self.with_variable(frame, var), node, m.any_sort);
                 let found = self.eval(frame, &Term::pi(written, self.quote(frame, domain), codomain.term()));
@@ -177,6 +237,7 @@ impl<'a> Checker<'a> {
         self.check_size_exists(frame, binder.node, var);
         lambda.params.push(var.param.get().clone());
         (lambda.frame, lambda.ty) = (self.bind(frame, binder, var), codomain);
+        true
     }
 
     /// A lambda over the sizes below `i` could loop under itself if there is none.
@@ -296,5 +357,6 @@ fn agrees(written: Modality, expected: Info) -> bool {
     (!says_relevance || own.relevance == expected.relevance)
         && (!(written.says_plenty || own.erased) || own.erased == expected.erased)
         && (!own.flat || expected.flat)
+        && (!written.lock || own.domain == expected.domain)
         && (written.polarity.is_none() || own.polarity == expected.polarity)
 }

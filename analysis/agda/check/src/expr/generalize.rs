@@ -135,10 +135,24 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check_scheme(&mut self, frame: Frame<'a>, scheme: &'a Scheme) -> Term {
+        let (members, deferred, holes) =
+            (self.library.own.borrow().members.len(), self.deferred.len(), self.holes.len());
         let (inner, mentioned) = self.mention(frame, scheme.ty.node, &scheme.variables);
         let term = self.check_type(inner, &scheme.ty);
         let vars = self.generalize(mentioned);
-        if vars.is_empty() { term } else { self.quantify(frame, &vars, self.eval(frame, &term)) }
+        if vars.is_empty() {
+            return term;
+        } else if self.library.own.borrow().members.len() == members
+            || self.holes.len() > holes
+            || !self.problems.is_empty()
+        {
+            return self.quantify(frame, &vars, self.eval(frame, &term));
+        }
+        // A pattern lambda takes its context along, which the variables have only now joined.
+        self.deferred.truncate(deferred);
+        let inner = self.insert_variables(frame, &vars, inner);
+        let term = self.check_type(inner, &scheme.ty);
+        self.m.pi_over(inner.context.vars, frame.context.vars.len(), term)
     }
 
     /// The function type from `vars` to `ty`, in the frame's context.

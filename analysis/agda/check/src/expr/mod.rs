@@ -2,6 +2,7 @@
 
 pub(crate) mod application;
 mod binder;
+mod cubical;
 mod generalize;
 mod instance;
 mod modality;
@@ -69,7 +70,13 @@ impl<'a> Checker<'a> {
     /// `None`, with nothing done, where more must be known about the type first.
     pub fn try_check(&mut self, frame: Frame<'a>, expr: &'a Expr, ty: Val<'a>) -> Option<Term> {
         Some(match &expr.kind {
-            ExprKind::Lambda(bindings, body) => self.check_lambda(frame, expr.node, bindings, body, ty),
+            // It may turn out to be a path.
+            ExprKind::Lambda(bindings, _)
+                if self.may_be_path(bindings) && matches!(self.inspect(ty).1, lacuna_core::Block::Meta(_)) =>
+            {
+                return None;
+            }
+            ExprKind::Lambda(bindings, body) => self.check_lambda(frame, expr.node, (bindings, 0), body, ty),
             ExprKind::PatternLambda(clauses) => self.check_pattern_lambda(frame, expr.node, clauses, ty)?,
             ExprKind::Erased(_) if !frame.mode.erased => self.error(frame, expr.node, "erased-use", |_| {
                 "An erased lambda can only stand in an erased position".into()
@@ -124,7 +131,17 @@ impl<'a> Checker<'a> {
         use ExprKind::{App, Constructor, Field, Global, Literal, Local, Sort, Variable};
         if matches!(
             expr.kind,
-            App(..) | Local(_) | Global(_) | Constructor(_) | Field(_) | Variable(..) | Sort(..) | Literal { .. }
+            App(..)
+                | Local(_)
+                | Global(_)
+                | Constructor(_)
+                | Field(_)
+                | Variable(..)
+                | Sort(..)
+                | Literal { .. }
+                | ExprKind::QuoteTerm
+                | ExprKind::Unquote
+                | ExprKind::QuotedView(_)
         ) && let Some(inferred) = self.elaborate_application(frame, expr, &[], ending)
         {
             return inferred;

@@ -72,6 +72,7 @@ impl<'a> Checker<'a> {
         self.library.met_restricted.get()
             || self.options.cohesion
             || self.options.erasure
+            || self.options.erased_cubical
             || frame.erases_definitions
             || frame.context.vars.iter().any(|var| is_restricted(var.info()))
     }

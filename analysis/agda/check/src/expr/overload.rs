@@ -1,6 +1,7 @@
 //! Constructors and fields, whose names may mean several things until a type decides.
 
 use lacuna_agda_scope::hir::{self, Name, NodeId};
+use lacuna_core::Host;
 use lacuna_core::{Block, Definition, Elim, Global, Hiding, Kind, Term, Val, Value};
 
 use crate::expr::application::{Ending, Typed};
@@ -36,7 +37,8 @@ impl<'a> Checker<'a> {
         first.into_iter().for_each(|member| self.note_choice(node, names, member));
         if members.any(|other| Some(other) != first) {
             self.error(frame, node, "ambiguous-name", |_| "This name stands for two constructors of one type".into());
-        } else if matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Opaque)) {
+        } else if matches!(ty, Value::Global(head, ..) if matches!(self.m.definition(head), Definition::Opaque) && self.library.is_concealed(head.id))
+        {
             self.error(frame, node, "abstract-constructor", |_| {
                 "This constructor belongs to a type that is abstract here".into()
             });
@@ -63,7 +65,8 @@ impl<'a> Checker<'a> {
             return (!is_overloaded).then(|| self.global(frame, node, &names[0]));
         };
         let (expected, _) = if is_overloaded { self.inspect(expected) } else { self.m.reduce(expected) };
-        let (target, block) = self.m.final_codomain(expected);
+        let (target, block) =
+            if self.options.cubical { self.m.reduce(self.m.cube(expected).1) } else { self.m.final_codomain(expected) };
         let Some((name, constructor)) = self.members_of(names, target).next() else {
             return match block {
                 _ if !is_overloaded => Some(self.global(frame, node, &names[0])),
@@ -99,7 +102,15 @@ impl<'a> Checker<'a> {
                 self.check_usable(frame, node, constructor);
                 self.check_view_usable(frame, node, &reference);
                 self.check_view_params(frame, node, names, expected);
-                Some((Term::con(constructor.id), ty))
+                let is_path = self.m.is_path_constructor(constructor);
+                Some((
+                    if is_path {
+                        self.quote(frame, self.m.construct_in(expected, constructor, &[]))
+                    } else {
+                        Term::con(constructor.id)
+                    },
+                    ty,
+                ))
             }
             None => Some(self.use_reference(frame, node, &reference)),
         }
@@ -227,7 +238,14 @@ impl<'a> Checker<'a> {
     }
 
     /// A field that comes through a module application must still take its record, and at the parameters given there.
-    pub fn check_copattern_view(&mut self, frame: Frame<'a>, node: NodeId, names: &'a [Name], ty: Val<'a>) {
+    pub fn check_copattern_view(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        names: &'a [Name],
+        is_prefix: bool,
+        ty: Val<'a>,
+    ) {
         let fits = |this: &mut Self, name: &Name| {
             let Some(reference) = this.reference(frame, name).filter(|_| !name.via.is_empty()) else { return true };
             let (checkpoint, mut own) = (this.checkpoint(), reference.ty);
@@ -237,7 +255,7 @@ impl<'a> Checker<'a> {
             }
             let takes = matches!(this.m.whnf(own), Value::Pi(_, record, _) if !this.m.unify(record, ty).is_err_and(|it| !this.m.either_is_flexible(it.left, it.right)));
             this.rollback(checkpoint);
-            takes && reference.open_params().is_some()
+            reference.open_params().map_or(!is_prefix, |_| takes)
         };
         if !self.members_of(names, ty).any(|(name, _)| fits(self, name)) {
             self.error(frame, node, "wrong-projection", |_| {
@@ -261,7 +279,7 @@ impl<'a> Checker<'a> {
                 let Value::Pi(_, domain, codomain) = m.whnf(own) else { break };
                 own = m.instantiate(*codomain, m.meta_value(self.meta(frame, node, domain)));
             }
-            let (own @ Value::Global(_, given, _), _) = m.final_codomain(own) else { return self.rollback(checkpoint) };
+            let (_, own @ Value::Global(_, given, _)) = m.cube(own) else { return self.rollback(checkpoint) };
             let mut pairs = given
                 .iter()
                 .zip(*wanted)

@@ -39,11 +39,19 @@ impl<'a> Checker<'a> {
         let is_blocked = |ty: Val<'a>| matches!(m.reduce(ty).1, Block::Meta(_));
         let term = match task {
             Task::Instance(depth) => return self.search_instance(frame, node, meta, depth),
+            Task::Tactic(tactic, blockers) => {
+                let is_ready = blockers.is_empty() || blockers.iter().any(|it| it.is_solved());
+                if is_ready {
+                    self.run_tactic(frame, node, tactic, meta);
+                }
+                return is_ready;
+            }
             Task::Clauses(function, clauses) => (!self.must_wait(*function, clauses)).then(|| {
                 self.check_clauses(*function, clauses);
                 Term::unknown()
             }),
-            Task::Check(_) if is_blocked(meta.ty) => None,
+            Task::Check(_) | Task::Lambda(..) if is_blocked(meta.ty) => None,
+            Task::Lambda(bindings, done, body) => Some(self.check_lambda(frame, node, (bindings, done), body, meta.ty)),
             Task::Check(expr) if matches!(self.m.whnf(meta.ty), Value::Pi(param, ..) if !param.info.is_explicit()) => {
                 Some(self.check(frame, expr, meta.ty))
             }
@@ -61,7 +69,8 @@ impl<'a> Checker<'a> {
         self.m.wake_all();
         while self.m.tick() {
             self.settle();
-            if self.check_fits()
+            if self.m.settle_ends()
+                || self.check_fits()
                 || self.settle_a_size()
                 || self.force_sort()
                 || self.force_small_sort()
@@ -70,6 +79,14 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let unsolved = self.m.unsolved_metas(0);
+            if self.options.cubical
+                && self.holes.is_empty()
+                && self.problems.is_empty()
+                && !unsolved.is_empty()
+                && self.m.compare_solution_types()
+            {
+                continue;
+            }
             let is_hole = |meta| self.holes.iter().any(|hole| hole.meta == meta);
             let singletons = unsolved
                 .into_iter()
@@ -104,11 +121,16 @@ impl<'a> Checker<'a> {
         let checkpoint = self.checkpoint();
         match task {
             Task::Check(expr) => self.skim(frame, expr),
+            Task::Lambda(bindings, done, body) => {
+                let tolerant = std::mem::replace(&mut self.tolerant, true);
+                self.check_lambda(frame, node, (bindings, done), body, self.m.unknown);
+                self.tolerant = tolerant;
+            }
             Task::Apply { operands, .. } => {
                 drop(self.apply(frame, node, (Term::unknown(), self.m.unknown), operands, Ending::AsWritten))
             }
             Task::Clauses(function, clauses) => return self.check_clauses(*function, clauses),
-            Task::Instance(_) => return,
+            Task::Instance(_) | Task::Tactic(..) => return,
         }
         // It was gone through only for the sake of its holes.
         if self.holes.len() == checkpoint.holes {

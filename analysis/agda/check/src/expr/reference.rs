@@ -57,6 +57,9 @@ impl<'a> Checker<'a> {
     fn resolve_root(&self, def: DefId) -> Option<Resolved<'a>> {
         let (entry, id) = (self.library.entry(def)?, global_id(def));
         let (term, params) = match entry.signature.kind {
+            Kind::Constructor { params, .. } if self.m.is_path_constructor(self.m.global(id)) => {
+                (Term::global(id), Some(params))
+            }
             Kind::Constructor { params, .. } => (lambdas(params, Term::con(id)), Some(params)),
             Kind::Projection { params, .. } => {
                 let projection = Term::lam(Param::new("r", Info::EXPLICIT), Term::var(0).app(vec![Step::Project(id)]));

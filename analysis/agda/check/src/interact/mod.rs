@@ -132,7 +132,7 @@ impl<'a> Session<'_, 'a> {
             let mut printer = checker.printer(hole.frame, hole.node);
             printer.how = how;
             let ty = (!matches!(checker.m.force(hole.meta.ty), Value::Unknown)).then(|| printer.text(hole.meta.ty));
-            HoleGoal { node: hole.node, ty, context: printer.context() }
+            HoleGoal { node: hole.node, ty, context: printer.context(), boundary: Vec::new() }
         })
     }
 

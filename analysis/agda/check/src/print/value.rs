@@ -28,6 +28,7 @@ fn literal_text(literal: &Literal) -> String {
     match literal {
         Literal::Nat(number) => number.to_string(),
         Literal::Name(_) => "_".into(),
+        Literal::Meta(meta) => format!("_{}", meta.index),
         Literal::Word(number) => number.to_string(),
         Literal::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
         Literal::Char(c) => format!("'{}'", escape(*c, '\'')),
@@ -100,6 +101,14 @@ impl<'a> Printer<'_, 'a> {
     }
 
     fn projection(&mut self, field: &'a Global<'a>, projected: Val<'a>, record: Val<'a>, rest: Spine<'a>) -> Shown {
+        // An overloaded numeral is shown as it was written.
+        if let [Elim::Apply(number, _), others @ ..] = rest
+            && !others.iter().any(is_visible)
+            && matches!(self.checker.m.force(number), Value::Lit(_))
+            && self.checker.library.is_bound_to(def_id(field.id), "FROMNAT")
+        {
+            return self.value(number);
+        }
         if let Some(name) = self.opened_field(field, projected) {
             return self.application(&name, rest);
         }
@@ -128,6 +137,7 @@ impl<'a> Printer<'_, 'a> {
                 let doc = RcDoc::intersperse(parts, RcDoc::line().append("| ")).nest(2).group();
                 Shown { doc, tightness: Tightness::Lambda }.applied_to(self.arguments(rest))
             }
+
             // Agda has replaced every full call of such a function by its body.
             _ if has_pragma(self.checker.db, def_id(global.id), "INLINE")
                 && let Ok(body) = m.unfold(global, spine)

@@ -1,6 +1,8 @@
 //! Errors, and the reasons for holding one back.
 
+use crate::signature::entry::{def_id, global_id};
 use lacuna_agda_scope::Options;
+use lacuna_agda_scope::exported_definition;
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::qualified_name;
 use lacuna_core::{Block, Mismatch, Term, Val, Value};
@@ -17,14 +19,22 @@ const MOST_ERRORS: usize = 100;
 type Switch = fn(&Options) -> bool;
 
 /// Options that change which terms are equal.
-const FOREIGN_OPTIONS: [(Switch, &str); 3] = [
-    (|it| it.cubical, "cubical type theory"),
-    (|it| it.guarded, "guarded type theory"),
-    (|it| it.subtyping, "subtyping"),
+const FOREIGN_OPTIONS: [(Switch, &str); 1] = [(|it| it.subtyping, "subtyping")];
+
+/// What the versions of Agda give different types, each with a `BUILTIN` of its module.
+const VERSIONED: [(&str, &str); 7] = [
+    ("FLOAT", "primFloatToWord64"),
+    ("AGDATCM", "data-cons"),
+    ("AGDATCM", "defineData"),
+    ("AGDATCM", "getContext"),
+    ("AGDATCM", "extendContext"),
+    ("AGDATCM", "inContext"),
+    ("AGDATCM", "withReconstructed"),
 ];
 
 /// Built-in types that bring rules of their own.
-const FOREIGN_BUILTINS: [(&str, &str); 2] = [("INTERVAL", "cubical type theory"), ("PATHP", "cubical type theory")];
+const FOREIGN_BUILTINS: [(&str, &str); 2] =
+    [("INTERVAL", "the interval without `--cubical`"), ("PATHP", "paths without `--cubical`")];
 
 impl<'a> Checker<'a> {
     /// Leaves the unit unchecked.
@@ -67,9 +77,19 @@ impl<'a> Checker<'a> {
     /// A feature in play under whose rules Agda may accept more than Lacuna does.
     pub fn foreign_feature(&self) -> Option<&'static str> {
         let by_option = FOREIGN_OPTIONS.iter().find(|(is_on, _)| is_on(self.options)).map(|it| it.1);
-        let is_met = |name: &str| self.library.named_builtin(name).is_some_and(|id| self.m.has_met(id));
-        let found = by_option.or_else(|| FOREIGN_BUILTINS.iter().find(|(name, _)| is_met(name)).map(|it| it.1));
-        found.or(self.options.rewriting.then_some("rewrite rules"))
+        let is_met =
+            |name: &str| !self.options.cubical && self.library.named_builtin(name).is_some_and(|id| self.m.has_met(id));
+        by_option.or_else(|| FOREIGN_BUILTINS.iter().find(|(name, _)| is_met(name)).map(|it| it.1))
+    }
+
+    /// A built-in that the unit has met, and whose type is only assumed.
+    fn versioned_builtin(&self) -> Option<&'static str> {
+        let is_met = |(builtin, name): &(&str, &'static str)| {
+            let file = self.library.named_builtin(builtin).map(|id| def_id(id).unit.file(self.db));
+            file.and_then(|file| exported_definition(self.db, file, name))
+                .is_some_and(|def| self.m.has_met(global_id(def)))
+        };
+        VERSIONED.into_iter().filter(|_| self.db.settings().agda_version.is_none()).find(is_met).map(|it| it.1)
     }
 
     /// Reports an error, unless there is reason to doubt it.
@@ -85,7 +105,12 @@ impl<'a> Checker<'a> {
             self.m.ration(FUEL_FOR_GOALS);
             return self.unsupported(feature);
         }
-        if self.tolerant || self.m.has_guessed() || self.library.met_guess.get() || self.m.is_exhausted() {
+        if let Some(name) = self.versioned_builtin() {
+            return self.give_up(format!("the type of `{name}` depends on the version of Agda, and none is set"));
+        }
+        // A macro may catch the error. If it does not, that comes here again.
+        let is_loose = self.macros.depth == 0 && (self.macros.saw_loose_term || self.library.met_guess.get());
+        if is_loose || self.tolerant || self.m.has_guessed() || self.m.is_exhausted() {
             return self.undecided(message);
         }
         if self.problems.len() >= MOST_ERRORS {
@@ -140,9 +165,16 @@ impl<'a> Checker<'a> {
 
     pub fn report_mismatch(&mut self, Site { node, frame, purpose }: Site<'a>, mismatch: Mismatch<'a>) {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
-        let mismatch = Mismatch { certain: mismatch.certain && !self.rests_on_chosen_size(mismatch), ..mismatch };
+        let mismatch = Mismatch {
+            certain: mismatch.certain
+                && !self.rests_on_chosen_size(mismatch)
+                && (self.macros.depth > 0 || !self.may_agree_in_agda(mismatch, purpose)),
+            ..mismatch
+        };
         let message = |this: &Self| {
-            let show = |value| this.show_indented(frame, node, value, 12);
+            let face = mismatch.face.map(|face| this.describe_face(frame, node, face)).filter(|it| !it.is_empty());
+            let under = mismatch.face.unwrap_or(this.m.refinements());
+            let show = |value| this.m.under(under, || this.show_indented(frame, node, value, 12));
             let (title, found, expected) = match purpose {
                 Purpose::Types { found, expected } => ("Type mismatch", found, expected),
                 Purpose::Values { written, forced } => {
@@ -151,6 +183,7 @@ impl<'a> Checker<'a> {
                 Purpose::Sort { ty, sort } => {
                     ("This type lives in another universe", this.m.sort_of(ty).unwrap_or(mismatch.left), sort)
                 }
+                Purpose::Boundary(title) => (title, mismatch.left, mismatch.right),
                 _ => ("Mismatch", mismatch.left, mismatch.right),
             };
             let (found, expected) = (show(found), show(expected));
@@ -160,10 +193,16 @@ impl<'a> Checker<'a> {
             } else {
                 format!("\n  because   {left}\n  is not    {right}")
             };
-            format!("{title}\n  expected  {expected}\n  found     {found}{parts}")
+            let face = face.map(|it| format!(", where {it}")).unwrap_or_default();
+            format!("{title}{face}\n  expected  {expected}\n  found     {found}{parts}")
         };
         if mismatch.certain {
-            self.error(frame, node, if of_sorts { "universe-mismatch" } else { "type-mismatch" }, message);
+            let code = match purpose {
+                Purpose::Boundary(_) => "boundary-mismatch",
+                _ if of_sorts => "universe-mismatch",
+                _ => "type-mismatch",
+            };
+            self.error(frame, node, code, message);
         } else if let Some(feature) = self.foreign_feature() {
             self.unsupported(feature);
         } else {

@@ -1,7 +1,7 @@
 //! What the user is told about a unit.
 
 use lacuna_agda_scope::hir::{Decl, DeclKind, DefId, NodeId, Role, Unit};
-use lacuna_base::{Binding, Counts, Severity, codes};
+use lacuna_base::{Binding, Counts, Face, Severity, codes};
 use lacuna_core::{Doubt, Meta, MetaKind};
 
 use crate::signature::entry::Tables;
@@ -40,6 +40,7 @@ pub struct HoleGoal {
     pub node: NodeId,
     pub ty: Option<String>,
     pub context: Vec<Binding>,
+    pub boundary: Vec<Face>,
 }
 
 /// The named definitions, at any depth of modules. A local one goes with its parent.
@@ -48,6 +49,7 @@ fn definitions(decls: &[Decl], found: &mut Vec<NodeId>) {
         match &decl.kind {
             DeclKind::Signature { role: Role::Function | Role::Postulate | Role::Primitive, .. }
             | DeclKind::TypeSignature { .. } => found.push(decl.node),
+            DeclKind::Unquote { defs, declares: true, .. } => found.extend(defs.iter().map(|_| decl.node)),
             DeclKind::Unsupported { defs, .. } => found.extend(defs.iter().map(|_| decl.node)),
             DeclKind::Module { members, .. } => definitions(members, found),
             DeclKind::Record(record) => definitions(&record.members, found),
@@ -128,7 +130,7 @@ impl<'a> Checker<'a> {
 
     fn stored_tables(&mut self) -> Tables {
         let mut tables = self.library.own.take();
-        tables.is_guessed = self.m.has_guessed();
+        tables.is_guessed = self.m.has_guessed() || self.macros.saw_loose_term;
         tables.zonk(&mut self.m.zonker());
         tables
     }
@@ -181,12 +183,20 @@ impl<'a> Checker<'a> {
         self.m.set_origin(meta.origin);
         if let Some(feature) = self.foreign_feature() {
             self.unsupported(feature);
-        } else if self.m.has_guessed() {
+        } else if self.m.has_guessed() || self.macros.saw_loose_term || self.met_paths() {
             let Site { frame, node, .. } = self.site(meta.origin);
             let ty = self.m.under(meta.refinements, || self.show(frame, node, meta.ty));
-            self.give_up(format!("a hidden argument of type `{ty}` in it could not be determined"));
+            self.give_up(format!(
+                "a hidden argument of type `{ty}` in it could not be determined{}",
+                self.first_constraint().unwrap_or_default()
+            ));
         }
         self.unchecked.is_some()
+    }
+
+    /// Under paths, Agda may solve what Lacuna does not.
+    fn met_paths(&self) -> bool {
+        self.options.cubical && self.library.named_builtin("PATHP").is_some_and(|id| self.m.has_met(id))
     }
 
     pub fn goal_of(&self, &Hole { node, frame, meta, .. }: &Hole<'a>) -> HoleGoal {
@@ -194,7 +204,7 @@ impl<'a> Checker<'a> {
         self.m.under(meta.refinements, || {
             let mut printer = self.printer(frame, node);
             let ty = (!matches!(self.m.force(meta.ty), lacuna_core::Value::Unknown)).then(|| printer.text(meta.ty));
-            HoleGoal { node, ty, context: printer.context() }
+            HoleGoal { node, ty, context: printer.context(), boundary: self.boundary_of(frame, node, meta) }
         })
     }
 

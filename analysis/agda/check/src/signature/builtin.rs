@@ -3,10 +3,39 @@
 use lacuna_agda_scope::hir::DefId;
 use lacuna_agda_scope::{builtin, builtin_before, builtin_of};
 use lacuna_core::{Builtin, Definition, GlobalId, Host, Kind, Primitive, SizeNames, Term, TermKind, Tree};
+use lacuna_core::{Cubical, Info, Param, Step};
 
 use crate::signature::entry::{Entry, Shape, def_id, global_id};
 use crate::signature::library::Library;
 use std::sync::Arc;
+
+/// Each cubical constant with its `BUILTIN` or primitive.
+const CUBICAL: [(Cubical, &str); 24] = [
+    (Cubical::Interval, "INTERVAL"),
+    (Cubical::Zero, "IZERO"),
+    (Cubical::One, "IONE"),
+    (Cubical::Meet, "primIMin"),
+    (Cubical::Join, "primIMax"),
+    (Cubical::Reverse, "primINeg"),
+    (Cubical::Everywhere, "primFaceForall"),
+    (Cubical::IsOne, "ISONE"),
+    (Cubical::ItIsOne, "ITISONE"),
+    (Cubical::Either, "primPOr"),
+    (Cubical::PathP, "PATHP"),
+    (Cubical::Sub, "SUB"),
+    (Cubical::SubIn, "SUBIN"),
+    (Cubical::SubOut, "primSubOut"),
+    (Cubical::Transp, "primTransp"),
+    (Cubical::HComp, "primHComp"),
+    (Cubical::Comp, "primComp"),
+    (Cubical::Glue, "primGlue"),
+    (Cubical::GlueIn, "prim^glue"),
+    (Cubical::GlueOut, "prim^unglue"),
+    (Cubical::BoxIn, "prim^glueU"),
+    (Cubical::BoxOut, "prim^unglueU"),
+    (Cubical::EquivProof, "EQUIVPROOF"),
+    (Cubical::TranspProof, "TRANSPPROOF"),
+];
 
 impl Library<'_> {
     pub fn named_builtin(&self, name: &str) -> Option<GlobalId> {
@@ -29,8 +58,11 @@ impl Library<'_> {
             Builtin::Char => "CHAR",
             Builtin::String => "STRING",
             Builtin::Name => "QNAME",
+            Builtin::Meta => "AGDAMETA",
             Builtin::False => "FALSE",
             Builtin::True => "TRUE",
+            Builtin::Sigma => "SIGMA",
+            Builtin::Cubical(constant) => CUBICAL.iter().find(|it| it.0 == constant)?.1,
             Builtin::Nil => return self.constructor_of("LIST", 0),
             Builtin::Refl => return self.constructor_of("EQUALITY", 0),
             Builtin::Cons => return self.constructor_of("LIST", 2),
@@ -70,6 +102,10 @@ impl Library<'_> {
     pub fn postulate_entry(&self, def: DefId, mut entry: Entry) -> Entry {
         match builtin_of(self.db, def).as_deref() {
             Some("SHARP") => entry.shape = Shape::Sharp,
+            Some("INTERVAL") => Arc::make_mut(&mut entry.signature).kind = Kind::Type { params: 0 },
+            Some("IZERO" | "IONE") if let Some(of) = self.named_builtin("INTERVAL") => {
+                Arc::make_mut(&mut entry.signature).kind = Kind::Constructor { of, params: 0, arity: 0, numeral: None }
+            }
             Some("FLAT") => {
                 let projection = builtin(self.db, def.unit.file(self.db), "INFINITY")
                     .map(|it| global_id(it.def))
@@ -83,12 +119,24 @@ impl Library<'_> {
 
     /// A postulate, which a pragma may have made an operation on levels.
     pub fn postulate_definition(&self, def: DefId) -> Definition {
-        builtin_of(self.db, def).and_then(|name| level_operation(&name)).unwrap_or(Definition::Opaque)
+        let partial = |codomain: Term| {
+            let face = Term::global(self.named_builtin("ISONE")?).app(vec![Step::Apply(Term::var(1), Info::EXPLICIT)]);
+            Some(Definition::Cases(Tree::plain(3, Term::pi(Param::new("o", Info::FACE), face, codomain))))
+        };
+        let definition = builtin_of(self.db, def).and_then(|name| match name.as_str() {
+            "PARTIAL" => partial(Term::var(1)),
+            "PARTIALP" => partial(Term::var(1).app(vec![Step::Apply(Term::var(0), Info::FACE)])),
+            other => level_operation(other),
+        });
+        definition.unwrap_or(Definition::Opaque)
     }
 }
 
 fn level_operation(name: &str) -> Option<Definition> {
     let (arity, atoms) = match name {
+        "primLockUniv" => {
+            return Some(Definition::Cases(Tree::plain(0, Term::sort(lacuna_core::SortKind::Lock, Term::level(0)))));
+        }
         "LEVELZERO" | "primLevelZero" => (0, vec![]),
         "LEVELSUC" | "primLevelSuc" => (1, vec![(1, Term::var(0))]),
         "LEVELMAX" | "primLevelMax" => (2, vec![(0, Term::var(1)), (0, Term::var(0))]),
@@ -142,12 +190,15 @@ pub(crate) fn primitive_definition(name: &str, ty: &Term) -> Definition {
         "primFloatInequality" => FloatAtMost,
         "primFloatIsNaN" => FloatIsNan,
         "primFloatIsInfinite" => FloatIsInfinite,
-        "primShowChar" | "primShowString" | "primShowFloat" | "primStringUncons" | "primIsPrint"
-        | "primFloatToWord64" => Uncomputed(1),
-        "primQNameEquality" => NameEqual,
+        _ if super::primitive::COMPUTED.contains(&name) => return Definition::Computed,
+        "primShowFloat" | "primIsPrint" | "primQNameFixity" | "primQNameToWord64s" | "primFloatToWord64" => {
+            Uncomputed(1)
+        }
+        "primQNameEquality" | "primMetaEquality" => NameEqual,
         // The built-in equality need not take a level.
         "primEraseEquality" => EraseEquality(arity(ty)),
         "primForce" => Force,
+        _ if let Some((constant, _)) = CUBICAL.iter().find(|it| it.1 == name) => Primitive::Cubical(*constant),
         _ if name.ends_with("Injective") => Transport(3),
         _ => return level_operation(name).unwrap_or(Definition::Unknown),
     };

@@ -29,6 +29,11 @@ pub(crate) fn auxiliary(unit: UnitId, node: NodeId) -> DefId {
     DefId { unit, index: AUXILIARY | node.0 }
 }
 
+/// A definition that a macro has made up.
+pub(crate) fn generated(unit: UnitId, serial: u32) -> DefId {
+    DefId { unit, index: AUXILIARY | SURROUNDINGS >> 1 | serial }
+}
+
 pub(crate) fn surroundings(application: DefId) -> DefId {
     DefId { index: application.index | SURROUNDINGS, ..application }
 }
@@ -117,6 +122,11 @@ pub(crate) struct Tables {
     pub definitions: FxHashMap<DefId, Arc<Definition>>,
     /// In the order of checking.
     pub members: Vec<Member>,
+    pub rules: Vec<lacuna_core::Rule>,
+    /// Those that it binds to `BUILTIN REWRITE`.
+    pub relations: Vec<GlobalId>,
+    /// How many definitions its macros have made up.
+    pub generated: u32,
     pub mentions: Vec<Mention>,
     /// For each clause with a mention, what the user calls its variables.
     pub variable_names: Vec<(NodeId, Vec<Option<SmolStr>>)>,
@@ -158,6 +168,7 @@ impl Tables {
     /// Makes them fit to be stored.
     pub fn zonk(&mut self, zonker: &mut Zonker) {
         self.entries.values_mut().for_each(|entry| Arc::make_mut(entry).zonk(zonker));
+        self.rules.iter_mut().for_each(|rule| rule.sides = zonker.zonk(&rule.sides));
         for member in &mut self.members {
             let Part::Clauses(clauses, _) = &mut member.part else { continue };
             let mut bodies = clauses.iter_mut().filter_map(|clause| clause.body.as_mut()).peekable();

@@ -1,6 +1,9 @@
 //! The definitions as one unit sees them: its own so far, and the others' through queries.
 
-use std::cell::{Cell, RefCell};
+use crate::signature::member::Part;
+use lacuna_agda_scope::{hir, rewriters_before};
+use lacuna_core::{Block, Clause, Machine, Rule, Spine, Val};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
 use lacuna_agda_scope::UnitId;
@@ -29,12 +32,20 @@ pub(crate) struct Elsewhere {
     pub entry: fn(&dyn Db, DefId) -> Option<&Arc<Entry>>,
     pub tables_defining: fn(&dyn Db, DefId) -> &Tables,
     pub usage: fn(&dyn Db, DefId) -> Option<Arc<Usage>>,
+    pub tables_of: fn(&dyn Db, UnitId) -> &Tables,
+}
+
+#[derive(Default)]
+pub(crate) struct Expansions {
+    pub exprs: typed_arena::Arena<hir::Expr>,
+    pub decls: typed_arena::Arena<hir::Decl>,
 }
 
 pub(crate) struct Library<'db> {
     pub db: &'db dyn Db,
     pub unit: UnitId,
     elsewhere: &'static Elsewhere,
+    erases_cubical: bool,
     /// Later units that are being looked ahead at. Asking for their results would be circular.
     pub previewed: RefCell<Vec<UnitId>>,
     /// The first definition that was asked for and is not all known.
@@ -45,6 +56,12 @@ pub(crate) struct Library<'db> {
     pub met_restricted: Cell<bool>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
+    /// While a macro reduces a term: the only definitions that unfold, or else those that do not.
+    pub reducible: RefCell<Option<(bool, Vec<GlobalId>)>>,
+    /// The syntax that macros have written.
+    pub expansions: Expansions,
+    /// The rewrite rules of other units, by their heads.
+    rules: OnceCell<FxHashMap<GlobalId, Vec<&'db Rule>>>,
     others: RefCell<FxHashMap<DefId, Option<&'db Arc<Entry>>>>,
     builtins: RefCell<FxHashMap<Builtin, Option<GlobalId>>>,
 }
@@ -52,7 +69,23 @@ pub(crate) struct Library<'db> {
 impl<'db> Library<'db> {
     pub fn new(db: &'db dyn Db, unit: UnitId, elsewhere: &'static Elsewhere) -> Self {
         let (previewed, culprit, met_guess, met_restricted, own, clearance, others, builtins) = Default::default();
-        Library { db, unit, elsewhere, previewed, culprit, met_guess, met_restricted, own, clearance, others, builtins }
+        Library {
+            db,
+            unit,
+            elsewhere,
+            erases_cubical: options(db, unit.file(db)).erased_cubical,
+            previewed,
+            culprit,
+            met_guess,
+            met_restricted,
+            own,
+            clearance,
+            others,
+            builtins,
+            reducible: RefCell::default(),
+            expansions: Expansions::default(),
+            rules: OnceCell::new(),
+        }
     }
 
     /// Starts from a signature that has been checked already.
@@ -88,11 +121,39 @@ impl<'db> Library<'db> {
         self.culprit.set(self.culprit.get().or(Some(def)));
     }
 
+    pub fn clauses(&self, def: DefId) -> Option<Vec<Clause>> {
+        let find = |tables: &Tables| {
+            tables.members.iter().find_map(|member| match &member.part {
+                Part::Clauses(clauses, _) if member.def == def => Some(clauses.clone()),
+                _ => None,
+            })
+        };
+        if self.is_own(def) { find(&self.own.borrow()) } else { find((self.elsewhere.tables_of)(self.db, def.unit)) }
+    }
+
+    fn rewriters(&self) -> impl Iterator<Item = &'db Tables> {
+        let tables = rewriters_before(self.db, self.unit).iter().map(|unit| (self.elsewhere.tables_of)(self.db, *unit));
+        tables.inspect(|tables| self.met_guess.set(self.met_guess.get() || tables.is_guessed))
+    }
+
+    pub fn relations(&self) -> Vec<GlobalId> {
+        self.rewriters().flat_map(|it| it.relations.clone()).chain(self.own.borrow().relations.clone()).collect()
+    }
+
+    pub fn all_rules(&self) -> Vec<Rule> {
+        self.rewriters().flat_map(|it| it.rules.clone()).chain(self.own.borrow().rules.clone()).collect()
+    }
+
     fn is_hidden(&self, def: DefId, entry: &Entry) -> bool {
         let clearance = self.clearance.borrow();
         let home = entry.chain.iter().rfind(|link| link.is_named).map(|link| link.module);
         let sees_abstract = |modules: &Vec<DefId>| home.is_none_or(|home| modules.contains(&home));
-        let sees_opaque = |unfolding: &Arc<[DefId]>| def.unit == self.unit || unfolding.contains(&def);
+        let sees_opaque = |unfolding: &Arc<[DefId]>| {
+            def.unit == self.unit
+                || unfolding.iter().any(|it| {
+                    *it == def || (it.unit == def.unit && entry.chain.last().is_some_and(|link| !link.is_named))
+                })
+        };
         (entry.secrecy.is_abstract && !clearance.modules.as_ref().is_some_and(sees_abstract))
             || (entry.secrecy.is_opaque && !clearance.unfolding.as_ref().is_some_and(sees_opaque))
     }
@@ -111,6 +172,12 @@ impl Host for Library<'_> {
             Some(entry)
                 if self.is_hidden(def, &entry)
                     || (entry.info.is_irrelevant() && entry.signature.kind == Kind::Function) =>
+            {
+                Some(Arc::new(Definition::Opaque))
+            }
+            Some(entry)
+                if entry.signature.kind == Kind::Function
+                    && self.reducible.borrow().as_ref().is_some_and(|(only, listed)| *only != listed.contains(&id)) =>
             {
                 Some(Arc::new(Definition::Opaque))
             }
@@ -138,7 +205,11 @@ impl Host for Library<'_> {
     }
 
     fn modality(&self, id: GlobalId) -> Info {
-        self.entry(def_id(id)).map_or(Info::EXPLICIT, |entry| entry.info)
+        let (def, mut info) = (def_id(id), self.entry(def_id(id)).map_or(Info::EXPLICIT, |entry| entry.info));
+        // What may use `Glue` at run time exists only in the types of a file that may not.
+        let is_full = |file| matches!(options(self.db, file), it if it.cubical && !it.erased_cubical);
+        info.erased |= self.erases_cubical && is_full(def.unit.file(self.db));
+        info
     }
 
     fn usage(&self, id: GlobalId) -> Option<Arc<Usage>> {
@@ -193,6 +264,27 @@ impl Host for Library<'_> {
 
     fn is_suspension(&self, id: GlobalId) -> bool {
         self.is_bound_to(def_id(id), "INFINITY")
+    }
+
+    fn rules(&self, id: GlobalId) -> Vec<Rule> {
+        let others = self.rules.get_or_init(|| {
+            let mut by_head = FxHashMap::<_, Vec<_>>::default();
+            self.rewriters().flat_map(|it| &it.rules).for_each(|rule| by_head.entry(rule.head).or_default().push(rule));
+            by_head
+        });
+        let own = self.own.borrow();
+        others
+            .get(&id)
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain(own.rules.iter().filter(|it| it.head == id))
+            .cloned()
+            .collect()
+    }
+
+    fn compute<'a>(&self, m: &Machine<'a>, id: GlobalId, spine: Spine<'a>) -> Result<Val<'a>, Block<'a>> {
+        self.compute_primitive(m, id, spine)
     }
 
     fn poll(&self) {

@@ -4,3 +4,5 @@ pub(crate) mod builtin;
 pub(crate) mod entry;
 pub(crate) mod library;
 pub(crate) mod member;
+
+mod primitive;

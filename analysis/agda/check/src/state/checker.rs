@@ -1,5 +1,6 @@
 //! The state of checking one unit, and the small steps that every rule uses.
 
+use crate::state::pending::Macros;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -64,6 +65,8 @@ pub(crate) enum Purpose<'a> {
         ty: Val<'a>,
         sort: Val<'a>,
     },
+    /// Two things that must agree on a face, and what to say if they do not.
+    Boundary(&'static str),
     /// An `_` that the user wrote.
     Underscore,
     Hole,
@@ -107,6 +110,9 @@ pub(crate) struct Checker<'a> {
     pub tolerant: bool,
     /// Set while instance search may choose where a goal still has metavariables.
     pub is_last_resort: bool,
+    /// The hidden arguments to infer although they are written.
+    pub overruled: Vec<NodeId>,
+    pub macros: Macros,
     pub holes: Vec<Hole<'a>>,
     pub postponed: Vec<Postponed<'a>>,
     pub deferred: Vec<(Site<'a>, Refinements<'a>, Deferred<'a>)>,
@@ -163,6 +169,8 @@ impl<'a> Checker<'a> {
             frozen: Vec::new(),
             tolerant: false,
             is_last_resort: false,
+            overruled: Vec::new(),
+            macros: Macros::default(),
             holes: Vec::new(),
             postponed: Vec::new(),
             deferred: Vec::new(),
@@ -263,7 +271,7 @@ impl<'a> Checker<'a> {
             Purpose::Types { found, expected } => self.m.unify(found, expected),
             Purpose::Values { written, forced } => self.m.unify(written, forced),
             Purpose::Sort { ty, sort } => self.m.require_sort(ty, sort),
-            Purpose::Underscore | Purpose::Hole | Purpose::Other => return true,
+            Purpose::Boundary(_) | Purpose::Underscore | Purpose::Hole | Purpose::Other => return true,
         };
         self.conclude(site, outcome)
     }
@@ -291,7 +299,9 @@ impl<'a> Checker<'a> {
         let ty = |at: usize| {
             if at < known { self.module_telescope[at].1.clone() } else { self.m.quote_in(&vars[..at], vars[at].ty) }
         };
-        (0..vars.len()).map(|at| (vars[at].param.get().clone(), ty(at))).collect()
+        (0..vars.len())
+            .map(|at| (Param::new(vars[at].param.get().name.clone(), vars[at].info().captured()), ty(at)))
+            .collect()
     }
 
     /// A type in the frame's context, as a closed function type.

@@ -2,6 +2,7 @@
 
 use lacuna_agda_scope::hir::Modifiers;
 use lacuna_agda_scope::hir::{self, DefId, Name, NodeId};
+use lacuna_core::Domain;
 use lacuna_core::{Context, Hiding, Info, Machine, Relevance, Spine, Val, Value, Var};
 use lacuna_core::{Global, List, Mode, Polarity, Refinements};
 use smol_str::SmolStr;
@@ -73,6 +74,8 @@ pub(crate) struct Frame<'a> {
     pub mode: Mode<'a>,
     /// Inside an erased definition, where all that is defined is erased too.
     pub erases_definitions: bool,
+    /// Inside what a macro has written, all of which has one node.
+    pub is_generated: bool,
     pub waived: Waived,
     /// One error is reported for each clause or signature, since a second may follow from the first.
     pub region: u32,
@@ -121,7 +124,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn own_arguments(&self, m: &Machine<'a>) -> Spine<'a> {
-        m.slice(&self.context.vars.iter().map(|var| var.elim()).collect::<Vec<_>>())
+        m.slice(&self.context.vars.iter().map(|var| var.captured()).collect::<Vec<_>>())
     }
 
     /// Inside a module whose parameters are all the variables so far.
@@ -158,7 +161,7 @@ pub(crate) fn info(written: hir::Hiding, modality: hir::Modality) -> Info {
         erased: modality.erased,
         flat: modality.flat,
         polarity,
-        ..Info::EXPLICIT
+        domain: if modality.lock { Domain::Tick } else { Domain::Ordinary },
     }
 }
 
@@ -177,6 +180,8 @@ pub(crate) struct Function<'a> {
     pub ty: Val<'a>,
     /// Whether its clauses may call it, and each has its own error.
     pub is_named: bool,
+    /// The variables of its frame that it takes as a path does.
+    pub paths: &'a [Var<'a>],
 }
 
 /// One step from a function towards the right-hand side of its clause.

@@ -1,7 +1,9 @@
 //! Work that waits: *postponed* until a type is known, or *deferred* to the end of the unit.
 
-use lacuna_agda_scope::hir::{Arg, Clause, Expr, Name, NodeId};
+use lacuna_agda_scope::hir::DefId;
+use lacuna_agda_scope::hir::{Arg, Binding, Clause, Expr, Name, NodeId};
 use lacuna_core::{Hiding, Meta, Param, Val, Var};
+use smol_str::SmolStr;
 
 use super::frame::{Frame, Function, hiding};
 
@@ -52,6 +54,8 @@ impl<'a> Operand<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Task<'a> {
     Check(&'a Expr),
+    /// The rest of a lambda, of whose first binding this many binders are done.
+    Lambda(&'a [Binding], usize, &'a Expr),
     Apply {
         function: Val<'a>,
         ty: Val<'a>,
@@ -60,6 +64,8 @@ pub(crate) enum Task<'a> {
     Clauses(&'a Function<'a>, &'a [Clause]),
     /// With the number of searches that this one is nested in.
     Instance(u32),
+    /// A tactic, and the metavariables of which it waits for one. With none, it waits for any.
+    Tactic(Val<'a>, &'a [&'a Meta<'a>]),
 }
 
 /// `meta` stands for the result until the task is done.
@@ -88,4 +94,17 @@ pub(crate) enum Deferred<'a> {
         fields: &'a [Var<'a>],
         target: Val<'a>,
     },
+}
+
+/// What the checker remembers about the macros of its unit.
+#[derive(Default)]
+pub(crate) struct Macros {
+    /// How many are running.
+    pub depth: u32,
+    /// Whether one was shown a term in a form that may not be Agda's, so that what goes wrong afterwards is no error.
+    pub saw_loose_term: bool,
+    /// The definitions of an `unquoteDecl`, while they stand for their names.
+    pub quoted: Vec<DefId>,
+    /// The names that macros may declare.
+    pub names: Vec<(DefId, SmolStr)>,
 }

@@ -260,7 +260,7 @@ x = 1",
 }
 
 #[test]
-fn unsupported_features_are_unchecked() {
+fn macros_and_quotations_are_checked() {
     let found = verdict(
         "open import Agda.Builtin.Reflection
 macro hole : Term → TC ⊤
@@ -271,9 +271,7 @@ quoted : Term
 quoted = quoteTerm 1",
     );
     expect![[r#"
-        Hint unchecked at `Used`: Not checked, because it uses reflection, which Lacuna does not check
-        Hint unchecked at `quoted`: Not checked, because it uses reflection, which Lacuna does not check
-        1 checked, 2 unchecked
+        3 checked, 0 unchecked
     "#]]
     .assert_eq(&found);
 }

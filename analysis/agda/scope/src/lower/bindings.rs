@@ -49,7 +49,7 @@ impl Lowerer<'_> {
                 "-" => modality.polarity = Some(Polarity::Negative),
                 "mixed" => modality.polarity = Some(Polarity::Mixed),
                 _ if value.is_some_and(|it| it.is(K::Tactic)) => modality.other = true,
-                "lock" | "tick" => modality.other = true,
+                "lock" | "tick" => modality.lock = true,
                 "1" | "notlock" => {}
                 _ => self.malformed(attribute.range(), "Agda has no such attribute"),
             }
@@ -117,9 +117,27 @@ impl Lowerer<'_> {
         if atoms.is_empty() {
             self.malformed(syn.range(), "expected a variable");
         }
-        let ty = syn.has(K::Colon).then(|| self.part(syn, syn.after(K::Colon)));
+        let mut ty = syn.has(K::Colon).then(|| self.part(syn, syn.after(K::Colon)));
+        if marks.modality.other
+            && let Some(marked) = ty.as_ref().and_then(|ty| self.with_tactic(syn, ty))
+        {
+            binders.iter_mut().for_each(|binder| binder.modality.other = false);
+            ty = Some(marked);
+        }
         locals.into_iter().for_each(|local| self.bind(local));
         Binding::Bind { binders, ty }
+    }
+
+    /// The type of a `@tactic` argument carries the tactic, in a built-in function that ignores it.
+    fn with_tactic(&mut self, binding: Syn, ty: &Expr) -> Option<Expr> {
+        let marker = (self.recorder.is_none() && !self.skips_bodies())
+            .then(|| crate::builtin(self.db, self.file, "TACTIC"))??;
+        let tactic = binding.all(K::Attribute).find_map(|it| it.descendants(K::Tactic).into_iter().next())?;
+        let tactic = self.muted_if(true, |this| {
+            this.application(&tactic.children().skip(1).flat_map(Syn::atoms).collect::<Vec<_>>())
+        });
+        let marker = self.make(binding.range(), ExprKind::Global(marker));
+        Some(self.apply(binding.range(), marker, [tactic, ty.clone()].map(super::expressions::explicit).into()))
     }
 
     /// Adds the binders of an atom, and the variables that they will bring into scope.

@@ -213,7 +213,7 @@ impl Lowerer<'_> {
             }
         }
         if name != "_" || entry.definition.is_instance {
-            let stamp = self.env.stamp(private, None);
+            let stamp = self.env.stamp(private || name == "_", None);
             self.env.add_name(self.env.module_frame(), &name.into(), entry, stamp);
         }
     }
@@ -260,7 +260,12 @@ impl Lowerer<'_> {
         for (name, def, decl) in self.signature(item, role, kind) {
             let kind = if role == Role::Variable { DefKind::Variable(self.env.time) } else { kind };
             let flags = Flags { is_instance: item.flags.is_instance && role != Role::Variable, ..item.flags.clone() };
-            self.declare_as(name, def, kind, &flags);
+            let entry = self.declare_as(name, def, kind, &flags);
+            if role == Role::Primitive && (self.options.cubical || self.options.guarded) {
+                // The rules of one cubical primitive call the others.
+                self.facts.builtins.push((name.text().into(), entry.name()));
+                self.facts.binders.push(self.counters.unit);
+            }
             run.functions.push((name.range(), def, decl.modifiers.clone()));
             run.decls.push(decl);
         }

@@ -115,7 +115,9 @@ impl Lowerer<'_> {
             K::Do => return self.do_block(syn),
             K::Idiom | K::EmptyIdiom => return self.idiom(syn),
             K::Tactic => return self.reflection(syn.range(), &syn.children().skip(1).collect::<Vec<_>>()),
-            K::QuoteKw | K::QuoteTermKw | K::UnquoteKw => ExprKind::Unsupported("reflection"),
+            K::QuoteKw => return self.invalid(syn, "`quote` must be applied to a name"),
+            K::QuoteTermKw => ExprKind::QuoteTerm,
+            K::UnquoteKw => ExprKind::Unquote,
             K::Implicit | K::Instance => return self.invalid(syn, "braces can only stand around an argument"),
             K::Dotted => {
                 return self.invalid(syn, "a dot can only mark a projection, a pattern or an irrelevant argument");
@@ -254,14 +256,30 @@ impl Lowerer<'_> {
     }
 
     fn quotation(&mut self, range: TextRange, arguments: &[Rc<Term>], operators: &[Operator]) -> Expr {
+        let found = arguments[0].as_atom().filter(|it| it.is(K::Name)).map(|it| self.env.lookup(it.text()));
+        let view = found.filter(|it| {
+            it.local.is_none()
+                && it.entries.len() == 1
+                && matches!(
+                    it.entries[0].kind(),
+                    DefKind::Function
+                        | DefKind::Postulate
+                        | DefKind::Field
+                        | DefKind::Data
+                        | DefKind::Record
+                        | DefKind::Constructor
+                )
+        });
         let quoted = self.quoted_name(&arguments[0]).map(|value| ExprKind::Literal { value, overload: None });
-        let quoted = self.make(range, quoted.unwrap_or(ExprKind::Unsupported("reflection")));
+        let quoted = quoted.or(view.map(|it| ExprKind::QuotedView(it.entries[0].name())));
+        let quoted =
+            self.make(range, quoted.unwrap_or(ExprKind::Unsupported("`quote` on a `variable` or an overloaded name")));
         let rest = arguments[1..].iter().map(|argument| self.argument(argument, operators)).collect();
         self.apply(range, quoted, rest)
     }
 
     /// What follows `quote`, which may be a name that is no expression here, such as a `variable`.
-    /// Only a definition that is seen through no module application has a name that Lacuna can compare.
+    /// A definition that is seen through a module application has no name that patterns could match.
     pub(super) fn quoted_name(&mut self, term: &Term) -> Option<Literal> {
         let plain = |names: &[Name]| match names {
             [name] if name.via.is_empty() => Some(Literal::Name(name.def)),
@@ -271,8 +289,18 @@ impl Lowerer<'_> {
         match unwrapped.map(|syn| (syn, self.generalizing(|this| this.expr(syn)).0.kind)) {
             Some((_, ExprKind::Hole { .. } | ExprKind::Error(_))) => {}
             Some((syn, ExprKind::Global(name))) if syn.is(K::Name) => return plain(&[name]),
+            Some((syn, ExprKind::Constructor(names)))
+                if syn.is(K::Name)
+                    && names.iter().all(|it| it.def == names[0].def)
+                    && names.iter().any(|it| it.via.is_empty()) =>
+            {
+                return Some(Literal::Name(names[0].def));
+            }
             Some((syn, ExprKind::Constructor(names) | ExprKind::Field(names))) if syn.is(K::Name) => {
                 return plain(&names);
+            }
+            Some((syn, ExprKind::Sort(_, None))) if syn.is(K::Name) => {
+                return self.env.lookup(syn.text()).entries.first().map(|it| Literal::Name(it.definition.id));
             }
             Some((syn, kind))
                 if syn.is(K::Name) && !matches!(kind, ExprKind::Local(_) | ExprKind::Sort(_, Some(_))) => {}

@@ -10,7 +10,7 @@ use super::{
     Lowerer,
     expressions::{explicit, hiding},
     operators::{Grammar, LONGEST_RUN, Operator, first_word, operands},
-    patterns::{Gathered, may_be_absurd},
+    patterns::{Gathered, join_faces, may_be_absurd},
 };
 use crate::{
     env::{Found, Local},
@@ -175,6 +175,7 @@ impl Lowerer<'_> {
         lhs.patterns.iter_mut().flatten().for_each(|arg| self.fill_argument(arg, &gathered));
         lhs.with_patterns.iter_mut().for_each(|pattern| self.fill_dots(pattern, &gathered));
         lhs.trailing.iter_mut().for_each(|arg| self.fill_argument(arg, &gathered));
+        lhs.patterns.iter_mut().chain([&mut lhs.trailing]).for_each(join_faces);
         let args = lhs.patterns.iter().flatten().chain(&lhs.trailing);
         let values = args.filter_map(|arg| if let Arg::Value { value, .. } = arg { Some(value) } else { None });
         lhs.has_absurd = values.chain(&lhs.with_patterns).any(may_be_absurd);

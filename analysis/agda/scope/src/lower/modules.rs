@@ -214,6 +214,9 @@ impl Lowerer<'_> {
             // The built-in modules suit either choice.
             options.level_universe = true;
             options.universe_polymorphism = false;
+            if name == "Agda.Primitive.Cubical" {
+                (options.cubical, options.two_level) = (false, false);
+            }
         }
         if self.options.safe && !options.safe {
             let message = format!("`--safe` does not allow `{name}`, which is not `--safe` itself");

@@ -23,6 +23,8 @@ pub(super) struct Gathered<'a> {
     pub variables: Vec<Local>,
     /// Each dot pattern, and its expression.
     dots: Vec<(NodeId, Syn<'a>, Option<Syn<'a>>)>,
+    /// Each `(i = i0)`, which may mention the variables too.
+    faces: Vec<(NodeId, Syn<'a>)>,
 }
 
 /// Whether it has, or for all we know may have, an absurd pattern.
@@ -63,6 +65,11 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn fill_dots(&mut self, pattern: &mut Pattern, gathered: &Gathered) {
+        if let Some(&(_, equation)) = gathered.faces.iter().find(|it| it.0 == pattern.node) {
+            let sides = self
+                .inside(|this| (this.part(equation, equation.first()), this.part(equation, equation.after(K::Equals))));
+            pattern.kind = PatternKind::Faces(vec![sides]);
+        }
         if gathered.dots.is_empty() {
             return;
         }
@@ -343,10 +350,9 @@ impl Lowerer<'_> {
                 PatternKind::Record(syn.all(K::FieldAssignment).filter_map(&mut field).collect())
             }
             K::Equation => {
-                syn.children()
-                    .filter(|it| !it.is(K::Equals))
-                    .for_each(|side| drop(self.muted_if(true, |this| this.expr(side))));
-                PatternKind::Unsupported("cubical partial elements")
+                let node = self.node(syn.range());
+                gathered.faces.push((node, syn));
+                return Pattern { node, kind: PatternKind::Faces(Vec::new()) };
             }
             _ => match literal(syn) {
                 Some(value) => PatternKind::Literal(value),
@@ -371,4 +377,18 @@ impl Lowerer<'_> {
         gathered.variables.push(local.clone());
         local
     }
+}
+
+/// Joins the faces that stand side by side into one pattern.
+pub(super) fn join_faces(args: &mut Vec<Arg<Pattern>>) {
+    args.dedup_by(|next, first| match (first, next) {
+        (
+            Arg::Value { value: Pattern { kind: PatternKind::Faces(first), .. }, .. },
+            Arg::Value { value: Pattern { kind: PatternKind::Faces(next), .. }, .. },
+        ) => {
+            first.append(next);
+            true
+        }
+        _ => false,
+    });
 }

@@ -50,7 +50,7 @@ impl Lowerer<'_> {
         let named = match &words[..] {
             [("BUILTIN", _), (builtin, _), (name, range)] => return self.builtin(builtin, name, *range, &item.flags),
             [("REWRITE", _), names @ ..] => {
-                self.facts.has_rewrite_rules |= self.options.rewriting;
+                self.facts.rewriters.extend(self.options.rewriting.then_some(self.counters.unit));
                 names
             }
             [(word @ ("POLARITY" | "INJECTIVE" | "ETA"), range), name, ..] => {
@@ -144,15 +144,21 @@ impl Lowerer<'_> {
         self.bind_builtin(builtin, entry.name(), range, flags);
         self.declare(name, range, entry, flags.private);
         let (node, modifiers) = (self.node(range), self.modifiers(flags, Modality::default()));
-        let kind = match self.builtin_type(builtin, range) {
-            Some(ty) => DeclKind::Signature {
+        if matches!(kind, DefKind::Sort(_)) {
+            return None;
+        }
+        // Without a type of its own, it gets that of its namesake in the built-in modules.
+        let ty = self.builtin_type(builtin, range).unwrap_or_else(|| self.make(range, ExprKind::Meta));
+        let kind = match builtin {
+            "ID" | "CONID" | "REFLID" => {
+                DeclKind::Unsupported { defs: vec![def], feature: "the cubical identity type" }
+            }
+            _ => DeclKind::Signature {
                 def,
                 name: name.into(),
                 ty: Scheme { variables: Vec::new(), ty },
                 role: Role::Postulate,
             },
-            None if matches!(kind, DefKind::Sort(_)) => return None,
-            None => DeclKind::Unsupported { defs: vec![def], feature: "cubical primitives" },
         };
         Some(Decl { node, modifiers, kind })
     }
@@ -168,6 +174,10 @@ impl Lowerer<'_> {
             self.error("misplaced-declaration", range, "a `BUILTIN` pragma cannot stand in a `mutual` block");
         }
         match builtin {
+            "REWRITE" => {
+                self.require_flag(self.options.rewriting, "--rewriting", AgdaVersion::V2_6_2, range);
+                self.facts.rewriters.push(self.counters.unit);
+            }
             _ if builtin.starts_with("SIZE") => {
                 self.require_flag(self.options.sized_types, "--sized-types", AgdaVersion::V2_6_2, range)
             }
@@ -181,12 +191,13 @@ impl Lowerer<'_> {
     }
 
     fn builtin_type(&mut self, name: &str, range: TextRange) -> Option<Expr> {
-        let size: Option<Name> = self.recorder.is_none().then(|| builtin(self.db, self.file, "SIZE")).flatten();
+        let carrier = if name.starts_with("SIZE") { "SIZE" } else { "INTERVAL" };
+        let size: Option<Name> = self.recorder.is_none().then(|| builtin(self.db, self.file, carrier)).flatten();
         let universe = ExprKind::Sort(if name == "INTERVAL" { SortKind::Interval } else { SortKind::Size }, Some(0));
         let (arity, result) = match name {
             "SIZE" | "INTERVAL" => (0, universe),
             "SIZELT" => (1, universe),
-            "SIZEINF" => (0, ExprKind::Global(size.clone()?)),
+            "SIZEINF" | "IZERO" | "IONE" => (0, ExprKind::Global(size.clone()?)),
             "SIZESUC" => (1, ExprKind::Global(size.clone()?)),
             "SIZEMAX" => (2, ExprKind::Global(size.clone()?)),
             _ => return None,
@@ -237,7 +248,7 @@ impl Lowerer<'_> {
                     Use::Use,
                     found.entries.iter().map(|it| it.site),
                 );
-                defs.extend(found.entries.first().map(|entry| entry.definition.id));
+                defs.extend(found.entries.first().map(|entry| (entry.definition.id, name.text().into())));
                 continue;
             }
             let kind = match (syn.has(K::DataKw), index) {
@@ -247,15 +258,16 @@ impl Lowerer<'_> {
             };
             let def = self.define(name, kind.symbol());
             self.declare_as(name, def, kind, &item.flags);
-            defs.push(def);
+            defs.push((def, name.text().into()));
         }
-        if !self.skips_bodies() {
-            self.inside(|this| this.part(syn, syn.after(K::Equals)));
-        }
+        let action = match self.skips_bodies() {
+            true => self.make(syn.range(), ExprKind::Meta),
+            false => self.inside(|this| this.part(syn, syn.after(K::Equals))),
+        };
         let (node, modifiers) = (
             self.node(names.first().copied().or(syn.first())?.range()),
             self.modifiers(&item.flags, Modality::default()),
         );
-        Some(Decl { node, modifiers, kind: DeclKind::Unsupported { defs, feature: "unquoteDecl" } })
+        Some(Decl { node, modifiers, kind: DeclKind::Unquote { defs, declares: !syn.has(K::UnquoteDefKw), action } })
     }
 }

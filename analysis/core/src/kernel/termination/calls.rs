@@ -8,6 +8,8 @@ use crate::eval::{Context, Elim, Env, Global, Machine, Spine, Val, Value, Var};
 use crate::kernel::Member;
 use crate::syntax::{Clause, Copattern, GlobalId, Kind, Pattern, Tree};
 
+const REDUCTION_STEPS: u32 = 50_000;
+
 pub(super) struct Calls<'m, 'a> {
     m: &'m Machine<'a>,
     circle: &'m [Member<'m>],
@@ -15,6 +17,7 @@ pub(super) struct Calls<'m, 'a> {
     unfolds_base_cases: bool,
     pub calls: Vec<(Call<'a>, Matrix)>,
     pub is_complete: bool,
+    pub depth: u8,
 }
 
 /// The clause that calls are looked for in.
@@ -30,7 +33,10 @@ struct Caller<'m, 'a> {
 
 impl<'m, 'a> Calls<'m, 'a> {
     pub fn new(m: &'m Machine<'a>, circle: &'m [Member<'m>], unfolds_base_cases: bool) -> Self {
-        Calls { m, circle, unfolds_base_cases, calls: Vec::new(), is_complete: true }
+        // A call in a system counts as one in the clause around it, though the system is a function of its own here.
+        let has_system = circle.iter().flat_map(|it| it.clauses).flatten().any(Clause::is_face);
+        let depth = m.theory.termination_depth.saturating_add(2 * u8::from(has_system && unfolds_base_cases));
+        Calls { m, circle, unfolds_base_cases, depth, calls: Vec::new(), is_complete: true }
     }
 
     pub fn add_function(&mut self, Member { id, clauses }: Member<'_>) {
@@ -44,14 +50,15 @@ impl<'m, 'a> Calls<'m, 'a> {
                     return self.is_complete = false;
                 };
                 // A clause that takes fewer arguments than its type offers passes the others on to its body.
-                let others = m.telescope(open.target).0;
+                let others = m.cube(open.target).0;
                 others.iter().for_each(|var| open.splitter.introduce(var));
                 let others: Vec<_> = others.iter().map(|var| var.elim()).collect();
                 open.arguments.extend(&others);
                 let pattern = |(at, elim): (usize, &Elim<'a>)| {
-                    // With paths, a forced argument is only equal to its pattern along a path, which may be no smaller.
+                    // A point of a higher inductive type may be equal to a part of itself.
+ let is_higher = |part: Val<'a>| matches!(part, Value::Con(it, _) | Value::Global(it, ..) if m.builds_higher(it));
                     let is_forced =
-                        m.theory.cubical && clause.patterns.get(at) == Some(&Copattern::Apply(Pattern::Forced));
+                        m.theory.cubical && clause.patterns.get(at) == Some(&Copattern::Apply(Pattern::Forced)) && elim.argument().is_some_and(|it| m.any_part(m.whnf(it), is_higher));
                     let is_masked = elim.argument().is_some() && masked.get(at).copied().unwrap_or(masks_result);
                     (!is_masked && !is_forced).then_some(*elim)
                 };
@@ -86,11 +93,11 @@ impl<'m, 'a> Calls<'m, 'a> {
             return (Vec::new(), false);
         }
         let is_masked = |ty: Val<'a>| {
-            let end = m.final_codomain(ty).0;
+            let end = m.cube(ty).1;
             !matches!(end, Value::Global(head, ..) if m.kind(head) != Kind::Function || m.host.is_suspension(head.id))
                 && m.size_type(end).is_none()
         };
-        let (vars, target) = m.telescope(m.global_type(m.global(function)));
+        let (vars, target) = m.cube(m.global_type(m.global(function)));
         (vars.iter().map(|var| is_masked(var.ty)).collect(), is_masked(target))
     }
 
@@ -117,7 +124,12 @@ impl<'m, 'a> Calls<'m, 'a> {
         let m = self.m;
         let (spine, guards) = match if m.tick() { m.force(value) } else { m.unknown } {
             value @ Value::Global(global, spine, _) => {
-                if let Some(result) = self.shortcut(global, spine) {
+                if m.is_canonical(value) {
+                    return spine
+                        .iter()
+                        .filter_map(Elim::argument)
+                        .for_each(|field| self.visit(caller, field, is_guarded));
+                } else if let Some(result) = self.shortcut(global, spine) {
                     return self.visit(caller, result, is_guarded);
                 } else if self.member(global.id).is_some() {
                     self.add_call(caller, value, global, spine, is_guarded);
@@ -136,14 +148,40 @@ impl<'m, 'a> Calls<'m, 'a> {
             Value::Lit(_) => return,
             Value::Meta(..) | Value::Delayed(..) | Value::Unknown => return self.is_complete = false,
         };
-        spine.iter().filter_map(Elim::argument).for_each(|argument| self.visit(caller, argument, guards));
+        spine
+            .iter()
+            .filter_map(|elim| self.argument(elim))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|argument| self.visit(caller, argument, guards));
+    }
+
+    /// Agda infers a hidden argument in a form that is often more reduced than Lacuna's, so the second try reduces it.
+    fn reduces(&self, elim: &Elim<'a>) -> bool {
+        self.unfolds_base_cases && self.m.theory.cubical && matches!(elim, Elim::Apply(_, info) if !info.is_explicit())
+    }
+
+    fn argument(&self, elim: &Elim<'a>) -> Option<Val<'a>> {
+        match elim {
+            Elim::Apply(argument, _) if self.reduces(elim) => {
+                let (m, is_call) =
+                    (self.m, |part: Val<'a>| matches!(part, Value::Global(it, ..) if self.member(it.id).is_some()));
+                Some(
+                    m.within_steps(REDUCTION_STEPS, || {
+                        if m.any_part(argument, is_call) { m.normalise(argument) } else { argument }
+                    })
+                    .unwrap_or(argument),
+                )
+            }
+            _ => elim.argument(),
+        }
     }
 
     /// What stands for a call of an inlined function, or for one that a clause without calls answers.
     fn shortcut(&self, function: &'a Global<'a>, spine: Spine<'a>) -> Option<Val<'a>> {
         let m = self.m;
         let Some(member) = self.member(function.id) else {
-            return m.host.is_inlined(function.id).then(|| m.unfold(function, spine).ok())?;
+            return m.host.is_inlined(function.id).then(|| self.inlined(function, spine))?;
         };
         let result = self.unfolds_base_cases.then(|| m.unfold(function, spine).ok())??;
         // The first clause that may match is the one that has answered.
@@ -151,6 +189,16 @@ impl<'m, 'a> Calls<'m, 'a> {
         let answering = clauses
             .find(|clause| Tree::compile(std::slice::from_ref(clause)).is_none_or(|tree| m.may_match(tree, spine)))?;
         (!self.has_calls(answering)).then_some(result)
+    }
+
+    /// The body of a function, with variables for the arguments that it lacks.
+    fn inlined(&self, function: &'a Global<'a>, spine: Spine<'a>) -> Option<Val<'a>> {
+        let m = self.m;
+        let call = || m.eliminate(m.global_value(function.id), spine);
+        m.unfold(function, spine).ok().or_else(|| {
+            let others = m.cube(m.type_of(call())?).0.into_iter().map(|var| var.elim());
+            m.unfold(function, m.slice(&spine.iter().copied().chain(others).collect::<Vec<_>>())).ok()
+        })
     }
 
     fn add_call(
@@ -170,15 +218,16 @@ impl<'m, 'a> Calls<'m, 'a> {
             for (to, elim) in (1..).zip(spine) {
                 let descent = match (pattern, elim) {
                     (Some(Elim::Project(defined)), Elim::Project(used)) => self.compare_fields(used, defined),
-                    _ => elim
-                        .argument()
+                    _ => self
+                        .argument(elim)
+                        .map(|it| if self.reduces(elim) { m.whnf(it) } else { it })
                         .zip(pattern.and_then(|it| it.argument()))
                         .and_then(|(a, p)| caller.order.compare(a, p)),
                 };
                 entries.extend(descent.map(|descent| ((from, to), descent)));
             }
         }
-        let depth = m.theory.termination_depth;
+        let depth = self.depth;
         let matrix =
             Matrix::new(entries.into_iter().filter_map(|(place, it)| Some((place, it.within(depth)?))).collect());
         let Caller { id, clause, context, env, .. } = *caller;

@@ -22,7 +22,16 @@ impl<'a> Order<'_, 'a> {
     fn simplified(&self, value: Val<'a>) -> Val<'a> {
         let m = self.m;
         match m.force(value) {
-            lambda @ Value::Lam(..) => m.eta_contract(lambda).map_or(lambda, |function| self.simplified(function)),
+            expanded @ (Value::Lam(..) | Value::Con(..)) => {
+                m.eta_contract(expanded).map_or(expanded, |it| self.simplified(it))
+            }
+            Value::Global(function, spine, _)
+                if m.host.is_inlined(function.id)
+                    && m.tick()
+                    && let Ok(body) = m.unfold(function, spine) =>
+            {
+                self.simplified(body)
+            }
             Value::Level(0, [(0, atom)]) => self.simplified(atom),
             other => other,
         }
@@ -45,6 +54,9 @@ impl<'a> Order<'_, 'a> {
         let m = self.m;
         let (head, fields) = match (value, like) {
             (Value::Con(head, fields), _) if !m.lacks_fields(head, fields) => (*head, *fields),
+            (Value::Global(head, spine, _), _) if let Kind::Constructor { params, .. } = m.kind(head) => {
+                (*head, spine.get(params as usize..)?)
+            }
             (Value::Lit(literal), Value::Con(head, _)) => (*head, m.literal_fields(head.id, literal)?),
             (Value::Global(head, fields @ [_], _), _) if m.sizes()?.successor == Some(head.id) => (*head, *fields),
             _ => return None,

@@ -77,7 +77,7 @@ impl<'a> Machine<'a> {
             enter(member.id);
             found.add_function(*member);
         }
-        let Calls { calls, is_complete, .. } = found;
+        let Calls { calls, is_complete, depth, .. } = found;
         let mut chains: FxHashMap<(GlobalId, GlobalId), Vec<Chain>> = FxHashMap::default();
         let mut waiting: std::collections::VecDeque<_> = calls
             .iter()
@@ -91,11 +91,11 @@ impl<'a> Machine<'a> {
             if known.iter().any(|other| other.matrix.is_no_better_than(&chain.matrix)) {
                 continue;
             }
-            if from == to && chain.matrix.may_loop(self.theory.termination_depth) {
+            if from == to && chain.matrix.may_loop(depth) {
                 return Termination::MayLoop(chain.calls.iter().map(|at| calls[*at].0).collect());
             }
             for (at, (_, matrix)) in calls.iter().enumerate().filter(|(_, (call, _))| call.caller == to) {
-                let matrix = chain.matrix.then(matrix, self.theory.termination_depth);
+                let matrix = chain.matrix.then(matrix, depth);
                 waiting.push_back(Chain { matrix, calls: [&chain.calls[..], &[at]].concat() });
             }
             known.retain(|other| !chain.matrix.is_no_better_than(&other.matrix));
