@@ -65,7 +65,7 @@ impl<'a> Solver<'a> for Unifier<'a> {
 
     fn try_arguments(&self, left: Val<'a>, right: Val<'a>) -> bool {
         let Value::Global(function, ..) = left else { return false };
-        (self.theory.lossy_unification || self.is_hasty.get() || self.host.is_injective_for_inference(function.id))
+        (self.is_hasty.get() || self.host.is_injective_for_inference(function.id))
             && self.kind(function) == Kind::Function
             // Agda has replaced such a call by its body.
             && !self.host.is_inlined(function.id)

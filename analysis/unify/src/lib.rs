@@ -33,7 +33,7 @@ pub struct Unifier<'a> {
     guessed: Cell<Guess>,
     inversions: Cell<u32>,
     pruned: Cell<bool>,
-    /// Whether to compare the arguments of two calls of one function first, whatever the theory says.
+    /// Whether to compare the arguments of two calls of one function first. At first, as the theory says.
     pub is_hasty: Cell<bool>,
     misfits: RefCell<Vec<Origin>>,
     /// The metavariables of path types that have been solved, and whose ends are still to be compared.
@@ -62,8 +62,8 @@ impl<'a> std::ops::Deref for Unifier<'a> {
 
 impl<'a> Unifier<'a> {
     pub fn new(machine: Machine<'a>) -> Unifier<'a> {
-        let (constraints, failures, origin, guessing, guessed, inversions, pruned, is_hasty, misfits, paths) =
-            Default::default();
+        let is_hasty = Cell::new(machine.theory.lossy_unification);
+        let (constraints, failures, origin, guessing, guessed, inversions, pruned, misfits, paths) = Default::default();
         Unifier {
             machine,
             constraints,

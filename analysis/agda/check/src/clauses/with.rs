@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
         subjects: &[Subject<'a>],
     ) -> Abstracted<'a> {
         let m = self.m;
-        m.suspend_kan(m.is_hasty.get());
+        m.suspend_kan(self.suspends_kan);
         let normal = |subject: &Subject<'a>| Subject {
             value: m.normalise(subject.value),
             ty: m.normalise(subject.ty),

@@ -112,6 +112,8 @@ pub(crate) struct Checker<'a> {
     pub is_last_resort: bool,
     /// The hidden arguments to infer although they are written.
     pub overruled: Vec<NodeId>,
+    /// Whether `with` leaves transports and compositions as they are.
+    pub suspends_kan: bool,
     pub macros: Macros,
     pub holes: Vec<Hole<'a>>,
     pub postponed: Vec<Postponed<'a>>,
@@ -169,6 +171,7 @@ impl<'a> Checker<'a> {
             frozen: Vec::new(),
             tolerant: false,
             is_last_resort: false,
+            suspends_kan: false,
             overruled: Vec::new(),
             macros: Macros::default(),
             holes: Vec::new(),
