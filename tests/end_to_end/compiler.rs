@@ -178,10 +178,10 @@ fn real_versions_of_agda() {
         assert_eq!([status("--deny-unchecked"), status("--deny-unsolved")], [0, 1], "{agda}: a metavariable");
 
         let project = Project::sample();
-        project.write("Main.agda", MAIN.to_owned() + "{- 𝕩 -} \ndata 𝔹 : Set where\n  bad : (𝔹 → 𝔹) → 𝔹\n");
+        project.write("Main.agda", MAIN.to_owned() + "{- 𝕩 -} \n" + unread);
         let mut client = start(&project, json!({"compiler": agda}));
         save(&mut client);
         eventually("the verdict", || codes(&client.diagnostics("Main.agda")) == ["goal", "agda-error"]);
-        assert!(client.diagnostics("Main.agda")[1]["message"].as_str().unwrap().contains("not strictly positive"));
+        assert!(client.diagnostics("Main.agda")[1]["message"].as_str().unwrap().contains("absent"));
     }
 }
