@@ -167,16 +167,22 @@ impl<'a> Unifier<'a> {
         self.constraints.borrow().iter().filter_map(bound).collect()
     }
 
-    /// The origin and the two sides of the oldest undecided constraint.
+    /// The origin and the two sides of each undecided constraint, oldest first.
+    pub fn all_undecided(&self) -> Vec<(Origin, Val<'a>, Val<'a>, Refinements<'a>)> {
+        let sides = |constraint: &Constraint<'a>| {
+            let (Goal::Equal(left, right)
+            | Goal::EqualOn { left, right, .. }
+            | Goal::HasSort(left, right)
+            | Goal::LevelAtMost(left, right)
+            | Goal::SortAtMost(left, right)
+            | Goal::SizeAtMost(Bound { lower: left, upper: right, .. })) = constraint.goal;
+            (constraint.origin, left, right, constraint.refinements)
+        };
+        self.constraints.borrow().iter().map(sides).collect()
+    }
+
     pub fn first_undecided(&self) -> Option<(Origin, Val<'a>, Val<'a>, Refinements<'a>)> {
-        let constraint = *self.constraints.borrow().first()?;
-        let (Goal::Equal(left, right)
-        | Goal::EqualOn { left, right, .. }
-        | Goal::HasSort(left, right)
-        | Goal::LevelAtMost(left, right)
-        | Goal::SortAtMost(left, right)
-        | Goal::SizeAtMost(Bound { lower: left, upper: right, .. })) = constraint.goal;
-        Some((constraint.origin, left, right, constraint.refinements))
+        self.all_undecided().into_iter().next()
     }
 
     /// The undecided equations, each under its refinements.

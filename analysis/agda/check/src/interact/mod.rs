@@ -154,7 +154,7 @@ impl<'a> Session<'_, 'a> {
             let sides = m.under(refinements, || [left, right].map(|side| checker.show(site.frame, site.node, side)));
             (site.node, sides.join(" = "))
         };
-        m.first_undecided().into_iter().map(show).collect()
+        m.all_undecided().into_iter().map(show).collect()
     }
 
     /// The type of the first of these nodes that is a name or a binder.
