@@ -59,7 +59,7 @@ pub(crate) fn check(db: &dyn Db, id: UnitId) -> Checked {
         // Lossy unification may choose otherwise in Agda, so an error must be one without it too.
         Outcome { checked, .. } if options(db, id.file(db)).lossy_unification && is_wrong(&checked) => {
             let careful = run(db, id, Plan { is_careful: true, steps: Some(FIRST_STEPS), ..Plan::default() });
-            if careful.is_exhausted || is_wrong(&careful.checked) { checked } else { careful.checked }
+            if is_wrong(&careful.checked) { checked } else { careful.checked }
         }
         Outcome { checked, .. } => checked,
     }
