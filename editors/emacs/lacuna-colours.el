@@ -4,7 +4,7 @@
 
 ;;; Commentary:
 
-;; Draws the server's semantic tokens, which older Eglots do not.
+;; Draws the server's semantic tokens, alike in every version of Eglot.
 
 ;;; Code:
 

@@ -68,6 +68,13 @@
       (eglot-ensure)
     (message "%s" lacuna--missing)))
 
+;; A newer Eglot would colour names too, and gives constructors the face of functions.
+(add-hook 'lacuna-base-mode-hook #'lacuna--keep-own-colours)
+
+(defun lacuna--keep-own-colours ()
+  "Keep Eglot from drawing the server's semantic tokens in this buffer."
+  (setq-local eglot-ignored-server-capabilities (cons :semanticTokensProvider eglot-ignored-server-capabilities)))
+
 (defun lacuna--server ()
   "Return the server, once it has this buffer's newest text."
   (prog1 (or (eglot-current-server) (user-error "Lacuna is not running here; try M-x eglot"))

@@ -38,6 +38,11 @@ fn a_verdict_passes_through_a_chain_of_imports() {
         assert_eq!(codes(&on_import), marks, "{body}");
         assert!(on_import.as_array().unwrap().iter().all(|it| it["range"] == span(1, 7, 13)));
         assert_eq!(project.run(&["check", "Top.agda"]).status, 0);
+        for flag in ["--deny-unchecked", "--deny-unsolved"] {
+            assert_eq!(project.run(&["check", flag, "Top.agda"]).status, i32::from(verdict != "verified"), "{body}");
+        }
+        let is_marked = project.run(&["check", "Top.agda"]).stdout.contains("incomplete-import");
+        assert_eq!(is_marked, body.contains('?'), "{body}");
     }
 }
 

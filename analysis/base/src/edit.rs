@@ -55,6 +55,20 @@ pub enum ActionKind {
 }
 
 impl ActionKind {
+    pub const ALL: [Self; 11] = [
+        Self::Give,
+        Self::Refine,
+        Self::Intro,
+        Self::Split,
+        Self::Solve,
+        Self::SolveConstraints,
+        Self::AddClauses,
+        Self::AddMissingCases,
+        Self::ExtractHelper,
+        Self::AddWith,
+        Self::QuickFix,
+    ];
+
     /// The kind's name in LSP.
     pub fn name(self) -> &'static str {
         match self {

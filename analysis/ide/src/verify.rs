@@ -5,7 +5,7 @@ use lacuna_base::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Source, lines, sort_diagnostics};
+use crate::{Source, goal_diagnostic, lines, sort_diagnostics};
 
 /// Best first. Where several hold, the worst is the verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -154,6 +154,20 @@ impl ImportGraph {
     /// The files that need a report of their own, each after its imports. What ships inside Lacuna is trusted.
     pub fn files_to_check(&self, db: &dyn Db) -> Vec<File> {
         self.reachable(&self.roots, |import| !import.is_inlined && !import.file.is_embedded(db))
+    }
+
+    /// The first hole of each file that another imports. Finding those checks next to nothing.
+    pub fn holes(&self, db: &dyn Db) -> Vec<Flaw> {
+        let imported: FxHashSet<File> =
+            self.imports.values().flatten().filter(|it| !it.is_inlined).map(|it| it.file).collect();
+        let mut files = self.files_to_check(db);
+        files.retain(|file| imported.contains(file));
+        let first_hole = |db: &dyn Db, &file: &File| {
+            let source = Source::new(db, file).filter(|it| it.is_readable())?;
+            let diagnostics = guard(db, || source.goals()).ok()?.iter().map(goal_diagnostic).collect();
+            Flaw::of(file, &Report { diagnostics, ..Report::default() })
+        };
+        parallel_map(db, &files, first_hole).into_iter().flatten().collect()
     }
 
     fn reachable(&self, roots: &[File], follows: impl Fn(&Import) -> bool) -> Vec<File> {

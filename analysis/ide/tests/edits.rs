@@ -282,6 +282,23 @@ fn a_missing_space_is_pointed_out() {
 }
 
 #[test]
+fn a_literal_without_a_type_gets_its_import() {
+    for (literal, name) in [("1", "Nat"), ("1.5", "Float"), ("'a'", "Char"), ("\"a\"", "String")] {
+        let offered = help(&format!("module Main where\nx = $0{literal}\n"));
+        assert!(offered.ends_with(&format!("⇒ open import Agda.Builtin.{name} using ({name})\n")), "{offered}");
+    }
+    assert!(!help(&format!("{HEAD}x : Nat\nx = $0-7\n")).contains('⇒'));
+}
+
+#[test]
+fn a_number_that_differs_from_a_numeral_is_computed() {
+    let text = "data ℕ : Set where\n  zero : ℕ\n  suc : ℕ → ℕ\n{-# BUILTIN NATURAL ℕ #-}\n\
+        twice : ℕ → ℕ\ntwice zero = zero\ntwice (suc n) = suc (suc (twice n))\n\
+        data Is : ℕ → Set where\n  is : ∀ n → Is n\nk : Is 13\nk = $0is (twice 6)\n";
+    assert!(help(text).ends_with("because   12\n  is not    13\n"), "{}", help(text));
+}
+
+#[test]
 fn a_name_that_needs_a_qualifier_or_an_import_gets_one() {
     expect![[r#"
         `Maybe` is not in scope. Did you mean `M.Maybe`?

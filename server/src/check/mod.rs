@@ -10,7 +10,7 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, codes, files_under, parallel_map};
-use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, language_of};
+use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, add_import_marks, language_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
@@ -32,10 +32,10 @@ pub struct Options {
     /// Give up on Agda after it has been silent for this long
     #[arg(long, value_name = "SECONDS", default_value_t = compiler::DEFAULT_PATIENCE.as_secs())]
     compiler_timeout: u64,
-    /// Exit 1 if any declaration is left unchecked
+    /// Check the imports too, and exit 1 if any declaration is left unchecked
     #[arg(long)]
     deny_unchecked: bool,
-    /// Exit 1 if a hole or a metavariable is left unsolved, as Agda does
+    /// Check the imports too, and exit 1 if a hole or a metavariable is left unsolved, as Agda does
     #[arg(long)]
     deny_unsolved: bool,
     #[command(flatten)]
@@ -88,8 +88,9 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
     let progress = ProgressBar::new(files.len() as u64);
     progress.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").map_err(|it| it.to_string())?);
     progress.set_message("Finding the imports");
-    let graph = (mode == Mode::Verify).then(|| ImportGraph::new(db, &files));
-    let all = graph.as_ref().map_or_else(|| files.clone(), |graph| graph.files_to_check(db));
+    let graph = ImportGraph::new(db, &files);
+    let checks_imports = mode == Mode::Verify || options.deny_unchecked || options.deny_unsolved;
+    let all = if checks_imports { graph.files_to_check(db) } else { files.clone() };
     let reports = check_all(db, &all, &progress);
     let by_file: FxHashMap<File, &Report> = reports.iter().map(|(file, report)| (*file, report)).collect();
     let to_checked = |(name, &file)| Checked { name, file, report: by_file[&file].clone(), standing: None };
@@ -97,8 +98,11 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
     if let Some(setting) = &options.compiler {
         failures.extend(ask_compiler(db, setting, options.compiler_timeout, &mut checked, &progress).err());
     }
-    if let Some(graph) = &graph {
-        verify::judge(db, graph, &reports, &mut checked);
+    let flaws = if checks_imports { verify::own_flaws(&reports, &checked) } else { graph.holes(db) };
+    let judgment = graph.judge(flaws);
+    checked.iter_mut().for_each(|it| add_import_marks(&mut it.report, judgment.import_marks(db, it.file)));
+    if mode == Mode::Verify {
+        verify::judge(db, &graph, &judgment, &mut checked);
     }
     progress.finish_and_clear();
 
@@ -117,11 +121,12 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
     }
     failures.iter().for_each(|failure| complain(failure));
     let is_wrong = |Checked { report, standing, .. }: &Checked| {
+        let has = |codes: &[&str]| report.diagnostics.iter().any(|it| codes.contains(&it.code));
         standing.as_ref().is_some_and(|it| it.verdict() != Verdict::Verified)
             || report.diagnostics.iter().any(|it| it.severity == Severity::Error)
-            || (options.deny_unchecked && report.declarations.unchecked > 0)
-            || (options.deny_unsolved
-                && report.diagnostics.iter().any(|it| [codes::GOAL, codes::UNSOLVED_META].contains(&it.code)))
+            || (options.deny_unchecked
+                && (report.declarations.unchecked > 0 || has(&[codes::UNCHECKED, codes::INCOMPLETE_IMPORT])))
+            || (options.deny_unsolved && has(&[codes::GOAL, codes::UNSOLVED_META, codes::INCOMPLETE_IMPORT]))
     };
     Ok(if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() })
 }

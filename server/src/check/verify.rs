@@ -1,7 +1,7 @@
 //! `lacuna verify`: a verdict on each file, and the summary that a person reads.
 
 use lacuna_base::{Assumption, Db, File, Location, Report};
-use lacuna_ide::{Encoding, Flaw, ImportGraph, Verdict, add_import_marks, lines};
+use lacuna_ide::{Encoding, Flaw, ImportGraph, Judgment, Verdict, lines};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
@@ -34,15 +34,19 @@ impl Standing {
     }
 }
 
-/// Gives each named file its standing, and marks its imports. `reports` has every file that was checked.
-pub(super) fn judge(db: &dyn Db, graph: &ImportGraph, reports: &[(File, Report)], named: &mut [Checked]) {
+/// `reports` has every file that was checked.
+pub(super) fn own_flaws(reports: &[(File, Report)], named: &[Checked]) -> Vec<Flaw> {
     // Agda may have added to the report of a named file.
     let newest: FxHashMap<File, &Report> = named.iter().map(|it| (it.file, &it.report)).collect();
-    let own = reports.iter().filter_map(|(file, report)| Flaw::of(*file, newest.get(file).unwrap_or(&report)));
-    let (judgment, assumptions) = (graph.judge(own), graph.assumptions(db));
-    for Checked { file, report, standing, .. } in named {
-        add_import_marks(report, judgment.import_marks(db, *file));
-        *standing = Some(Standing { flaw: judgment.flaw(*file).cloned(), assumptions: assumptions[file].clone() });
+    reports.iter().filter_map(|(file, report)| Flaw::of(*file, newest.get(file).unwrap_or(&report))).collect()
+}
+
+/// Gives each named file its standing.
+pub(super) fn judge(db: &dyn Db, graph: &ImportGraph, judgment: &Judgment, named: &mut [Checked]) {
+    let assumptions = graph.assumptions(db);
+    for Checked { file, standing, .. } in named {
+        let assumptions = assumptions.get(file).cloned().unwrap_or_default();
+        *standing = Some(Standing { flaw: judgment.flaw(*file).cloned(), assumptions });
     }
 }
 

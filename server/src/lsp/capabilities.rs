@@ -33,20 +33,6 @@ impl Capabilities {
     }
 
     pub fn initialize_result(&self) -> Value {
-        use ActionKind::*;
-        let kinds = [
-            Give,
-            Refine,
-            Intro,
-            Split,
-            Solve,
-            SolveConstraints,
-            AddClauses,
-            AddMissingCases,
-            ExtractHelper,
-            AddWith,
-            QuickFix,
-        ];
         let mut ours = json!({
             "positionEncoding": self.encoding().0,
             "textDocumentSync": {"openClose": true, "change": 2, "save": {"includeText": false}},
@@ -77,7 +63,7 @@ impl Capabilities {
             ours["renameProvider"] = json!({"prepareProvider": true});
         }
         if self.has("/textDocument/codeAction/codeActionLiteralSupport") {
-            ours["codeActionProvider"] = json!({"codeActionKinds": kinds.map(ActionKind::name)});
+            ours["codeActionProvider"] = json!({"codeActionKinds": ActionKind::ALL.map(ActionKind::name)});
         }
         json!({"capabilities": ours, "serverInfo": {"name": "lacuna", "version": env!("CARGO_PKG_VERSION")}})
     }

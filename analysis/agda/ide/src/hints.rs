@@ -50,7 +50,7 @@ pub(crate) fn unknown_word(db: &dyn Db, file: File, cursor: TextRange) -> Option
 fn hint(db: &dyn Db, file: File, error: &Diagnostic) -> Option<Hint> {
     let text = &file.text(db)[error.range];
     match error.code {
-        NO_BUILTIN => natural_numbers(db, file, error.range),
+        NO_BUILTIN => literal_type(db, file, error.range),
         codes::NOT_IN_SCOPE => {
             let scope = scope::scope_at_offset(db, file, error.range.start());
             qualified(&scope, text, error.range, |_| true).or_else(|| missing_space(&scope, text, error.range))
@@ -172,10 +172,32 @@ fn glued_symbol(db: &dyn Db, file: File, error: &Diagnostic) -> Option<Hint> {
     })
 }
 
-/// Offers to make numerals stand for a type of the file that has their shape, or else to import Agda's own.
-fn natural_numbers(db: &dyn Db, file: File, numeral: TextRange) -> Option<Hint> {
+/// Offers to import the built-in type of a literal. A numeral may stand for a type of the file instead.
+fn literal_type(db: &dyn Db, file: File, range: TextRange) -> Option<Hint> {
+    let builtin = match file.text(db)[range].chars().next()? {
+        '"' => "STRING",
+        '\'' => "CHAR",
+        _ if literal::integer(&file.text(db)[range]).is_none() => "FLOAT",
+        '-' => return None,
+        _ => "NATURAL",
+    };
+    let mut fixes = if builtin == "NATURAL" { natural_numbers(db, file, range) } else { Vec::new() };
+    if fixes.is_empty() {
+        let pragma = format!("BUILTIN {builtin} ");
+        let binders = scope::builtin_modules(db).into_iter().filter(|it| it.text(db).contains(&pragma));
+        fixes.extend(binders.filter_map(|other| {
+            let name = scope::qualified_name(db, scope::builtin(db, other, builtin)?.def);
+            let name = name.rsplit('.').next()?;
+            let (module, edit) = crate::imports::add(db, file, other, name)?;
+            Some(fix(format!("Import {name} from {module}"), edit))
+        }));
+    }
+    Some(Hint { sentence: String::new(), fixes })
+}
+
+/// Makes numerals stand for a type of the file that has their shape.
+fn natural_numbers(db: &dyn Db, file: File, numeral: TextRange) -> Vec<Action> {
     let text = file.text(db);
-    literal::integer(&text[numeral])?;
     let is_peano = |data: &Syn| {
         let (name, block) = (data.name().map(Syn::text).unwrap_or_default(), data.find(K::Block));
         let types =
@@ -192,17 +214,5 @@ fn natural_numbers(db: &dyn Db, file: File, numeral: TextRange) -> Option<Hint> 
         let edit = TextEdit::insert(line_end, format!("\n{:margin$}{{-# BUILTIN NATURAL {name} #-}}", ""));
         Some(fix(format!("Make numerals stand for {name}"), edit))
     };
-    let mut fixes: Vec<_> =
-        types.filter(|it| it.range().end() < numeral.start() && is_peano(it)).filter_map(bind).collect();
-    if fixes.is_empty() {
-        let binders = scope::builtin_modules(db).into_iter().filter(|it| it.text(db).contains("BUILTIN NATURAL"));
-        let imports = binders.filter_map(|other| {
-            let name = scope::qualified_name(db, scope::builtin(db, other, "NATURAL")?.def);
-            let name = name.rsplit('.').next()?;
-            let (module, edit) = crate::imports::add(db, file, other, name)?;
-            Some(fix(format!("Import {name} from {module}"), edit))
-        });
-        fixes.extend(imports);
-    }
-    Some(Hint { sentence: String::new(), fixes })
+    types.filter(|it| it.range().end() < numeral.start() && is_peano(it)).filter_map(bind).collect()
 }

@@ -40,9 +40,12 @@ impl<'a> Checker<'a> {
         if self.excuse.is_some() || !self.problems.is_empty() || self.m.exhausted().is_some() {
             return None;
         }
-        let (mut printer, value) = (self.printer(frame), self.eval(frame, &term));
-        let output =
-            (if normalises { printer.normal_form(value) } else { printer.show(value) }, printer.normal_form(ty));
+        let mut printer = self.printer(frame);
+        let shown = match normalises {
+            true => printer.normal_form(self.eval(frame, &term)),
+            false => printer.written(self.m.eval_as_written(&[], self.m.keep(&term))),
+        };
+        let output = (shown, printer.normal_form(ty));
         (!printer.met_unknown && self.m.exhausted().is_none()).then_some(output)
     }
 

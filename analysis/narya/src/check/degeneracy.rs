@@ -3,7 +3,7 @@
 use super::application::Subject;
 use super::function::Domains;
 use super::{Checker, Frame, Typed, counted};
-use crate::ast::{Expr, ExprKind as E, Span};
+use crate::ast::{Expr, ExprKind as E, Label, Span};
 use crate::theory::convert::RESTS_ON_UNKNOWN;
 use crate::theory::cube::{Dim, Dims, MOST_DIMENSIONS, TOO_MANY_DIMENSIONS};
 use crate::theory::term::{Place, Term};
@@ -26,6 +26,10 @@ impl Degeneracy {
 
 /// The arguments of an application, each with its type if a redex has had to find that already.
 pub(super) type Arguments<'e, 'a> = Vec<(&'e Expr, Option<Typed<'a>>)>;
+
+fn shows_its_type(argument: &Expr) -> bool {
+    argument.synthesizes() && !matches!(argument.kind, E::Field(_) | E::Dot | E::Key(_) | E::Braced(_))
+}
 
 impl<'a> Checker<'a> {
     fn degeneracy(&mut self, span: Span, letters: &str) -> Option<Degeneracy> {
@@ -133,6 +137,9 @@ impl<'a> Checker<'a> {
                 let dims = self.m.fresh_dims(acts.iter().map(|it| it.dims.len()).sum(), 0);
                 self.redex(frame, inner, subject.bare(), &dims, rest, expected)?
             }
+            E::Hole if acts.is_empty() && !rest.is_empty() && rest.iter().all(|it| shows_its_type(it.0)) => {
+                self.applied_hole(frame, subject.bare().span, rest, expected)
+            }
             _ if subject.synthesizes() || !rest.is_empty() || expected.is_none() => self.infer(inner, subject),
             _ => {
                 for it in &acts {
@@ -156,6 +163,28 @@ impl<'a> Checker<'a> {
         let value = shown.filter(|_| subject.bare().kind == E::Placeholder).unwrap_or_else(|| self.eval(frame, &term));
         let whole = acts.iter().try_rfold(Subject { term, value, ty }, |so_far, it| self.act(frame, it, so_far))?;
         Some((whole.term, whole.ty))
+    }
+
+    /// `? a`, whose goal is a function from the types of the arguments. Narya refuses it, as it does all that only checks.
+    fn applied_hole(
+        &mut self,
+        frame: Frame<'a>,
+        span: Span,
+        arguments: &mut [(&Expr, Option<Typed<'a>>)],
+        expected: Option<Val<'a>>,
+    ) -> Typed<'a> {
+        let (m, mut inner, mut domains) = (self.m, frame, Domains::default());
+        self.give_up(span, "Narya applies only a term that shows its own type, and a hole does not");
+        for (argument, found) in arguments {
+            let (ty, label) =
+                (found.insert(self.infer(frame, argument)).1, Label { at: self.next_number(), name: "_".into() });
+            domains.0.push((label.name.clone(), m.plain.clone(), self.quote(inner, ty)));
+            self.assume(&mut inner, &label, &[], ty, m.plain);
+        }
+        let ty = self.eval(frame, &domains.pi(self.quote(inner, expected.unwrap_or(m.unknown))));
+        self.hole(frame, span, ty);
+        // The result may depend on the arguments, so nothing is judged by this type.
+        self.unknown()
     }
 
     /// The type of an abstraction that is applied at once in these dimensions, from its arguments.

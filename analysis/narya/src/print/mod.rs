@@ -56,6 +56,8 @@ pub(crate) struct Printer<'a> {
     cubes: FxHashMap<Var<'a>, (usize, bool)>,
     taken: Vec<SmolStr>,
     normalises: bool,
+    /// A degeneracy stays outside an abstraction.
+    keeps_degeneracies: bool,
     parts: u32,
     pub met_unknown: bool,
 }
@@ -64,7 +66,18 @@ impl<'a> Printer<'a> {
     pub fn new(m: &'a Machine<'a>, library: &'a Library<'a>, frame: Frame<'a>) -> Self {
         let (scope, (names, cubes, taken, normalises, parts, met_unknown)) =
             (Scope::of(library.db, library.command), Default::default());
-        let mut printer = Printer { m, library, scope, names, cubes, taken, normalises, parts, met_unknown };
+        let mut printer = Printer {
+            m,
+            library,
+            scope,
+            names,
+            cubes,
+            taken,
+            normalises,
+            keeps_degeneracies: false,
+            parts,
+            met_unknown,
+        };
         // The innermost variable keeps a name that several have.
         for local in frame.locals().filter(|local| local.name != "_") {
             let is_shadowed = printer.taken.iter().any(|it| it == local.name);
@@ -86,6 +99,14 @@ impl<'a> Printer<'a> {
     /// With definitions folded.
     pub fn show(&mut self, value: Val<'a>) -> String {
         self.whole(value, false)
+    }
+
+    /// As `synth` prints a term.
+    pub fn written(&mut self, value: Val<'a>) -> String {
+        self.keeps_degeneracies = true;
+        let text = self.show(value);
+        self.keeps_degeneracies = false;
+        text
     }
 
     pub fn normal_form(&mut self, value: Val<'a>) -> String {
@@ -158,6 +179,10 @@ impl<'a> Printer<'a> {
             }
             Value::Con(name, arguments) => self.constructor(dims, value, name, arguments),
             Value::Tuple(names, values, positional) => self.tuple(dims, names, values, positional),
+            Value::Lam(..) if self.keeps_degeneracies && !dims.is_empty() && value.support == 0 => {
+                let doc = self.value(&[], value);
+                self.degenerate(doc, dims, &[], 2)
+            }
             Value::Lam(..) => self.under_binders(|printer| printer.lambda(dims, value)),
             Value::Pi(..) => self.under_binders(|printer| printer.function_type(dims, value)),
             Value::Path(line, ends) => self.instantiation(dims, value, line, ends),

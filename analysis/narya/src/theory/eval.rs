@@ -19,6 +19,30 @@ impl<'a> Machine<'a> {
         self.eval_at(env, &[], term)
     }
 
+    /// For printing alone: the redexes at the head of the term stay as they are.
+    pub fn eval_as_written(&self, dims: &[Dim], term: &'a Term) -> Val<'a> {
+        match term.kind() {
+            Kind::Apply(function, argument) => {
+                self.suspend(self.eval_as_written(dims, function), self.eval_at(&[], dims, argument))
+            }
+            Kind::Line(body) => {
+                let fresh = self.fresh(support_of(dims));
+                self.line(fresh, self.eval_as_written(&[dims, &[fresh]].concat(), body))
+            }
+            Kind::At(line, Place::Bound(index)) => {
+                self.at(self.eval_as_written(dims, line), dims[dims.len() - 1 - usize::from(*index)])
+            }
+            _ => self.eval_at(&[], dims, term),
+        }
+    }
+
+    fn suspend(&self, function: Val<'a>, argument: Val<'a>) -> Val<'a> {
+        match function.value {
+            Value::Lam(_, [], _) => self.make(Value::Apply(function, argument)),
+            _ => self.apply(function, argument),
+        }
+    }
+
     fn eval_at(&self, env: &[Val<'a>], dims: &[Dim], term: &'a Term) -> Val<'a> {
         let eval = |term: &'a Term| self.eval_at(env, dims, term);
         let dim = |place: &Place| match place {
@@ -114,6 +138,9 @@ impl<'a> Machine<'a> {
                 self.make(Value::Path(part(line), ends))
             }
             Value::Zero(var) => self.zero(part(var)),
+            Value::Apply(function, argument) if !function.value.is_neutral() => {
+                self.suspend(part(function), part(argument))
+            }
             Value::Apply(function, argument) => self.apply(part(function), part(argument)),
             Value::At(line, dim) => self.at(part(line), dim),
             Value::Project(subject, field, dims) => self.project(part(subject), field, dims),

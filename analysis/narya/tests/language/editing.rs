@@ -20,6 +20,20 @@ fn each_kind_of_hole_has_a_goal_in_the_newest_notation() {
 }
 
 #[test]
+fn an_applied_hole_is_a_function() {
+    let it = fixture("def k (n : N) : A ≔ ? a n");
+    assert_eq!(Narya.goals(&it.db, it.file)[0].ty.as_deref(), Some("A → N → A"));
+    act(Give, "def k : A ≔ $0¿ f ʔ a", "f a");
+}
+
+#[test]
+fn synth_reduces_nothing_at_the_head() {
+    crate::prints("synth (x ↦ g x x) a", "(x ↦ g x x) a : A");
+    crate::prints("axiom p : Id A a b\nsynth refl (x ↦ f x) p", "ap (x ↦ f x) p : Id A (f a) (f b)");
+    crate::prints("echo (x ↦ g x x) a", "g a a : A");
+}
+
+#[test]
 fn the_five_actions() {
     act(Give, "def x : A ≔ f $0¿ f a ʔ", "f (f a)");
     act(Give, "def x : A ≔ $0<! f a !>", "f a");

@@ -35,6 +35,12 @@ impl<'a> Printer<'_, 'a> {
         }
     }
 
+    /// The number that `value` computes to, if it does.
+    pub fn computed_numeral(mut self, value: Val<'a>) -> Option<String> {
+        self.how.reduction = Reduction::Normal;
+        self.numeral(self.reduced(value))
+    }
+
     /// The number that a chain of successors stands for. As in Agda, one that ends in `zero` is a numeral only once it
     /// is computed, or too long to have been written.
     pub(super) fn numeral(&self, mut value: Val<'a>) -> Option<String> {

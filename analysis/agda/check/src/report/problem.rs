@@ -187,7 +187,15 @@ impl<'a> Checker<'a> {
                 _ => ("Mismatch", mismatch.left, mismatch.right),
             };
             let (found, expected) = (show(found), show(expected));
-            let (left, right) = (show(mismatch.left), show(mismatch.right));
+            let is_numeral = |it| matches!(this.m.force(it), Value::Lit(lacuna_core::Literal::Nat(_)));
+            let side = |value, other| match is_numeral(other) {
+                true => this
+                    .m
+                    .under(under, || this.printer(frame, node).computed_numeral(value))
+                    .unwrap_or_else(|| show(value)),
+                false => show(value),
+            };
+            let (left, right) = (side(mismatch.left, mismatch.right), side(mismatch.right, mismatch.left));
             let parts = if [&left, &right] == [&found, &expected] || left == right {
                 String::new()
             } else {
