@@ -45,6 +45,8 @@ pub enum ActionKind {
     Solve,
     /// Fills the hole, or outside holes every one, with what unification alone has found.
     SolveConstraints,
+    /// Refines with a lemma of the project or its libraries, and imports that.
+    UseLemma,
     /// Writes the clauses for a bare signature.
     AddClauses,
     AddMissingCases,
@@ -55,13 +57,14 @@ pub enum ActionKind {
 }
 
 impl ActionKind {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Give,
         Self::Refine,
         Self::Intro,
         Self::Split,
         Self::Solve,
         Self::SolveConstraints,
+        Self::UseLemma,
         Self::AddClauses,
         Self::AddMissingCases,
         Self::ExtractHelper,
@@ -78,6 +81,7 @@ impl ActionKind {
             Self::Split => "refactor.rewrite.split",
             Self::Solve => "refactor.rewrite.solve",
             Self::SolveConstraints => "refactor.rewrite.constraints",
+            Self::UseLemma => "refactor.rewrite.lemma",
             Self::AddClauses => "refactor.rewrite.clauses",
             Self::AddMissingCases => "quickfix.cases",
             Self::ExtractHelper => "refactor.extract.helper",

@@ -58,6 +58,18 @@ pub trait Language: Sync {
         Vec::new()
     }
 
+    /// The lemmas of `project` that the query asks for, the best first, whether they are imported or not.
+    fn lemmas(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        query: crate::LemmaQuery,
+        project: &[File],
+    ) -> Result<Vec<crate::Lemma>, String> {
+        Err(format!("Lacuna cannot search by type in {}", self.name()))
+    }
+
     /// The type or normal form of `expression` in the hole at `offset`, or outside holes in the file's scope.
     fn evaluate(
         &self,

@@ -12,11 +12,14 @@ mod file;
 mod fixture;
 mod foundations;
 mod guard;
+pub mod induction;
 mod language;
 mod layout;
+mod lemmas;
 mod names;
 mod parallel;
 mod presentation;
+pub mod proof;
 mod reparse;
 mod report;
 mod scratch;
@@ -36,6 +39,7 @@ pub use language::{
     Call, Evaluation, Export, Hover, InlayHint, Language, Library, SpellingSite, TokenClass, UnusedImport,
 };
 pub use layout::keep_layout;
+pub use lemmas::{Lemma, LemmaQuery};
 pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
 pub use parallel::{STACK_BYTES, on_this_thread, parallel_map, with_big_stack};
 pub use presentation::{LONGEST_ANSWER, Presentation, Question, Reduction, bounded};

@@ -5,6 +5,7 @@ const LONGEST_TEXT: usize = 400;
 const MOST_DEPTH: u32 = 4;
 
 /// A way to fill a hole, which may have holes of its own.
+#[derive(Clone)]
 pub struct Step {
     pub text: String,
     /// It is the only form that its type has, such as a lambda or a tuple, so it is no choice and costs no depth.

@@ -1,6 +1,6 @@
 //! Code actions: the language's own, and the fixes that all languages share.
 
-use lacuna_base::{Action, ActionKind, ActionRequest, Db, TextEdit, codes};
+use lacuna_base::{Action, ActionKind, ActionRequest, Db, Lemma, LemmaQuery, TextEdit, codes};
 
 use crate::Source;
 use crate::change::{Change, Meanings};
@@ -12,6 +12,9 @@ impl Source<'_> {
         let mut actions = self.language.actions(self.db, self.file, request);
         if request.wants(ActionKind::QuickFix) {
             actions.extend(self.fixes(request.range));
+        }
+        if request.insists_on(ActionKind::UseLemma) {
+            actions.extend(self.lemma_actions(request));
         }
         actions.retain(|it| request.wants(it.kind) && (it.edits.is_ok() || request.insists_on(it.kind)));
         // The copy of a built-in module that an editor shows is read-only.
@@ -35,6 +38,14 @@ impl Source<'_> {
             };
         }
         actions
+    }
+
+    fn lemma_actions(self, request: &ActionRequest) -> Vec<Action> {
+        let refusal = |why| vec![Action::refused(ActionKind::UseLemma, "Use a lemma", why)];
+        let action =
+            |lemma: Lemma| Some(Action::new(ActionKind::UseLemma, format!("Use {}", lemma.line()), lemma.edits?));
+        self.lemmas(request.range.start(), LemmaQuery::Edits)
+            .map_or_else(refusal, |all| all.into_iter().filter_map(action).collect())
     }
 
     fn meanings_in(self, db: &dyn Db, is_fix: bool) -> Meanings {

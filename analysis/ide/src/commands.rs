@@ -1,6 +1,6 @@
 //! Questions that a user types, answered in the scope at the cursor.
 
-use lacuna_base::{Presentation, Question, ScopeEntry, SymbolKind, TextSize, bounded, codes};
+use lacuna_base::{Lemma, LemmaQuery, Presentation, Question, ScopeEntry, SymbolKind, TextSize, bounded, codes};
 
 use crate::Source;
 use crate::change::place;
@@ -14,6 +14,8 @@ pub enum Command {
     ModuleContents,
     WhyInScope,
     /// The names in scope whose types mention all the given names. A word in double quotes must be part of the name.
+    /// With a `_` in it, the argument is a pattern for the lemmas of the whole project. With no argument, in a hole, it
+    /// asks for those that fit the goal.
     SearchAbout,
     HelperType,
     Constraints,
@@ -69,11 +71,29 @@ impl Source<'_> {
                 listing.ok_or(format!("No module {argument} with contents is in scope"))
             }
             Command::WhyInScope => self.why_in_scope(offset, argument),
+            Command::SearchAbout if argument.split([' ', '(', ')']).any(|word| word == "_") => {
+                self.lemma_listing(offset, LemmaQuery::Pattern(argument))
+            }
+            Command::SearchAbout
+                if argument.is_empty()
+                    && let Ok(listing) = self.lemma_listing(offset, LemmaQuery::Goal) =>
+            {
+                Ok(listing)
+            }
             Command::SearchAbout => {
                 let about = |name: &str, ty: &str| argument.split_whitespace().all(|wanted| mentions(name, ty, wanted));
                 self.listing(offset, None, about).ok_or(format!("Nothing in scope mentions {argument}"))
             }
         }
+    }
+
+    pub(crate) fn lemmas(self, offset: TextSize, query: LemmaQuery) -> Result<Vec<Lemma>, String> {
+        let project = [self.project_files(), self.language.builtin_modules(self.db)].concat();
+        self.language.lemmas(self.db, self.file, offset, query, &project)
+    }
+
+    fn lemma_listing(self, offset: TextSize, query: LemmaQuery) -> Result<String, String> {
+        Ok(self.lemmas(offset, query)?.iter().map(Lemma::line).collect::<Vec<_>>().join("\n"))
     }
 
     fn constraints(self) -> String {

@@ -21,6 +21,7 @@ pub struct Config {
     cogent_flags: Vec<String>,
     prelude: PathBuf,
     agda_version: Option<AgdaVersion>,
+    solve_time: Option<Duration>,
     /// The `initializationOptions`.
     first: Option<Value>,
 }
@@ -40,6 +41,7 @@ impl Default for Config {
             cogent_flags,
             prelude,
             agda_version,
+            solve_time: None,
             first,
         }
     }
@@ -82,6 +84,7 @@ impl Config {
             take(section, "cogentFlags", &mut self.cogent_flags),
             take(section, "prelude", &mut self.prelude),
             self.take_agda_version(&section["agdaVersion"]),
+            self.take_solve_time(&section["solveTimeout"]),
         ];
         self.compiler_timeout = Duration::from_secs(seconds);
         complaints.into_iter().flatten().collect()
@@ -99,6 +102,13 @@ impl Config {
         Some(format!("Lacuna ignores the setting agdaVersion: {failure}"))
     }
 
+    fn take_solve_time(&mut self, seconds: &Value) -> Option<String> {
+        self.solve_time =
+            seconds.as_f64().and_then(|it| Duration::try_from_secs_f64(it).ok()).filter(|it| !it.is_zero());
+        let is_refused = self.solve_time.is_none() && !seconds.is_null();
+        is_refused.then(|| "Lacuna ignores the setting solveTimeout: it must be a number of seconds above 0".into())
+    }
+
     /// Relative paths start from the first workspace folder.
     pub fn settings(&self) -> Settings {
         let resolve =
@@ -110,6 +120,7 @@ impl Config {
             cogent_flags: self.cogent_flags.clone(),
             roots: self.roots.clone(),
             agda_version: self.agda_version,
+            solve_time: self.solve_time,
         }
     }
 }

@@ -19,6 +19,9 @@ mod state;
 
 pub use certify::Certified;
 pub use foundations::{Foundations, foundations};
+pub use interact::{
+    Answer, Fitting, Lemmas, LooseEnds, Move, MoveKind, Pattern, Quest, Statement, Variable, statements,
+};
 pub use interact::{Case, Form, Place, Session, Snippet, Splittable, Type, session, type_in_module};
 pub use query::{certified, checked};
 pub use report::verdict::{Checked, Finding, HoleGoal};

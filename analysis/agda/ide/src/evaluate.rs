@@ -10,7 +10,7 @@ use lacuna_syntax::agda::{AgdaKind as K, layout_blocks, parse_expression};
 use crate::typed::{hole_at, locate_hole};
 
 /// The edit that makes the hole, and where the hole then starts.
-fn draft_edit(db: &dyn Db, file: File, offset: TextSize, hole: &str) -> Option<(TextEdit, TextSize)> {
+pub(crate) fn draft_edit(db: &dyn Db, file: File, offset: TextSize, hole: &str) -> Option<(TextEdit, TextSize)> {
     if let Some(range) = hole_at(db, file, offset) {
         return Some((TextEdit::replace(range, hole), range.start()));
     }
@@ -64,7 +64,7 @@ pub(crate) fn answer(
 }
 
 /// A draft has no errors of its own, so its first unknown name is looked for here.
-fn scope_error(db: &dyn Db, file: File, hole: TextRange, draft: &str) -> Option<String> {
+pub(crate) fn scope_error(db: &dyn Db, file: File, hole: TextRange, draft: &str) -> Option<String> {
     let (parsed, scope) = (parse_expression(draft), scope_at_offset(db, file, hole.start()));
     if let Some(error) = parsed.errors().first() {
         return Some(format!("This does not parse: {}", error.message));

@@ -17,8 +17,8 @@ use std::path::PathBuf;
 use lacuna_agda_scope as scope;
 use lacuna_base::{
     Action, ActionRequest, Assumption, Db, Description, Diagnostic, Evaluation, Export, File, Goal, Hover, Import,
-    InlayHint, Language, Library, Location, Occurrence, Presentation, Question, Report, ScopeEntry, Severity,
-    SpellingSite, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
+    InlayHint, Language, Lemma, LemmaQuery, Library, Location, Occurrence, Presentation, Question, Report, ScopeEntry,
+    Severity, SpellingSite, Symbol, TextEdit, TextRange, TextSize, TokenClass, UnusedImport,
 };
 use lacuna_syntax::{GreenNode, Kind, agda::AgdaKind as K, rowan::SyntaxKind};
 
@@ -54,6 +54,17 @@ impl Language for Agda {
 
     fn actions(&self, db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
         actions::actions(db, file, request)
+    }
+
+    fn lemmas(
+        &self,
+        db: &dyn Db,
+        file: File,
+        offset: TextSize,
+        query: LemmaQuery,
+        project: &[File],
+    ) -> Result<Vec<Lemma>, String> {
+        actions::lemmas::search(db, file, offset, query, project)
     }
 
     fn evaluate(

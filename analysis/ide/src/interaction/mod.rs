@@ -54,6 +54,7 @@ pub const INTERACTIONS: &[(&str, Interaction)] = &[
     ("split", Interaction::Act(ActionKind::Split)),
     ("solve", Interaction::Act(ActionKind::Solve)),
     ("solveConstraints", Interaction::Act(ActionKind::SolveConstraints)),
+    ("lemma", Interaction::Act(ActionKind::UseLemma)),
     ("giveElaborated", Interaction::GiveElaborated),
     ("infer", Interaction::Ask(Command::Infer)),
     ("normalize", Interaction::Ask(Command::Normalize)),

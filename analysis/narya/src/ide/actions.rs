@@ -1,5 +1,6 @@
 //! The five actions on a hole. Each writes a term, which is checked against the goal before it is offered.
 
+use lacuna_base::proof::{Found, hints};
 use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextEdit};
 use lacuna_syntax::narya::NaryaKind as K;
 
@@ -8,6 +9,7 @@ use crate::ast::{ExprKind as E, Problem};
 use crate::check::context::digits;
 use crate::check::query::{checked, with_checker};
 use crate::check::{Checker, Site};
+use crate::print::Printer;
 use crate::read::lowered;
 use crate::source::{lex, tokens};
 use crate::theory::cube::Dim;
@@ -91,7 +93,13 @@ impl<'a> Checker<'a> {
                 self.case_split(site, &subjects, indent)
             });
         }
-        propose(ActionKind::Solve, "Solve", &mut || self.search(site, request.insists_on(ActionKind::Solve)));
+        if request.insists_on(ActionKind::Solve) {
+            let proof = self.prove(site, &hints(draft.unwrap_or_default()));
+            let title = proof.as_ref().ok().and_then(Found::partial_title).unwrap_or("Solve".into());
+            found.push((ActionKind::Solve, title, proof.map(|it| it.written.replace('\n', &format!("\n{indent}")))));
+        } else {
+            propose(ActionKind::Solve, "Solve", &mut || self.search(site));
+        }
         found
     }
 
@@ -202,6 +210,22 @@ impl<'a> Checker<'a> {
         self.m.any_cube_type(dims, self.m.apply(family, self.m.some(domain)))
     }
 
+    /// A constructor, and a new name for each of its arguments.
+    pub(super) fn pattern_words(
+        &self,
+        printer: &mut Printer<'a>,
+        env: &[Val<'a>],
+        constructor: &'a Constructor,
+    ) -> Vec<String> {
+        let (mut env, mut words) = (env.to_vec(), vec![format!("{}.", constructor.name)]);
+        for argument in &constructor.arguments {
+            let ty = self.m.eval(&env, &argument.body);
+            words.push(printer.unused_name(&argument.name, Some(ty)).into());
+            env.push(self.m.some(ty));
+        }
+        words
+    }
+
     /// A match on the terms that commas separate, or on each of some variables.
     fn case_split(&mut self, site: Site<'a>, draft: &str, indent: &str) -> Written {
         self.m.shape(site.ty).ok_or("a match needs a known type, and this goal has none")?;
@@ -228,15 +252,7 @@ impl<'a> Checker<'a> {
         let mut text = format!("match {} [", subjects.join(", "));
         for row in rows {
             let mut printer = self.printer(site.frame);
-            let pattern = |(env, constructor): (&[Val<'a>], &'a Constructor)| {
-                let (mut env, mut names) = (env.to_vec(), vec![format!("{}.", constructor.name)]);
-                for argument in &constructor.arguments {
-                    let ty = self.m.eval(&env, &argument.body);
-                    names.push(printer.unused_name(&argument.name, Some(ty)).into());
-                    env.push(self.m.some(ty));
-                }
-                names.join(" ")
-            };
+            let pattern = |(env, constructor)| self.pattern_words(&mut printer, env, constructor).join(" ");
             text += &format!("\n{indent}| {} {arrow} ?", row.into_iter().map(pattern).collect::<Vec<_>>().join(", "));
         }
         self.may_fit(site, text + " ]")

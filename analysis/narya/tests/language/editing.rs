@@ -1,5 +1,5 @@
 use lacuna_base::ActionKind::{self, Give, Intro, Refine, Solve, Split};
-use lacuna_base::{Fixture, Language};
+use lacuna_base::{Db, Fixture, Language};
 use lacuna_narya::Narya;
 
 use crate::fixture;
@@ -31,6 +31,26 @@ fn synth_reduces_nothing_at_the_head() {
     crate::prints("synth (x ↦ g x x) a", "(x ↦ g x x) a : A");
     crate::prints("axiom p : Id A a b\nsynth refl (x ↦ f x) p", "ap (x ↦ f x) p : Id A (f a) (f b)");
     crate::prints("echo (x ↦ g x x) a", "g a a : A");
+}
+
+#[test]
+fn solve_proves_by_induction() {
+    let plus = "def plus (m n : N) : N ≔ match m [ zero. ↦ n | suc. m ↦ suc. (plus m n) ]\n";
+    let proof = "match m [\n| zero. ↦ refl _\n| suc. n ↦ suc. (unit n) ]";
+    act(Solve, &format!("{plus}def unit (m : N) : Id N (plus m 0) m ≔ $0?"), proof);
+    let begun = "def unit (m : N) : Id N (plus m 0) m ≔ match m [ zero. ↦ refl 0 | suc. k ↦ $0? ]";
+    act(Solve, &format!("{plus}{begun}"), "match m [ zero. ↦ refl 0 | suc. k ↦ suc. (unit k) ]");
+}
+
+#[test]
+fn solve_makes_no_call_that_would_loop() {
+    let types = "def Void : Type ≔ data [ ]\ndef Two : Type ≔ data [ l. | r. ]\n";
+    let mut it = fixture(&format!("{types}def loop (t : Two) : Void ≔ $0?"));
+    it.db.set_settings(lacuna_base::Settings {
+        solve_time: Some(std::time::Duration::from_millis(300)),
+        ..it.db.settings().clone()
+    });
+    assert!(it.act(&Narya, Solve).unwrap_err().starts_with("The search found nothing"));
 }
 
 #[test]

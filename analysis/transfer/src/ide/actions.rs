@@ -1,5 +1,6 @@
 //! The five actions on a hole, and writing out a metavariable. Each term is checked before it is offered.
 
+use lacuna_base::proof::{Found, hints};
 use lacuna_base::{Action, ActionKind, ActionRequest, Db, File, TextRange};
 use lacuna_core::Value;
 
@@ -80,7 +81,13 @@ impl<'a> Checker<'a> {
             let title = format!("Split on {}", subject.trim());
             propose(ActionKind::Split, &title, &mut || self.case_split(site, subject, indent));
         }
-        propose(ActionKind::Solve, "Solve", &mut || self.search_term(site, request.insists_on(ActionKind::Solve)));
+        if request.insists_on(ActionKind::Solve) {
+            let proof = self.prove(site, &hints(draft.unwrap_or_default()));
+            let title = proof.as_ref().ok().and_then(Found::partial_title).unwrap_or("Solve".into());
+            found.push((ActionKind::Solve, title, proof.map(|it| it.written.replace('\n', &format!("\n{indent}")))));
+        } else {
+            propose(ActionKind::Solve, "Solve", &mut || self.search_term(site));
+        }
         found
     }
 
@@ -122,6 +129,15 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A constructor, and a new name or `_` for each of its arguments.
+    pub(super) fn pattern_words(&self, site: Site<'a>, constructor: &Head) -> Vec<String> {
+        let mut words = vec![constructor.name.to_owned()];
+        for param in &constructor.params {
+            words.push(if param.wish() == "_" { "_".into() } else { self.unused_name(site, param.wish(), &words) });
+        }
+        words
+    }
+
     /// A `case` with an arm for each constructor that the subject's type allows.
     fn case_split(&mut self, site: Site<'a>, subject: &str, indent: &str) -> Written {
         let (constructors, record) =
@@ -136,11 +152,7 @@ impl<'a> Checker<'a> {
         }
         let mut arms = Vec::new();
         for constructor in constructors.ok_or_else(|| format!("the type of `{subject}` is no data type or record"))? {
-            let mut words = vec![constructor.name.to_owned()];
-            for param in &constructor.params {
-                words.push(if param.wish() == "_" { "_".into() } else { self.unused_name(site, param.wish(), &words) });
-            }
-            let arm = format!("{} -> {HOLE}", words.join(" "));
+            let arm = format!("{} -> {HOLE}", self.pattern_words(site, &constructor).join(" "));
             if self.fits(site, format!("case {subject} of {{ {arm} }}")).is_ok() {
                 arms.push(format!("\n{indent}  {arm}"));
             }

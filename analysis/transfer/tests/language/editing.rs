@@ -153,6 +153,14 @@ fn the_prelude_has_the_standard_names() {
 }
 
 #[test]
+fn solve_recurses_on_a_part() {
+    let cases = "rep s n = case n of {\n  Z -> End ;\n  S x -> More ? s (rep s x) }";
+    act(Solve, "rep : String -> (n : Nat) -> Vec n\nrep s n = $0<! !>", cases);
+    let begun = "rep : String -> (n : Nat) -> Vec n\nrep s Z = End\nrep s (S k) = $0<! !>";
+    act(Solve, begun, "rep s Z = End\nrep s (S k) = More ? s (rep s k)");
+}
+
+#[test]
 fn solve_searches_and_writes_out() {
     let swap = "swap : (A : Type) -> (B : Type) -> Pair A B -> Pair B A\nswap A B = $0<! !>";
     act(Solve, swap, "swap A B = \\x -> (x.p2, x.p1)");

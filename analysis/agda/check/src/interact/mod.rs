@@ -17,6 +17,7 @@ use crate::report::verdict::{HoleGoal, PRINTING_FUEL};
 use crate::state::checker::Typing;
 use crate::state::checker::{Checker, Hole, Purpose};
 use crate::state::frame::Frame;
+pub use search::{Answer, Fitting, Lemmas, LooseEnds, Move, MoveKind, Pattern, Quest, Statement, Variable, statements};
 pub use split::{Case, Place, Splittable};
 
 /// Source text for an expression.

@@ -51,7 +51,7 @@ type Variable<'a> = (Splittable, Val<'a>);
 
 impl<'a> Checker<'a> {
     /// The variables that the hole's clause binds or could bind.
-    fn clause_variables(
+    pub(super) fn clause_variables(
         &self,
         hole: &Hole<'a>,
         lhs: &Lhs<'a>,

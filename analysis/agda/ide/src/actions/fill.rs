@@ -7,8 +7,6 @@
 //! solve    ?                 becomes   refl
 //! ```
 
-use std::time::Duration;
-
 use lacuna_agda_check::{Form, Session, Snippet, session};
 use lacuna_agda_scope::{hir::NodeId, holes};
 use lacuna_base::{Action, ActionKind, ActionRequest, Db, Diagnostic, File, Presentation, Severity, TextRange, codes};
@@ -17,8 +15,10 @@ use lacuna_syntax::agda::AgdaKind as K;
 use super::site::Site;
 use crate::typed::{findings_at, hole_at, locate_hole};
 
-/// How long solve searches when the user has asked for it by name.
-const SEARCH_TIME: Duration = Duration::from_secs(3);
+/// With the text that the action writes, where that is short.
+pub(super) fn titled(title: &str, text: &str) -> String {
+    if text.contains('\n') || text.chars().count() > 60 { title.into() } else { format!("{title}: {text}") }
+}
 
 pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request: &ActionRequest) -> Vec<Action> {
     let has_draft = site.draft().is_some();
@@ -29,12 +29,7 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
         .then(fill)
     {
         Some(Ok(snippet)) => {
-            let title = if snippet.text.contains('\n') || snippet.text.chars().count() > 60 {
-                title.into()
-            } else {
-                format!("{title}: {}", snippet.text)
-            };
-            actions.push(Action::new(kind, title, site.replace(site.range, &snippet)));
+            actions.push(Action::new(kind, titled(title, &snippet.text), site.replace(site.range, &snippet)));
         }
         Some(Err(why)) if request.insists_on(kind) => actions.push(Action::refused(kind, title, why)),
         _ => {}
@@ -71,11 +66,12 @@ pub(super) fn actions(session: &mut Session, site: &Site, hole: NodeId, request:
     if !has_draft || request.insists_on(ActionKind::Intro) {
         offer(ActionKind::Intro, "Introduce", &mut || session.intro(hole).ok_or_else(no_intro));
     }
-    let patience = request.insists_on(ActionKind::Solve).then_some(SEARCH_TIME);
-    if !has_draft || patience.is_some() {
-        offer(ActionKind::Solve, "Solve", &mut || {
-            session.solve(hole, patience).ok_or("The search found nothing".into())
-        });
+    let is_asked = request.insists_on(ActionKind::Solve);
+    if is_asked && session.solution(hole, Presentation::default()).is_none() {
+        actions.push(super::prove::action(session, site, hole));
+    } else if !has_draft || is_asked {
+        let unwritable = || "Its only solution needs a name that is not in scope".into();
+        offer(ActionKind::Solve, "Solve", &mut || session.solve(hole).ok_or_else(unwritable));
     }
     actions
 }

@@ -4,9 +4,12 @@ mod clause;
 mod clauses;
 mod fill;
 mod helper;
+pub(crate) mod lemmas;
 mod needless;
+mod prove;
 mod site;
 mod split;
+mod wrap;
 
 use lacuna_agda_check::session;
 use lacuna_agda_scope::unit_at;

@@ -81,7 +81,7 @@ impl<'db> Site<'db> {
         if line.trim_start().starts_with("--") { offset + TextSize::of(line) } else { offset }
     }
 
-    fn is_operator_part(&self, atom: &Syn) -> bool {
+    pub fn is_operator_part(&self, atom: &Syn) -> bool {
         atom.is(K::Name) && self.scope().resolve(atom.text()).is_none()
     }
 

@@ -62,7 +62,7 @@ fn is_label(site: &Site, name: Syn) -> bool {
 }
 
 /// Writes a hidden argument after the first `after` patterns.
-fn hidden_edit(site: &Site, clause: Clause, pattern: String, after: usize) -> Result<TextEdit, String> {
+pub(super) fn hidden_edit(site: &Site, clause: Clause, pattern: String, after: usize) -> Result<TextEdit, String> {
     let clause = clause.lineage().last().unwrap_or(clause);
     let atoms = clause.atoms();
     match (after + usize::from(clause.syn.is(K::Clause))).checked_sub(1).map(|before| atoms.get(before)) {

@@ -7,7 +7,7 @@ use lacuna_base::{ActionRequest, Fixture, Language, Severity, apply_edits};
 use crate::{program, report};
 
 /// What each action whose kind ends like this makes of the text. None may bring in an error.
-fn apply(mut fixture: Fixture, kind: &str) -> String {
+pub(crate) fn apply(mut fixture: Fixture, kind: &str) -> String {
     let only = ["refactor.rewrite.", "refactor.extract.", "quickfix."].map(|family| format!("{family}{kind}")).into();
     let actions =
         Agda.actions(&fixture.db, fixture.file, &ActionRequest { only, ..ActionRequest::at(fixture.offset()) });
@@ -240,7 +240,7 @@ f g p = $0?",
 }
 
 #[test]
-fn solve_uses_lemmas_but_never_recursion() {
+fn solve_uses_a_lemma_and_not_a_call_that_would_loop() {
     let found = act(
         "solve",
         "f : ∀ {m n : Nat} → m ≡ n → n ≡ m

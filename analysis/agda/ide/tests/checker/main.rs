@@ -10,6 +10,7 @@ mod incremental;
 mod limits;
 mod mutations;
 mod sizes;
+mod solve;
 
 use std::fmt::Write;
 
