@@ -61,9 +61,12 @@ class Process:
             raise EOFError(f"{self.process.args!r} ended")
         return line
 
-    def peak_megabytes(self) -> float:
+    def megabytes(self, figure: str = "VmRSS") -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+        return int(status.partition(f"{figure}:")[2].split()[0]) / 1024
+
+    def peak_megabytes(self) -> float:
+        return self.megabytes("VmHWM")
 
     def __enter__(self) -> Self:
         return self
@@ -112,6 +115,10 @@ class Lacuna(Process):
         else:
             self.send("textDocument/didOpen", {"textDocument": document | {"text": text}})
         self.texts[path] = text
+
+    def close(self, path: Path) -> None:
+        self.send("textDocument/didClose", {"textDocument": {"uri": path.as_uri()}})
+        del self.texts[path]
 
     def ask(self, method: str, path: Path, **params: Json) -> Json:
         return self.request(method, textDocument={"uri": path.as_uri()}, **params)

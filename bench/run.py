@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import random
 import re
 import shutil
@@ -50,6 +51,10 @@ def race(figure: str, ours: float, theirs: float, against: str = "Agda") -> None
     row(figure, duration(ours), f"{against}: {duration(theirs)}, {theirs / ours:.1f} times as long")
 
 
+def memory(figure: str, ours: float, theirs: float) -> None:
+    row(figure, f"{ours:.0f} MB", f"Agda: {theirs:.0f} MB, {theirs / ours:.1f} times as much")
+
+
 def accept(tool: Agda | Lacuna, path: Path, text: str) -> None:
     """A time counts only with the right answer."""
     if errors := tool.errors(path, text):
@@ -65,10 +70,28 @@ def wrapped(text: str, start: int, end: int, opening: str, count: int = RUNS) ->
     return [text[:start] + opening * n + text[start:end] + ")" * n + text[end:] for n in range(1, count + 1)]
 
 
-def check(binary: str, *arguments: str | Path) -> tuple[float, str]:
-    """The median time of `lacuna check`, and the share of declarations that it checked."""
+def typed(text: str, new: str) -> list[str]:
+    """The text after each key, as `new` is typed in before a signature near the top."""
+    at = next(re.compile(r"\n\n(?=[^\s-]\S* : )").finditer(text, len(text) // 10)).end()
+    return [f"{text[:at]}{new[:keys]}\n\n{text[at:]}" for keys in range(1, len(new) + 1)]
+
+
+def keystroke_times(server: Lacuna, path: Path, texts: list[str]) -> list[float]:
+    """Only the last text need be right."""
+    times = [seconds(server.errors, path, text) for text in texts]
+    accept(server, path, texts[-1])
+    return times
+
+
+def high(times: list[float]) -> float:
+    """The 95th percentile."""
+    return statistics.quantiles(times, n=20)[-1]
+
+
+def check(binary: str, *arguments: str | Path, how: str = "check") -> tuple[float, str]:
+    """The median time of `lacuna check` or `verify`, and the share of declarations that it checked."""
     outputs: list[bytes] = []
-    command = [binary, "check", "--json", *map(str, arguments)]
+    command = [binary, how, "--json", *map(str, arguments)]
     time = statistics.median(seconds(lambda: outputs.append(subprocess.check_output(command))) for _ in range(3))
     counts = [json.loads(line)["declarations"] for line in outputs[0].splitlines()]
     return time, f"{100 * sum(it['checked'] for it in counts) / sum(sum(it.values()) for it in counts):.1f}% checked"
@@ -94,9 +117,11 @@ def against_agda(options: argparse.Namespace, scratch: Path) -> None:
             reloads[figure] = edit_time(agda, path, texts)
             accept(agda, path, text)
 
-    imported = {it.with_suffix(".agda") for it in root.rglob("*.agdai")}
-    time, share = check(options.binary, *sorted(it for it in imported | {path} if it.exists()))
-    race(f"check from source ({share})", time, from_source)
+    original = path.read_text()
+    shutil.copyfile(options.library / path.relative_to(root), path)
+    time, share = check(options.binary, path, how="verify")
+    path.write_text(original)
+    race(f"verify from source ({share})", time, from_source)
 
     def show_goal() -> None:
         with Lacuna(options.binary, root) as fresh:
@@ -109,21 +134,24 @@ def against_agda(options: argparse.Namespace, scratch: Path) -> None:
         for figure, texts in edits.items():
             race(figure, edit_time(server, path, texts), reloads[figure])
             accept(server, path, text)
-        row("peak memory", f"{server.peak_megabytes():.0f} MB", f"Agda: {agda_memory:.0f} MB")
-        requests(server, path, text, min(reloads.values()))
+        keys = keystroke_times(server, path, typed(text, "twice : ∀ m n → m + n ≡ m + n\ntwice m n = refl"))
+        race("keystroke in a new lemma, 95th percentile", high(keys), reloads["edit near the top"])
+        accept(server, path, text)
+        memory("peak memory", server.peak_megabytes(), agda_memory)
+        requests(server, path, text)
 
 
-def requests(server: Lacuna, path: Path, text: str, reload: float) -> None:
+def requests(server: Lacuna, path: Path, text: str) -> None:
     words = [word.start(1) + 1 for word in re.finditer(r" = ([a-z]\S+)", text)]
     places = [position(text, at) for at in [*random.Random(1).choices(words, k=90), *[text.rindex("?")] * 10]]
     for feature in ("hover", "definition", "completion", "codeAction"):
         ask = partial(server.ask, f"textDocument/{feature}", path, context={"diagnostics": []})
         times = [seconds(partial(ask, position=at, range={"start": at, "end": at})) for at in places]
-        race(f"{feature}, 95th percentile", statistics.quantiles(times, n=20)[-1], reload, "Agda's reload")
+        row(f"{feature}, 95th percentile", duration(high(times)))
     found: list[Json] = []
     plus = position(text, text.index(" + ", text.index("+-suc :")) + 1)
     time = seconds(lambda: found.extend(server.ask("textDocument/references", path, position=plus)))
-    race(f"{len(found)} references to `_+_`", time, reload, "Agda's reload")
+    row(f"{len(found)} references to `_+_`", duration(time))
     row("peak memory after the references", f"{server.peak_megabytes():.0f} MB")
 
 
@@ -139,19 +167,61 @@ def generate(language: str, lines: int, scratch: Path) -> tuple[Path, str, list[
 
 
 def growth(options: argparse.Namespace, scratch: Path) -> None:
-    times = []
+    first: dict[str, float] = {}
     for lines in (3_000, 30_000):
         path, text, edits = generate("Agda", lines, scratch)
-        time, share = check(options.binary, path)
-        times.append(time)
-        row(f"check {lines:,} lines ({share})", duration(time), f"{time / times[0]:.1f} times 3,000 lines")
-        with Lacuna(options.binary, scratch, count_queries=True) as server:
+        times = {"check": check(options.binary, path)[0]}
+        renamed = [text.replace(f"\nf{lines // 3 - 1} ", f"\nlast{n} ") for n in range(9)]
+        with Lacuna(options.binary, scratch) as server:
             accept(server, path, text)
-            server.request("lacuna/queryCounts")
-            time = seconds(accept, server, path, edits[0])
-            counts = server.request("lacuna/queryCounts")
-            reruns = f"{counts['checked']} checking queries run again, of {sum(counts.values())} in all"
-            row(f"edit in {lines:,} lines", duration(time), reruns)
+            times["edit a body in"] = edit_time(server, path, edits)
+            times["rename a declaration in"] = edit_time(server, path, renamed)
+            keys = keystroke_times(server, path, typed(text, "twice : N → N\ntwice x = f0 (f0 x)"))
+            times["type a declaration in"] = statistics.median(keys)
+        for figure, time in times.items():
+            ratio = time / first.setdefault(figure, time)
+            row(f"{figure} {lines:,} lines", duration(time), f"{ratio:.1f} times 3,000 lines" * (lines > 3_000))
+
+
+def session(options: argparse.Namespace, _: Path) -> None:
+    paths = random.Random(1).sample(sorted(options.library.rglob("*.agda")), 500)
+    sizes = []
+    with Lacuna(options.binary, options.library) as server:
+        for path in paths:
+            text = path.read_text() + "\n"
+            for keys in range(21):
+                server.errors(path, text + "fresh-name-of-file = Set"[:keys])
+            sizes.append(server.megabytes())
+            server.close(path)
+        peak = server.peak_megabytes()
+    early, late = max(sizes[:50]), max(sizes[-50:])
+    row("memory after 500 files and 10,000 edits", f"{late:.0f} MB", f"{late / early:.1f} times that in the first 50")
+    row("its peak, inside one check", f"{peak:.0f} MB")
+
+
+def measured(command: list[str], folder: Path) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a process that must succeed."""
+    endings = []
+    time = seconds(
+        lambda: endings.append(os.wait4(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL).pid, 0))
+    )
+    if endings[0][1]:
+        sys.exit(f"{' '.join(command)} fails")
+    return time, endings[0][2].ru_maxrss / 1024
+
+
+def whole(options: argparse.Namespace, scratch: Path) -> None:
+    for number, path in enumerate(options.whole):
+        top = next((it for it in path.parents if any(it.glob("*.agda-lib"))), path.parent)
+        root = scratch / str(number)
+        shutil.copytree(top, root, ignore=shutil.ignore_patterns("*.agdai", "_build"), copy_function=shutil.copyfile)
+        for folder in [root, *root.rglob("*/")]:
+            folder.chmod(0o755)
+        name = str(path.relative_to(top))
+        ours = sorted(measured([options.binary, "verify", name], root) for _ in range(3))[1]
+        theirs = measured([options.agda, name], root)
+        race(f"verify `{name}` and its imports", ours[0], theirs[0])
+        memory("its peak memory", ours[1], theirs[1])
 
 
 def languages(options: argparse.Namespace, scratch: Path) -> None:
@@ -211,7 +281,9 @@ def andromeda(options: argparse.Namespace, scratch: Path) -> None:
 
 PARTS: dict[str, Callable[[argparse.Namespace, Path], None]] = {
     "agda": against_agda,
+    "whole": whole,
     "growth": growth,
+    "session": session,
     "languages": languages,
     "cogent": cogent,
     "narya": narya,
@@ -228,6 +300,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--agda", default="agda", help="the Agda to race")
     parser.add_argument("--library", type=resolved, default=DEBIAN_STDLIB, help="the standard library's modules")
+    parser.add_argument("--whole", type=resolved, action="append", default=[], help="an Agda file to race on")
     parser.add_argument("--cogent", type=resolved, help="a checkout of Cogent, for its ext2 file system")
     parser.add_argument("--define", action="append", default=[], help="a macro for ext2")
     parser.add_argument("--narya", type=resolved, help="a checkout of Narya, for its library of transport")

@@ -21,6 +21,7 @@ pub use rowan::{self, GreenNode, NodeOrToken, TextRange, TextSize};
 
 pub use kind::{Kind, Lang, SyntaxElement, SyntaxNode, SyntaxToken};
 pub use parser::{Checkpoint, Marker, Parser};
+pub use reuse::{Edit, same_green};
 pub use token::{Token, Tokens};
 
 pub trait Grammar {
@@ -32,6 +33,11 @@ pub trait Grammar {
 
     /// Splits all of `text` into tokens, trivia and virtual tokens included.
     fn lex(&self, text: &str, tokens: &mut Tokens<Self::Kind>);
+
+    /// The tokens that [`Self::lex`] would give, with no error, if they can be had from those before an edit.
+    fn relex(&self, _text: &str, _edit: &Edit) -> Option<Vec<Token>> {
+        None
+    }
 
     /// Parses the children of the root. Whatever it leaves becomes an error node.
     fn file(&self, parser: &mut Parser<'_, Self::Kind>);
@@ -77,7 +83,7 @@ pub struct Parse {
 
 impl PartialEq for Parse {
     fn eq(&self, other: &Self) -> bool {
-        self.green == other.green && self.errors == other.errors
+        same_green(&self.green, &other.green) && self.errors == other.errors
     }
 }
 
@@ -101,11 +107,21 @@ impl Parse {
         &self.memory.text
     }
 
+    /// Without what only a [`reparse`] needs, which takes nearly as much memory as the tree.
+    pub fn compact<G: Grammar + Send + Sync + 'static>(self, grammar: G) -> Self {
+        let lexer = Some(reuse::Lexer(Box::new(move |text| lex(&grammar, text).0)));
+        let text = Arc::try_unwrap(self.memory).map_or_else(|it| it.text.clone(), |it| it.text);
+        Self { memory: Arc::new(reuse::Memory { text, lexer, ..Default::default() }), ..self }
+    }
+
     /// What stands between each virtual `open` token and its virtual `close`, without the trivia at the ends.
     fn virtual_blocks<K: Kind>(&self, open: K, close: K) -> Vec<TextRange> {
         // Virtual tokens come before the trivia, so a block starts at the next written token.
         let (mut starts, mut blocks, mut code_end) = (Vec::<Option<u32>>::new(), Vec::new(), 0);
-        for token in self.memory.tokens.iter().filter(|token| !token.kind::<K>().is_trivia()) {
+        let relexed = self.memory.lexer.as_ref().map(|lexer| lexer.0(self.text()));
+        for token in
+            relexed.as_ref().unwrap_or(&self.memory.tokens).iter().filter(|token| !token.kind::<K>().is_trivia())
+        {
             if !token.is_virtual() {
                 starts.iter_mut().rev().take_while(|start| start.is_none()).for_each(|it| *it = Some(token.start));
                 code_end = token.end;
@@ -124,24 +140,30 @@ impl Parse {
     }
 }
 
+fn lex<G: Grammar>(grammar: &G, text: &str) -> (Vec<Token>, Vec<SyntaxError>) {
+    let mut tokens = Tokens::new(text);
+    grammar.lex(text, &mut tokens);
+    tokens.finish()
+}
+
 pub fn parse<G: Grammar>(grammar: &G, text: &str) -> Parse {
     reparse(grammar, text, None)
 }
 
 /// The same as [`parse`], but shares each [`Parser::declaration`] whose tokens are as they were in `previous`.
 ///
-/// The text is lexed again in full, since one character can open a comment or shift a layout block to the end of the
-/// file. `previous` may be any earlier parse by the same grammar.
+/// `previous` may be any earlier parse by the same grammar.
 pub fn reparse<G: Grammar>(grammar: &G, text: &str, previous: Option<&Parse>) -> Parse {
-    let mut tokens = Tokens::new(text);
-    grammar.lex(text, &mut tokens);
-    let (tokens, mut errors) = tokens.finish();
-    let previous = previous.map(|parse| reuse::Previous::new(&parse.memory, text, &tokens));
+    let edit = previous.map(|parse| Edit::new(&parse.memory, text));
+    let relexed = edit.as_ref().filter(|edit| edit.old.is_lexed_cleanly).and_then(|edit| grammar.relex(text, edit));
+    let (tokens, mut errors) = relexed.map_or_else(|| lex(grammar, text), |tokens| (tokens, Vec::new()));
+    let previous = edit.map(|edit| reuse::Previous::new(&edit, text, &tokens));
     let mut parser = Parser::new(text, &tokens, G::MAX_DEPTH, previous);
     grammar.file(&mut parser);
     let (green, mut memory) = parser.finish(G::ROOT);
     memory.text = text.into();
     memory.tokens = tokens;
+    memory.is_lexed_cleanly = errors.is_empty();
     errors.extend_from_slice(&memory.errors);
     errors.sort_by_key(|error| error.range.start());
     errors.dedup_by_key(|error| error.range.start());

@@ -1,6 +1,8 @@
 //! Finds the declarations of a previous parse that an edit left alone.
 
-use crate::{GreenNode, SyntaxError, Token};
+use rowan::GreenNodeData;
+
+use crate::{GreenNode, NodeOrToken, SyntaxError, Token};
 
 /// A parsed declaration. Positions are indices of tokens.
 #[derive(Clone, Debug)]
@@ -22,15 +24,61 @@ pub(crate) struct Entry {
     pub green: Option<GreenNode>,
 }
 
+type Lex = dyn Fn(&str) -> Vec<Token> + Send + Sync;
+
+pub(crate) struct Lexer(pub Box<Lex>);
+
+impl std::fmt::Debug for Lexer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Lexer")
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Memory {
     pub text: Box<str>,
     pub tokens: Vec<Token>,
+    pub is_lexed_cleanly: bool,
+    /// In a compact parse, which has no tokens and no entries.
+    pub lexer: Option<Lexer>,
     /// Ordered by `start`.
     pub entries: Vec<Entry>,
     /// The parser's errors, in the order in which it made them.
     pub errors: Vec<SyntaxError>,
     pub parsed: usize,
+}
+
+/// Equality that does not look into what two trees share, as rowan's does.
+pub fn same_green(a: &GreenNodeData, b: &GreenNodeData) -> bool {
+    let same_child = |pair| match pair {
+        (NodeOrToken::Node(a), NodeOrToken::Node(b)) => same_green(a, b),
+        (a, b) => a == b,
+    };
+    std::ptr::eq(a, b)
+        || (a.kind(), a.text_len(), a.children().len()) == (b.kind(), b.text_len(), b.children().len())
+            && a.children().zip(b.children()).all(same_child)
+}
+
+/// How a text differs from one that was parsed before.
+pub struct Edit<'a> {
+    pub(crate) old: &'a Memory,
+    /// How many bytes are unchanged at the start, and how many others at the end.
+    pub(crate) head: u32,
+    pub(crate) tail: u32,
+}
+
+impl<'a> Edit<'a> {
+    pub(crate) fn new(old: &'a Memory, text: &str) -> Self {
+        // Whole chunks compare many times as fast as their bytes.
+        const CHUNK: usize = 256;
+        let (a, b) = (old.text.as_bytes(), text.as_bytes());
+        let chunks = CHUNK * a.chunks_exact(CHUNK).zip(b.chunks_exact(CHUNK)).take_while(|(a, b)| a == b).count();
+        let head = chunks + a[chunks..].iter().zip(&b[chunks..]).take_while(|(a, b)| a == b).count();
+        let (a, b) = (&a[head..], &b[head..]);
+        let chunks = CHUNK * a.rchunks_exact(CHUNK).zip(b.rchunks_exact(CHUNK)).take_while(|(a, b)| a == b).count();
+        let rest = a[..a.len() - chunks].iter().rev().zip(b[..b.len() - chunks].iter().rev());
+        Self { old, head: head as u32, tail: (chunks + rest.take_while(|(a, b)| a == b).count()) as u32 }
+    }
 }
 
 pub(crate) struct Previous<'a> {
@@ -44,10 +92,8 @@ pub(crate) struct Previous<'a> {
 }
 
 impl<'a> Previous<'a> {
-    pub fn new(memory: &'a Memory, text: &str, tokens: &[Token]) -> Self {
+    pub fn new(&Edit { old: memory, head, tail }: &Edit<'a>, text: &str, tokens: &[Token]) -> Self {
         let (old_text, new_text) = (memory.text.as_bytes(), text.as_bytes());
-        let head = old_text.iter().zip(new_text).take_while(|(old, new)| old == new).count() as u32;
-        let tail = old_text.iter().rev().zip(new_text.iter().rev()).take_while(|(old, new)| old == new).count() as u32;
         let prefix = memory.tokens.iter().zip(tokens).take_while(|(old, new)| old == new && new.end <= head).count();
         let from_end = |token: &Token, text: &[u8]| (token.kind, text.len() as u32 - token.start);
         let same = |(old, new): &(&Token, &Token)| {

@@ -8,6 +8,7 @@ mod command_line;
 mod compiler;
 mod features;
 mod files;
+mod importers;
 mod limits;
 #[cfg(unix)]
 mod links;

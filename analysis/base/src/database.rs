@@ -16,7 +16,8 @@ use crate::{AgdaVersion, EMBEDDED_ROOT, File, Folder, MAX_FILE_BYTES, ReadError,
 type Map<K, V> = DashMap<K, V, FxBuildHasher>;
 type QueryLog = Arc<Mutex<Vec<salsa::DatabaseKeyIndex>>>;
 pub(crate) type Listener = Box<dyn Fn(salsa::Event) + Send + Sync>;
-pub(crate) type Remembered = Option<Box<dyn Any + Send + Sync>>;
+/// At most one value of each type.
+pub(crate) type Remembered = Vec<Arc<dyn Any + Send + Sync>>;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
@@ -66,6 +67,8 @@ pub struct Database {
 
 struct Shared {
     disk: Arc<Disk>,
+    /// That of what is read from the disk.
+    durability: Durability,
     files: Map<PathBuf, File>,
     folders: Map<PathBuf, Folder>,
     /// Open buffers, by [`Disk::identity`].
@@ -73,7 +76,7 @@ struct Shared {
     /// The files loaded under each [`Disk::identity`].
     aliases: Map<PathBuf, Vec<File>>,
     identities: Map<File, Arc<Path>>,
-    /// Open files: the identity that each was opened under, and what its parser left for the next time.
+    /// Open files: the identity that each was opened under, and what queries left for their next run.
     open: Map<File, (PathBuf, Remembered)>,
     settings: OnceLock<SettingsInput>,
     executed: Option<QueryLog>,
@@ -97,7 +100,7 @@ impl Db for Database {
             let identity = self.shared.disk.identity(&path);
             let file = match self.shared.buffers.get(&identity) {
                 Some(text) => self.create(path, within_limit(text.clone()), Durability::LOW),
-                None => self.create(path.clone(), self.shared.disk.read(&path), Durability::HIGH),
+                None => self.create(path.clone(), self.shared.disk.read(&path), self.shared.durability),
             };
             self.shared.identities.insert(file, identity.as_path().into());
             self.shared.aliases.entry(identity).or_default().push(file);
@@ -112,13 +115,17 @@ impl Db for Database {
         let path = normalize(path);
         *self.shared.folders.entry(path.clone()).or_insert_with(|| {
             let entries = self.shared.disk.list(&path);
-            Folder::builder(path, entries).durability(Durability::HIGH).new(self)
+            Folder::builder(path, entries).durability(self.shared.durability).new(self)
         })
     }
 
     fn embedded(&self, path: &str, text: &str) -> File {
         let path = Path::new(EMBEDDED_ROOT).join(path);
-        *self.shared.files.entry(path.clone()).or_insert_with(|| self.create(path, Ok(text.into()), Durability::HIGH))
+        *self
+            .shared
+            .files
+            .entry(path.clone())
+            .or_insert_with(|| self.create(path, Ok(text.into()), self.shared.durability))
     }
 
     fn settings(&self) -> &Settings {
@@ -156,6 +163,21 @@ impl Database {
         Self::over(Arc::new(Disk::Real(Watcher::default())), true)
     }
 
+    /// A database over the real disk for one run, in which nothing may change. It is spared the records of who read what.
+    pub fn frozen(settings: Settings) -> Self {
+        let mut db = Self::assemble(Arc::new(Disk::Real(Watcher::default())), Durability::NEVER_CHANGE, None, None);
+        db.settings_input().set_settings(&mut db).with_durability(Durability::NEVER_CHANGE).to(settings);
+        db
+    }
+
+    /// An empty database to take the place of this one, with its settings and its watcher.
+    pub fn successor(&self) -> Self {
+        self.watcher().forget();
+        let mut db = Self::over(self.shared.disk.clone(), self.shared.executed.is_some());
+        db.set_settings(self.settings().clone());
+        db
+    }
+
     pub(crate) fn over(disk: Arc<Disk>, log_queries: bool) -> Self {
         let executed = log_queries.then(Arc::<Mutex<Vec<_>>>::default);
         let on_event = executed.clone().map(|log| -> Listener {
@@ -165,13 +187,19 @@ impl Database {
                 }
             })
         });
-        Self::assemble(disk, executed, on_event)
+        Self::assemble(disk, Durability::HIGH, executed, on_event)
     }
 
-    fn assemble(disk: Arc<Disk>, executed: Option<QueryLog>, on_event: Option<Listener>) -> Self {
+    fn assemble(
+        disk: Arc<Disk>,
+        durability: Durability,
+        executed: Option<QueryLog>,
+        on_event: Option<Listener>,
+    ) -> Self {
         let (files, folders, buffers, aliases, identities, open, settings, scratch, disk_changes) = Default::default();
         let shared = Shared {
             disk,
+            durability,
             files,
             folders,
             buffers,
@@ -194,7 +222,7 @@ impl Database {
             Disk::Real(_) => Arc::new(Disk::Real(Watcher::default())),
             Disk::Memory { .. } => self.shared.disk.clone(),
         };
-        Self::assemble(disk, None, on_event)
+        Self::assemble(disk, Durability::HIGH, None, on_event)
     }
 
     /// A fresh database with the same settings and buffers. [`with_texts`](crate::with_texts) is quicker.
@@ -228,7 +256,7 @@ impl Database {
             self.update(file, within_limit(text.clone()), opened_as.is_none().then_some(Durability::LOW));
         }
         let file = self.file(&path);
-        self.shared.open.entry(file).or_insert((identity, None));
+        self.shared.open.entry(file).or_insert((identity, Vec::new()));
         file
     }
 
@@ -277,6 +305,11 @@ impl Database {
     /// `path` with its symbolic links followed.
     pub fn resolve_links(&self, path: &Path) -> PathBuf {
         self.disk().identity(path)
+    }
+
+    /// Salsa does not see this, so it may change how a query works, but not what it finds.
+    pub fn is_open(&self, file: File) -> bool {
+        self.shared.open.contains_key(&file)
     }
 
     pub fn open_files(&self) -> Vec<File> {
@@ -336,7 +369,7 @@ impl Database {
 
     fn create(&self, path: PathBuf, contents: Contents, durability: Durability) -> File {
         let (text, error) = split(contents);
-        File::builder(path, text, error).durability(Durability::HIGH).text_durability(durability).new(self)
+        File::builder(path, text, error).durability(self.shared.durability).text_durability(durability).new(self)
     }
 
     fn update(&mut self, file: File, contents: Contents, durability: Option<Durability>) -> bool {

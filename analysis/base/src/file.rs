@@ -67,9 +67,14 @@ pub struct Location {
 
 /// The paths of the files under `root`, in order, leaving out hidden folders and those that build tools fill.
 pub fn files_under(db: &dyn Db, root: &Path) -> Vec<PathBuf> {
-    let mut found = Vec::new();
-    let mut pending = vec![root.to_owned()];
-    while let Some(folder) = pending.pop() {
+    files_near(db, root, usize::MAX)
+}
+
+/// The same, in no more than so many folders, those nearest to `root` first.
+pub fn files_near(db: &dyn Db, root: &Path, most_folders: usize) -> Vec<PathBuf> {
+    let (mut found, mut pending, mut next) = (Vec::new(), vec![root.to_owned()], 0);
+    while let Some(folder) = pending.get(next).filter(|_| next < most_folders).cloned() {
+        next += 1;
         for entry in db.folder(&folder).entries(db) {
             let generated = matches!(entry.name.as_str(), "_build" | "node_modules" | "target" | "dist-newstyle");
             if entry.name.starts_with('.') || (entry.is_folder && generated) {

@@ -24,6 +24,10 @@ pub trait Language: Sync {
     /// Checks the whole file. Called after every edit.
     fn report(&self, db: &dyn Db, file: File) -> Report;
 
+    /// Lets the database's next eviction drop what only the checking of files other than `unchecked` needed. The first
+    /// call starts the bookkeeping for that.
+    fn release(&self, _db: &mut crate::Database, _unchecked: &[File]) {}
+
     // Holes
 
     /// Every hole, checking no more than that needs.

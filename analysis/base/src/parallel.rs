@@ -6,16 +6,21 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::Db;
 
 /// The stack of every thread that runs queries. Only the pages that are used take memory.
 pub const STACK_BYTES: usize = 256 << 20;
 
-static SPARE_CORES: LazyLock<AtomicUsize> =
-    LazyLock::new(|| AtomicUsize::new(thread::available_parallelism().map_or(0, |cores| cores.get() - 1)));
+/// Starting a helper, and warming its memory, costs about as much as this.
+const HELPER_COST: Duration = Duration::from_millis(5);
+
+/// Below zero for a moment when a thread has lent its core and takes it back.
+static SPARE_CORES: LazyLock<AtomicIsize> =
+    LazyLock::new(|| AtomicIsize::new(thread::available_parallelism().map_or(0, |cores| cores.get() as isize - 1)));
 
 thread_local! {
     /// Set inside [`on_this_thread`].
@@ -34,7 +39,7 @@ struct Core;
 
 impl Core {
     fn take() -> Option<Self> {
-        SPARE_CORES.fetch_update(Relaxed, Relaxed, |spare| spare.checked_sub(1)).ok().map(|_| Self)
+        SPARE_CORES.fetch_update(Relaxed, Relaxed, |spare| (spare > 0).then(|| spare - 1)).ok().map(|_| Self)
     }
 }
 
@@ -49,7 +54,25 @@ impl Drop for Core {
 /// Salsa does not record what the helpers read. Inside a tracked function, use this only to warm up queries and then
 /// call them again; and `work` must never need a query that this thread is in the middle of, or both wait for ever.
 pub fn parallel_map<T: Sync, R: Send>(db: &dyn Db, items: &[T], work: impl Fn(&dyn Db, &T) -> R + Sync) -> Vec<R> {
-    let next = AtomicUsize::new(0);
+    map_with_helpers(db, items, Duration::ZERO, work)
+}
+
+/// The same, for many items that are mostly known already: helpers start only if the work turns out to be slow.
+pub fn parallel_map_if_slow<T: Sync, R: Send>(
+    db: &dyn Db,
+    items: &[T],
+    work: impl Fn(&dyn Db, &T) -> R + Sync,
+) -> Vec<R> {
+    map_with_helpers(db, items, HELPER_COST, work)
+}
+
+fn map_with_helpers<T: Sync, R: Send>(
+    db: &dyn Db,
+    items: &[T],
+    delay: Duration,
+    work: impl Fn(&dyn Db, &T) -> R + Sync,
+) -> Vec<R> {
+    let (next, started) = (AtomicUsize::new(0), Instant::now());
     let drain = |db: &dyn Db, before_each: &mut dyn FnMut()| {
         let mut done = Vec::new();
         let outcome = catch_unwind(AssertUnwindSafe(|| {
@@ -67,6 +90,8 @@ pub fn parallel_map<T: Sync, R: Send>(db: &dyn Db, items: &[T], work: impl Fn(&d
         let own = drain(db, &mut || {
             while next.load(Relaxed) + helpers.len() < items.len()
                 && !WORKS_ALONE.get()
+                && SPARE_CORES.load(Relaxed) > 0
+                && started.elapsed() >= delay
                 && let Some(core) = Core::take()
             {
                 let (fork, drain) = (db.database().clone(), &drain);
@@ -78,7 +103,12 @@ pub fn parallel_map<T: Sync, R: Send>(db: &dyn Db, items: &[T], work: impl Fn(&d
                 helpers.push(helper);
             }
         });
-        std::iter::once(own).chain(helpers.into_iter().map(|helper| helper.join().flatten())).collect::<Vec<_>>()
+        // While this thread waits, a helper with a long item may use its core.
+        let lent = isize::from(!helpers.is_empty());
+        SPARE_CORES.fetch_add(lent, Relaxed);
+        let outcomes: Vec<_> = std::iter::once(own).chain(helpers.into_iter().map(|it| it.join().flatten())).collect();
+        SPARE_CORES.fetch_sub(lent, Relaxed);
+        outcomes
     });
     let mut results: Vec<_> = outcomes.into_iter().flat_map(|it| it.unwrap_or_else(|why| resume_unwind(why))).collect();
     results.sort_unstable_by_key(|(index, _)| *index);

@@ -41,6 +41,10 @@ impl Watcher {
         self.stamps.lock().unwrap().entry(path.into()).or_insert(stamp);
     }
 
+    pub(crate) fn forget(&self) {
+        self.stamps.lock().unwrap().clear();
+    }
+
     /// The paths that may have changed since they were read, or since the last call.
     pub fn poll(&self) -> Vec<PathBuf> {
         let known: Vec<_> = self.stamps.lock().unwrap().iter().map(|(path, stamp)| (path.clone(), *stamp)).collect();

@@ -34,10 +34,10 @@ pub use hover::{Block, HoverText};
 pub use interaction::{INTERACTIONS, Interaction, Line, Reply, Role, Situation, Span, Step, Style};
 pub use languages::{LANGUAGES, language_named, language_of};
 pub use positions::{Encoding, LineColumn, Lines, lines};
-pub use project::{WorkspaceSymbol, workspace_symbols};
+pub use project::{WorkspaceSymbol, importers, workspace_symbols};
 pub use signature::Signature;
 pub use structure::Fold;
-pub use verify::{Flaw, ImportFlaws, ImportGraph, Judgment, Verdict, add_import_marks};
+pub use verify::{Flaw, ImportFlaws, ImportGraph, Judgment, Verdict, add_import_marks, own_assumptions};
 
 /// A file in its language. The features are its methods.
 #[derive(Clone, Copy)]

@@ -37,7 +37,8 @@ impl Lines {
     pub fn new(text: &str) -> Self {
         let (mut spans, mut marks) = (Vec::new(), vec![[0; 3]]);
         let (mut start, mut saved_utf16, mut saved_utf32) = (0, 0, 0);
-        for (at, &byte) in (0u32..).zip(text.as_bytes()) {
+        let is_plain = |byte: &u8| (b'\r' + 1..0xC0).contains(byte);
+        for (at, &byte) in (0u32..).zip(text.as_bytes()).filter(|it| !is_plain(it.1)) {
             match byte {
                 b'\n' if at > 0 && text.as_bytes()[at as usize - 1] == b'\r' => start = at + 1,
                 b'\n' | b'\r' => spans.push((std::mem::replace(&mut start, at + 1), at)),

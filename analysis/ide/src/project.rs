@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lacuna_base::{Db, File, Location, Symbol, SymbolKind, files_under, parallel_map};
+use lacuna_base::{Db, File, Location, Symbol, SymbolKind, files_near, files_under, on_this_thread, parallel_map};
 use rustc_hash::FxHashMap;
 
 use crate::words::match_rank;
-use crate::{Source, language_of};
+use crate::{ImportGraph, Source, language_of};
 
 const MAX_WORKSPACE_SYMBOLS: usize = 256;
+/// A workspace may be a whole home folder, and nobody has asked for its importers.
+const MAX_FOLDERS_OF_IMPORTERS: usize = 2_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WorkspaceSymbol {
@@ -53,6 +55,27 @@ impl Source<'_> {
         });
         files.into_iter().map(|file| (database.real_path(file), file)).collect()
     }
+}
+
+/// The files of the workspace that import one of `changed`, directly or not, each after its imports. Takes one core.
+pub fn importers(db: &dyn Db, changed: &[File]) -> Vec<File> {
+    let language = |path: &Path| language_of(path).map(|it| it.name());
+    let languages: Vec<_> = changed.iter().filter_map(|file| language(file.path(db))).collect();
+    let roots = db.settings().roots.iter().filter(|_| !languages.is_empty());
+    let paths = roots.flat_map(|root| files_near(db, root, MAX_FOLDERS_OF_IMPORTERS));
+    let paths = paths.filter(|path| language(path).is_some_and(|it| languages.contains(&it)));
+    let files: Vec<File> = paths.map(|path| db.file(&path)).collect();
+    // An import spells the name of its file, so a file that nothing imports costs no parse of the others.
+    let is_named = |&file: &File| {
+        let stem = file.path(db).file_name().and_then(|it| it.to_str()?.split('.').next()).unwrap_or_default();
+        files.iter().any(|&other| other != file && other.text(db).contains(stem))
+    };
+    if !changed.iter().any(is_named) {
+        return Vec::new();
+    }
+    let real_paths: Vec<_> = changed.iter().map(|&file| db.database().real_path(file)).collect();
+    let graph = on_this_thread(|| ImportGraph::new(db, &files));
+    graph.importers(|file| real_paths.contains(&db.database().real_path(file)))
 }
 
 fn source_files(db: &dyn Db, mut roots: Vec<PathBuf>) -> Vec<File> {

@@ -88,6 +88,12 @@ fn imports(db: &dyn Db, file: File) -> Result<Vec<Import>, String> {
     guard(db, || on_this_thread(|| source.map(|it| it.language.imports(db, file)).unwrap_or_default()))
 }
 
+#[salsa::tracked(returns(deref))]
+pub fn own_assumptions(db: &dyn Db, file: File) -> Vec<Assumption> {
+    let source = Source::new(db, file).filter(|it| it.is_readable());
+    on_this_thread(|| source.map(|it| it.language.assumptions(db, file)).unwrap_or_default())
+}
+
 #[salsa::tracked(returns(clone))]
 fn own_flaw(db: &dyn Db, file: File) -> Option<Flaw> {
     Flaw::of(file, &on_this_thread(|| Source::new(db, file).map(Source::report))?)
@@ -156,6 +162,22 @@ impl ImportGraph {
         self.reachable(&self.roots, |import| !import.is_inlined && !import.file.is_embedded(db))
     }
 
+    /// Every file, each after its imports.
+    pub fn files(&self) -> Vec<File> {
+        self.reachable(&self.roots, |_| true)
+    }
+
+    /// The roots that import one of `changed`, directly or not, each after its imports.
+    pub(crate) fn importers(&self, changed: impl Fn(File) -> bool) -> Vec<File> {
+        let (mut files, mut affected) = (self.files(), FxHashSet::default());
+        let roots = FxHashSet::from_iter(&self.roots);
+        files.retain(|file| {
+            let is_affected = self.imports[file].iter().any(|it| changed(it.file) || affected.contains(&it.file));
+            is_affected && affected.insert(*file) && roots.contains(file)
+        });
+        files
+    }
+
     /// The first hole of each file that another imports. Finding those checks next to nothing.
     pub fn holes(&self, db: &dyn Db) -> Vec<Flaw> {
         let imported: FxHashSet<File> =
@@ -207,13 +229,10 @@ impl ImportGraph {
 
     /// For each root, what it and all its imports assume, the imports first.
     pub fn assumptions(&self, db: &dyn Db) -> FxHashMap<File, Vec<Assumption>> {
-        let files = self.reachable(&self.roots, |_| true);
-        let own = parallel_map(db, &files, |db, &file| {
-            let source = Source::new(db, file).filter(|it| it.is_readable());
-            source.map(|it| it.language.assumptions(db, file)).unwrap_or_default()
-        });
-        let own: FxHashMap<File, Vec<Assumption>> = files.into_iter().zip(own).collect();
-        let of_root = |root| self.reachable(&[root], |_| true).iter().flat_map(|it| &own[it]).cloned().collect();
+        let files = self.files();
+        parallel_map(db, &files, |db, &file| _ = own_assumptions(db, file));
+        let own: FxHashMap<File, &[Assumption]> = files.into_iter().map(|it| (it, own_assumptions(db, it))).collect();
+        let of_root = |root| self.reachable(&[root], |_| true).iter().flat_map(|it| own[it]).cloned().collect();
         self.roots.iter().map(|&root| (root, of_root(root))).collect()
     }
 }

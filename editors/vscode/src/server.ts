@@ -54,7 +54,16 @@ function isFile(place: string): boolean {
 
 /** Agda runs a file's macros, so it is for trusted workspaces only. */
 function serverSettings(): Record<string, unknown> {
-  const names = ["compiler", "compilerTimeout", "agdaVersion", "includeDirs", "defines", "cogentFlags", "prelude"];
+  const names = [
+    "compiler",
+    "compilerTimeout",
+    "checkImporters",
+    "agdaVersion",
+    "includeDirs",
+    "defines",
+    "cogentFlags",
+    "prelude",
+  ];
   const settings = Object.fromEntries(names.map((name) => [name, setting(name)]));
   return vscode.workspace.isTrusted ? settings : { ...settings, compiler: "off" };
 }

@@ -2,6 +2,7 @@
 
 mod render;
 mod verify;
+mod watch;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -10,13 +11,17 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, codes, files_under, parallel_map};
-use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, add_import_marks, language_of};
+use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, add_import_marks, language_of, own_assumptions};
 use rustc_hash::{FxHashMap, FxHashSet};
+use salsa::Database as _;
 use serde_json::{Value, json};
 
 pub use self::render::printable;
 use crate::wire::Wire;
 use crate::{ProjectOptions, absolute, compiler, uri};
+
+/// After so much source text, what only its files needed is dropped.
+const WAVE_BYTES: usize = 300_000;
 
 #[derive(Args)]
 pub struct Options {
@@ -38,6 +43,9 @@ pub struct Options {
     /// Check the imports too, and exit 1 if a hole or a metavariable is left unsolved, as Agda does
     #[arg(long)]
     deny_unsolved: bool,
+    /// Check again whenever a file changes, until interrupted
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     project: ProjectOptions,
 }
@@ -71,12 +79,39 @@ pub fn source_at<'db>(db: &'db dyn Db, path: &Path) -> Result<Source<'db>, Strin
     })
 }
 
+/// What one look at the files has to say.
+#[derive(PartialEq)]
+struct Outcome {
+    output: String,
+    failures: Vec<String>,
+    status: i32,
+}
+
+impl Outcome {
+    /// Tells whether anybody still reads the output.
+    fn print(&self) -> Result<bool, String> {
+        let mut out = std::io::stdout().lock();
+        let written = out.write_all(self.output.as_bytes()).and_then(|()| out.flush());
+        self.failures.iter().for_each(|failure| complain(failure));
+        match written {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot print: {error}")),
+            written => Ok(written.is_ok()),
+        }
+    }
+}
+
 pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
-    let mut db = Database::new();
     let roots = options.paths.iter().filter(|path| path.is_dir()).map(|path| absolute(path)).collect();
-    db.set_settings(Settings { roots, ..options.project.settings()? });
+    let settings = Settings { roots, ..options.project.settings()? };
+    if options.watch {
+        return watch::run(options, mode, settings);
+    }
     // Freeing the queries' results would only delay the exit.
-    let db = &*Box::leak(Box::new(db));
+    let outcome = check_once(Box::leak(Box::new(Database::frozen(settings))), options, mode)?;
+    outcome.print().map(|_| outcome.status)
+}
+
+fn check_once(db: &mut Database, options: &Options, mode: Mode) -> Result<Outcome, String> {
     let mut failures = Vec::new();
     let names = gather(db, &options.paths, &mut failures);
 
@@ -90,15 +125,18 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
     progress.set_message("Finding the imports");
     let graph = ImportGraph::new(db, &files);
     let checks_imports = mode == Mode::Verify || options.deny_unchecked || options.deny_unsolved;
-    let all = if checks_imports { graph.files_to_check(db) } else { files.clone() };
-    let reports = check_all(db, &all, &progress);
+    let holes = (!checks_imports).then(|| graph.holes(db));
+    let (named, mut all) = (FxHashSet::from_iter(&files), graph.files_to_check(db));
+    all.retain(|file| checks_imports || named.contains(file));
+    let reports = check_all(db, &graph, &all, options, mode, &progress);
+    let db = &*db;
     let by_file: FxHashMap<File, &Report> = reports.iter().map(|(file, report)| (*file, report)).collect();
     let to_checked = |(name, &file)| Checked { name, file, report: by_file[&file].clone(), standing: None };
     let mut checked: Vec<Checked> = names.into_iter().zip(&files).map(to_checked).collect();
     if let Some(setting) = &options.compiler {
         failures.extend(ask_compiler(db, setting, options.compiler_timeout, &mut checked, &progress).err());
     }
-    let flaws = if checks_imports { verify::own_flaws(&reports, &checked) } else { graph.holes(db) };
+    let flaws = holes.unwrap_or_else(|| verify::own_flaws(&reports, &checked));
     let judgment = graph.judge(flaws);
     checked.iter_mut().for_each(|it| add_import_marks(&mut it.report, judgment.import_marks(db, it.file)));
     if mode == Mode::Verify {
@@ -108,18 +146,14 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
 
     let summary = || match mode {
         Mode::Check => render::summary(&checked),
-        Mode::Verify => verify::summary(db, &checked, all.len() - FxHashSet::from_iter(&files).len()),
+        Mode::Verify => verify::summary(db, &checked, all.len() - named.len()),
     };
-    match print(db, &checked, options.json, summary) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => failures.push(format!("cannot print: {error}")),
-        _ => {}
-    }
+    let output = render_all(db, &checked, options.json, summary);
     let mut unreadable = checked.iter().filter_map(|it| Some((it.name.display(), it.file.error(db)?))).peekable();
     let is_incomplete = unreadable.peek().is_some() || !failures.is_empty();
     if options.json {
         failures.extend(unreadable.map(|(name, error)| format!("{name}: {error}")));
     }
-    failures.iter().for_each(|failure| complain(failure));
     let is_wrong = |Checked { report, standing, .. }: &Checked| {
         let has = |codes: &[&str]| report.diagnostics.iter().any(|it| codes.contains(&it.code));
         standing.as_ref().is_some_and(|it| it.verdict() != Verdict::Verified)
@@ -128,19 +162,52 @@ pub fn run(options: &Options, mode: Mode) -> Result<i32, String> {
                 && (report.declarations.unchecked > 0 || has(&[codes::UNCHECKED, codes::INCOMPLETE_IMPORT])))
             || (options.deny_unsolved && has(&[codes::GOAL, codes::UNSOLVED_META, codes::INCOMPLETE_IMPORT]))
     };
-    Ok(if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() })
+    Ok(Outcome { output, failures, status: if is_incomplete { 2 } else { checked.iter().any(is_wrong).into() } })
 }
 
-fn check_all(db: &dyn Db, files: &[File], progress: &ProgressBar) -> Vec<(File, Report)> {
+/// `files` has each after its imports, so that no later one needs the trees of an earlier one.
+fn check_all(
+    db: &mut Database,
+    graph: &ImportGraph,
+    files: &[File],
+    options: &Options,
+    mode: Mode,
+    progress: &ProgressBar,
+) -> Vec<(File, Report)> {
     progress.set_length(files.len() as u64);
-    parallel_map(db, files, |db, &file| {
+    let check = |db: &dyn Db, &file: &File| {
         progress.set_message(printable(&render::from_here(file.path(db)).to_string_lossy()));
         // An import whose name belongs to no language must not pass for checked.
         let unknown = || Report { declarations: Counts { checked: 0, unchecked: 1 }, ..Report::default() };
         let report = Source::new(db, file).map_or_else(unknown, Source::report);
+        if mode == Mode::Verify {
+            own_assumptions(db, file);
+        }
         progress.inc(1);
         (file, report)
-    })
+    };
+    let mut bytes = 0;
+    let waves: Vec<_> = files
+        .split_inclusive(|file| {
+            bytes += file.text(db).len();
+            (bytes > WAVE_BYTES).then(|| bytes = 0).is_some()
+        })
+        .collect();
+    if options.watch || waves.len() < 2 {
+        return parallel_map(db, files, check);
+    }
+    let (mut reports, mut unchecked) = (Vec::new(), graph.files());
+    for wave in waves {
+        for language in LANGUAGES {
+            let is_own = |file: &File| language_of(file.path(db)).is_some_and(|it| it.name() == language.name());
+            let own: Vec<_> = unchecked.iter().copied().filter(is_own).collect();
+            language.release(db, &own);
+        }
+        db.trigger_lru_eviction();
+        reports.extend(parallel_map(db, wave, check));
+        unchecked.retain(|file| !wave.contains(file));
+    }
+    reports
 }
 
 fn gather(db: &dyn Db, paths: &[PathBuf], failures: &mut Vec<String>) -> Vec<PathBuf> {
@@ -188,12 +255,12 @@ fn ask_compiler(
     Ok(())
 }
 
-fn print(db: &dyn Db, checked: &[Checked], as_json: bool, summary: impl Fn() -> String) -> std::io::Result<()> {
-    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+fn render_all(db: &dyn Db, checked: &[Checked], as_json: bool, summary: impl Fn() -> String) -> String {
+    let mut out = String::new();
     let wire = Wire { db, encoding: Encoding::Utf16, uri: &|file| uri::of_file(db, file) };
     for checked @ Checked { name, file, report, standing } in checked {
         if !as_json {
-            write!(out, "{}", render::report(db, checked))?;
+            out += &render::report(db, checked);
             continue;
         }
         let mut line = json!({
@@ -206,10 +273,10 @@ fn print(db: &dyn Db, checked: &[Checked], as_json: bool, summary: impl Fn() -> 
         if let Some(standing) = standing {
             standing.add_to(&mut line, wire);
         }
-        writeln!(out, "{line}")?;
+        out += &format!("{line}\n");
     }
     if !as_json && !checked.is_empty() {
-        writeln!(out, "{}", summary())?;
+        out += &(summary() + "\n");
     }
-    out.flush()
+    out
 }

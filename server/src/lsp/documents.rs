@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lacuna_base::{Database, Db, File};
-use lacuna_ide::{Encoding, ImportFlaws, Lines, language_named, language_of};
+use lacuna_ide::{Encoding, ImportFlaws, Lines, language_named, language_of, lines};
 use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types::TextDocumentContentChangeEvent;
 
@@ -73,8 +73,14 @@ impl Documents {
     ) -> Option<File> {
         let document = Arc::make_mut(&mut self.0).get_mut(&uri::to_path(uri))?;
         let mut text = document.text.to_string();
+        let mut known = (*document.text == *document.file.text(db)).then(|| lines(db, document.file));
         for change in changes {
-            match change.range.map(|range| span_in(&text, &Lines::new(&text), range, encoding)) {
+            let known = known.take();
+            let span = |range| match known {
+                Some(lines) => span_in(&text, lines, range, encoding),
+                None => span_in(&text, &Lines::new(&text), range, encoding),
+            };
+            match change.range.map(span) {
                 Some(span) => text.replace_range(std::ops::Range::<usize>::from(span), &change.text),
                 None => text = change.text,
             }
@@ -92,6 +98,15 @@ impl Documents {
         let document = Arc::make_mut(&mut self.0).remove(&uri::to_path(uri))?;
         db.close(document.file);
         Some(document)
+    }
+
+    /// Opens each buffer of `old` in `new`.
+    pub fn move_over(&mut self, old: &Database, new: &mut Database) {
+        for (path, document) in Arc::make_mut(&mut self.0) {
+            let embedded = uri::embedded_original(new, path);
+            document.file = embedded.unwrap_or_else(|| new.set_text(document.file.path(old), document.text.clone()));
+            document.import_flaws = Arc::default();
+        }
     }
 
     /// The open buffer at `uri`, or else the file on disk.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use lacuna_base::File;
+use lacuna_base::{File, on_this_thread};
 use lacuna_ide::{ImportFlaws, Source};
 use serde_json::Value;
 
@@ -61,7 +61,10 @@ impl ImportMarks {
         let found = Found::default();
         let purpose = Purpose::CheckImports(file, found.clone());
         let work = Arc::new(move |snapshot: &Snapshot| {
-            let flaws = Source::new(&snapshot.db, file).map(Source::import_flaws).unwrap_or_default();
+            let source = Source::new(&snapshot.db, file);
+            // In a new database this spares the next keystroke the wait.
+            on_this_thread(|| source.map(Source::report));
+            let flaws = source.map(Source::import_flaws).unwrap_or_default();
             *found.lock().unwrap() = flaws;
             Ok(Value::Null)
         });

@@ -32,6 +32,7 @@ pub enum Purpose {
     },
     Publish(File),
     CheckImports(File, super::import_marks::Found),
+    CheckImporters(super::importers::Step),
 }
 
 pub struct Finished {
@@ -70,6 +71,11 @@ impl Jobs {
 
     pub fn is_idle(&self) -> bool {
         self.waiting.is_empty() && self.running.is_empty()
+    }
+
+    /// Whether anybody still waits for a job. Those that were withdrawn may still be running.
+    pub fn is_awaited(&self) -> bool {
+        !self.waiting.is_empty() || self.running.iter().any(|it| it.job.is_some())
     }
 
     /// Whether a request with positions in `file` is still to be answered.

@@ -8,9 +8,11 @@
 mod capabilities;
 mod documents;
 mod import_marks;
+mod importers;
 mod intake;
 mod jobs;
 mod markup;
+mod progress;
 mod requests;
 mod second_opinion;
 mod session;

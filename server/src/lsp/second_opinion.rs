@@ -7,14 +7,15 @@ use std::thread::JoinHandle;
 
 use lacuna_base::{File, STACK_BYTES};
 use lacuna_ide::Source;
-use serde_json::{Value, json};
-use tower_lsp_server::jsonrpc::{Id, Response};
+
+use tower_lsp_server::jsonrpc::Response;
 
 use super::documents::Documents;
+use super::progress::Progress;
 use super::settings::Config;
 use super::snapshot::Snapshot;
 use super::transport::Client;
-use super::{Event, Events, markup};
+use super::{Event, Events};
 use crate::compiler::{self, Question, Stop, Verdict};
 
 /// What a run's thread tells the session.
@@ -42,14 +43,7 @@ struct Run {
     text: Arc<str>,
     stop: Stop,
     thread: JoinHandle<()>,
-    progress: Progress,
-}
-
-enum Progress {
-    Unsupported,
-    /// We wait for the client to take the token.
-    Offered(Id, String),
-    Shown,
+    progress: Option<Progress>,
 }
 
 pub struct SecondOpinion {
@@ -62,18 +56,6 @@ pub struct SecondOpinion {
     /// So that the user hears of a failure once, and not at every save.
     last_failure: Option<String>,
     events: Events,
-}
-
-impl Run {
-    fn report(&self, client: &Client, value: Value) {
-        if let Progress::Shown = self.progress {
-            client.notify("$/progress", json!({"token": token(self.number), "value": value}));
-        }
-    }
-}
-
-fn token(run: u64) -> String {
-    format!("lacuna/agda/{run}")
 }
 
 impl SecondOpinion {
@@ -114,7 +96,7 @@ impl SecondOpinion {
     fn end_current(&mut self, client: &Client) -> Option<File> {
         let run = self.current.take()?;
         run.stop.stop();
-        run.report(client, json!({"kind": "end"}));
+        run.progress.into_iter().for_each(|it| it.end(client));
         self.ending.retain(|thread| !thread.is_finished());
         self.ending.push(run.thread);
         Some(run.file)
@@ -122,6 +104,10 @@ impl SecondOpinion {
 
     pub fn is_due(&self) -> bool {
         self.current.is_none() && !self.queue.is_empty()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.current.is_none() && self.queue.is_empty()
     }
 
     pub fn start_next(&mut self, snapshot: Snapshot, config: &Config, client: &mut Client) {
@@ -146,28 +132,19 @@ impl SecondOpinion {
             });
         });
         let Ok(thread) = thread else { return };
-        let offer = || client.request("window/workDoneProgress/create", Some(json!({"token": token(number)})));
-        let progress = shows_progress.then(offer).map_or(Progress::Unsupported, |id| Progress::Offered(id, name));
+        let progress = shows_progress.then(|| Progress::offer(client, format!("lacuna/agda/{number}"), "Agda", &name));
         self.current = Some(Run { number, file, text, stop, thread, progress });
     }
 
     pub fn on_answer(&mut self, answer: &Response, client: &Client) {
-        if let Some(run) = &mut self.current
-            && let Progress::Offered(id, name) = &run.progress
-            && id == answer.id()
-            && answer.is_ok()
-        {
-            let begin = json!({"kind": "begin", "title": "Agda", "message": markup::message(name)});
-            run.progress = Progress::Shown;
-            run.report(client, begin);
-        }
+        self.current.iter_mut().flat_map(|run| &mut run.progress).for_each(|it| it.on_answer(answer, client));
     }
 
     /// Tells whether a buffer has a new verdict.
     pub fn on_news(&mut self, news: News, documents: &mut Documents, client: &mut Client) -> bool {
         let Some(run) = self.current.as_ref().filter(|run| run.number == news.run) else { return false };
         if let Content::Progress(step) = news.content {
-            run.report(client, json!({"kind": "report", "message": markup::message(&step)}));
+            run.progress.iter().for_each(|it| it.report(client, &step));
             return false;
         }
         let (file, text) = (run.file, run.text.clone());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures::channel::oneshot;
-use lacuna_base::{Database, Db, File};
+use lacuna_base::{Database, Db, File, STACK_BYTES};
 use lacuna_ide::Source;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -16,6 +16,7 @@ use tower_lsp_server::jsonrpc::{Error, ErrorCode, Id, Request, Response, Result}
 use super::capabilities::Capabilities;
 use super::documents::Documents;
 use super::import_marks::ImportMarks;
+use super::importers::{Importers, Step};
 use super::jobs::{Finished, Job, Jobs, Purpose};
 use super::second_opinion::SecondOpinion;
 use super::settings::Config;
@@ -26,6 +27,10 @@ use crate::uri;
 
 /// Pushed diagnostics wait this long after an edit, so that the requests which follow it go first.
 const PUBLISH_DELAY: Duration = Duration::from_millis(5);
+
+/// Salsa keeps all that it has ever worked out. So once this many files have been closed, or checked as importers, the
+/// next closing of a file starts a new database, which holds only what the open files need.
+const MOST_FILES_LEFT_BEHIND: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -44,6 +49,8 @@ pub struct Session {
     jobs: Jobs,
     compiler: SecondOpinion,
     import_marks: ImportMarks,
+    importers: Importers,
+    files_left_behind: usize,
     /// The buffers whose diagnostics are still to be pushed, and from when.
     unpublished: VecDeque<File>,
     publish_at: Instant,
@@ -65,6 +72,8 @@ impl Session {
             jobs: Jobs::new(events.clone()),
             compiler: SecondOpinion::new(events),
             import_marks: ImportMarks::new(),
+            importers: Importers::new(),
+            files_left_behind: 0,
             unpublished: VecDeque::new(),
             publish_at: Instant::now(),
             published: FxHashMap::default(),
@@ -115,7 +124,8 @@ impl Session {
     /// Gives nothing when it is time to push diagnostics.
     async fn work_and_wait(&mut self, inbox: &mut UnboundedReceiver<Event>) -> Option<Event> {
         self.start_jobs();
-        let due_at = if self.unpublished.is_empty() { self.import_marks.due_at() } else { Some(self.publish_at) };
+        let due_at = (!self.unpublished.is_empty()).then_some(self.publish_at);
+        let due_at = due_at.or(self.import_marks.due_at()).or(self.importers.due_at());
         let Some(due_at) = due_at.filter(|_| self.jobs.is_idle()) else { return inbox.recv().await };
         tokio::time::timeout_at(due_at.into(), inbox.recv()).await.ok().flatten()
     }
@@ -154,6 +164,7 @@ impl Session {
                 self.stage = Stage::ShutDown;
                 self.unpublished.clear();
                 self.import_marks.stop(&mut self.jobs);
+                self.importers.stop(&mut self.jobs, &self.client);
                 self.compiler.stop_all(&self.client);
                 Ok(Value::Null)
             }
@@ -194,12 +205,14 @@ impl Session {
                 let language = params["textDocument"]["languageId"].as_str().unwrap_or_default();
                 let file = self.documents.open(&mut self.db, &uri()?, language, version, &text);
                 self.published.remove(&file);
+                self.importers.on_open(file.path(&self.db), &self.client);
                 self.invalidate(Some(file));
             }
             "textDocument/didChange" => {
                 let (changes, encoding) = (parameter(params, "/contentChanges")?, self.capabilities.encoding().1);
                 let file = self.documents.change(&mut self.db, &uri()?, version, changes, encoding);
-                self.invalidate(Some(file.ok_or_else(not_open)?));
+                self.note_change(file.ok_or_else(not_open)?);
+                self.invalidate(file);
             }
             "textDocument/didClose" => {
                 let document = self.documents.close(&mut self.db, &uri()?).ok_or_else(not_open)?;
@@ -208,13 +221,20 @@ impl Session {
                     let cleared = json!({"uri": document.uri, "diagnostics": []});
                     self.client.notify("textDocument/publishDiagnostics", cleared);
                 }
+                if *document.text != *document.file.text(&self.db) {
+                    self.note_change(document.file);
+                }
                 self.invalidate(None);
+                self.files_left_behind += 1;
+                self.renew_database();
             }
             "textDocument/didSave" => {
                 let file = self.documents.get(&uri()?).ok_or_else(not_open)?.file;
                 self.reload(&self.db.watcher().poll());
                 self.drop_verdicts(Some(file));
                 self.compiler.on_save(file, &self.client);
+                self.note_change(file);
+                self.importers.invalidate(&mut self.jobs);
             }
             "workspace/didChangeWatchedFiles" => {
                 let named = paths_in(&params["changes"]);
@@ -249,11 +269,34 @@ impl Session {
         Ok(())
     }
 
+    fn note_change(&mut self, file: File) {
+        if self.config.checks_importers {
+            self.importers.note_change(file.path(&self.db));
+        }
+    }
+
+    /// Waits for another occasion while a request or Agda is at work on the files of the old one.
+    fn renew_database(&mut self) {
+        if self.files_left_behind < MOST_FILES_LEFT_BEHIND || self.jobs.is_awaited() || !self.compiler.is_idle() {
+            return;
+        }
+        let successor = self.db.successor();
+        let old = std::mem::replace(&mut self.db, successor);
+        self.documents.move_over(&old, &mut self.db);
+        let moved = |(file, params): (File, Value)| Some((self.db.loaded(file.path(&old))?, params));
+        self.published = std::mem::take(&mut self.published).into_iter().filter_map(moved).collect();
+        self.unpublished.clear();
+        self.files_left_behind = 0;
+        self.invalidate(None);
+        let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| drop(old));
+    }
+
     fn on_answer(&mut self, answer: Response) {
         if self.settings_request.take_if(|id| id == answer.id()).is_some() {
             self.configure(answer.result().map_or(&Value::Null, |sections| &sections[0]));
         } else {
             self.compiler.on_answer(&answer, &self.client);
+            self.importers.on_answer(&answer, &self.client);
         }
     }
 
@@ -263,6 +306,9 @@ impl Session {
         if compiler != self.config.compiler {
             self.compiler.stop_all(&self.client);
             self.drop_verdicts(None);
+        }
+        if !self.config.checks_importers {
+            self.importers.stop(&mut self.jobs, &self.client);
         }
         self.apply_settings();
     }
@@ -300,10 +346,13 @@ impl Session {
 
     /// Has the client ask again, after a change that it did not make.
     fn refresh(&mut self) {
-        if self.stage != Stage::Serving || self.documents.iter().next().is_none() {
+        if self.stage != Stage::Serving {
             return;
         }
         self.invalidate(None);
+        if self.documents.iter().next().is_none() {
+            return;
+        }
         for (feature, method) in [
             ("diagnostics", "workspace/diagnostic/refresh"),
             ("inlayHint", "workspace/inlayHint/refresh"),
@@ -317,6 +366,7 @@ impl Session {
 
     /// Schedules the diagnostics of every buffer, `first` before the others.
     fn invalidate(&mut self, first: Option<File>) {
+        self.importers.invalidate(&mut self.jobs);
         let lost_marks = self.import_marks.invalidate(first, &mut self.documents, &mut self.jobs);
         if self.capabilities.pulls_diagnostics() {
             if lost_marks {
@@ -347,6 +397,7 @@ impl Session {
         // A client that asks again and again for diagnostics must get the marks in the end.
         if method != "textDocument/diagnostic" {
             self.import_marks.give_way(&mut self.jobs);
+            self.importers.give_way(&mut self.jobs);
         }
         if method == "lacuna/goals" {
             for job in self.jobs.withdraw(|purpose| matches!(purpose, Purpose::Publish(_))) {
@@ -379,7 +430,11 @@ impl Session {
         }
         if self.jobs.is_idle()
             && self.unpublished.is_empty()
-            && let Some(job) = self.import_marks.due_job()
+            && let Some(job) = if self.import_marks.due_at().is_some() {
+                self.import_marks.due_job()
+            } else {
+                self.importers.due_job()
+            }
         {
             self.jobs.start(job, self.snapshot());
         }
@@ -399,6 +454,11 @@ impl Session {
                     true => self.unpublished.push_back(*file),
                     false => {}
                 }
+            }
+            (Purpose::CheckImporters(step), Some(result)) => {
+                self.files_left_behind += usize::from(matches!(step, Step::Check(_)));
+                let shows_progress = self.capabilities.has("/window/workDoneProgress");
+                self.importers.finish(step, result.unwrap_or_default(), shows_progress, &mut self.client);
             }
             (_, Some(result)) => job.answer(result),
         }

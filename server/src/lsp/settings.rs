@@ -15,6 +15,7 @@ pub struct Config {
     /// Set by a client whose later settings may come from a file in the workspace.
     compiler_is_locked: bool,
     pub compiler_timeout: Duration,
+    pub checks_importers: bool,
     pub roots: Vec<PathBuf>,
     include_dirs: Vec<PathBuf>,
     defines: Vec<String>,
@@ -35,6 +36,7 @@ impl Default for Config {
             compiler,
             compiler_is_locked,
             compiler_timeout,
+            checks_importers: true,
             roots,
             include_dirs,
             defines,
@@ -79,6 +81,7 @@ impl Config {
         let complaints = [
             takes_compiler.then(|| take(section, "compiler", &mut self.compiler)).flatten(),
             take(section, "compilerTimeout", &mut seconds),
+            take(section, "checkImporters", &mut self.checks_importers),
             take(section, "includeDirs", &mut self.include_dirs),
             take(section, "defines", &mut self.defines),
             take(section, "cogentFlags", &mut self.cogent_flags),

@@ -82,9 +82,12 @@ impl Snapshot {
         report
     }
 
-    /// Without the fields that the client has not announced.
     pub fn diagnostics(&self, source: Source) -> Value {
-        let mut report = self.report(source);
+        self.to_diagnostics(source, self.report(source))
+    }
+
+    /// Without the fields that the client has not announced.
+    pub fn to_diagnostics(&self, source: Source, mut report: Report) -> Value {
         let announced = |feature: &str| {
             self.client.has("/textDocument/diagnostic")
                 || self.client.has(&format!("/textDocument/publishDiagnostics/{feature}"))

@@ -9,13 +9,14 @@ mod lexer;
 pub mod lines;
 pub mod literal;
 mod literate;
+mod relex;
 #[cfg(test)]
 mod tests;
 
 pub use lexer::is_keyword;
 pub use literate::Format;
 
-use crate::{Grammar, Parse, Parser, TextRange, Tokens};
+use crate::{Edit, Grammar, Parse, Parser, TextRange, Token, Tokens};
 
 crate::kinds! {
     pub enum AgdaKind {
@@ -89,6 +90,10 @@ impl Grammar for Agda {
         }
         tokens.push(AgdaKind::Prose, text.len() - tokens.offset());
         layout::insert_blocks(text, tokens, false);
+    }
+
+    fn relex(&self, text: &str, edit: &Edit) -> Option<Vec<Token>> {
+        (self.format == Format::Plain).then(|| relex::relex(self, text, edit))?
     }
 
     fn file(&self, parser: &mut Parser<'_, AgdaKind>) {

@@ -40,6 +40,10 @@ impl Language for Agda {
         report
     }
 
+    fn release(&self, db: &mut lacuna_base::Database, unchecked: &[File]) {
+        scope::release(db, unchecked);
+    }
+
     fn goals(&self, db: &dyn Db, file: File) -> Vec<Goal> {
         typed::goals(db, file)
     }

@@ -5,7 +5,7 @@ use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, scope_at_offset, source_map, unit_at, unit_range, units};
 use lacuna_base::{
     Db, Diagnostic, File, Goal, Hover, InlayHint, Location, Occurrence, Presentation, Question, Report, TextRange,
-    TextSize, parallel_map,
+    TextSize, parallel_map_if_slow,
 };
 
 use crate::names::choice;
@@ -13,7 +13,8 @@ use crate::names::choice;
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
     let units = units(db, file);
-    let results = parallel_map(db, units, |db, &unit| (findings(db, file, unit), certified(db, unit).declarations));
+    let results =
+        parallel_map_if_slow(db, units, |db, &unit| (findings(db, file, unit), certified(db, unit).declarations));
     let mut report = Report { goals: goals(db, file), ..Report::default() };
     for (diagnostics, counts) in results {
         report.diagnostics.extend(diagnostics);
@@ -52,7 +53,7 @@ pub(crate) fn locate_hole(db: &dyn Db, file: File, range: TextRange) -> Option<(
 
 /// The units around `offset`, innermost first. The fields of a record stand among its members, but belong to its unit.
 pub(crate) fn units_at(db: &dyn Db, file: File, offset: TextSize) -> impl Iterator<Item = UnitId> {
-    units(db, file).iter().rev().copied().filter(move |&unit| unit_range(db, unit).contains_inclusive(offset))
+    lacuna_agda_scope::units_at(db, file, offset)
 }
 
 /// The innermost unit that has lowered the text at `offset`.
@@ -76,7 +77,7 @@ fn goal(db: &dyn Db, file: File, range: TextRange) -> Goal {
 
 /// Checks only the units that have holes.
 pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
-    parallel_map(db, holes(db, file), |db, &range| goal(db, file, range))
+    parallel_map_if_slow(db, holes(db, file), |db, &range| goal(db, file, range))
 }
 
 pub(crate) fn goal_at(db: &dyn Db, file: File, offset: TextSize) -> Option<Goal> {

@@ -11,6 +11,7 @@ use smol_str::SmolStr;
 
 use crate::{
     UnitId,
+    asked::Asked,
     hir::{DefId, LocalId, Name},
     names::{Contents, DefKind, Directive, Doubt, Entries, Entry, OperatorIndex, View, index_operator, sort_names},
     notation::Style,
@@ -24,7 +25,7 @@ pub(crate) struct Stamp {
     pub origin: Option<UnitId>,
 }
 
-type Table<T> = FxHashMap<SmolStr, SmallVec<[(Stamp, T); 1]>>;
+pub(crate) type Table<T> = FxHashMap<SmolStr, SmallVec<[(Stamp, T); 1]>>;
 
 /// A private `open` without `using`, which is searched rather than copied.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,9 +44,9 @@ pub(crate) struct Frame {
     /// An import stands under its whole dotted name.
     pub modules: Table<View>,
     pub opened: Vec<Opened>,
-    operators: OperatorIndex,
+    pub operators: OperatorIndex,
     instances: Vec<(u32, Name)>,
-    doubts: Vec<(Stamp, Doubt)>,
+    pub doubts: Vec<(Stamp, Doubt)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,6 +72,8 @@ pub(crate) struct Env {
     /// The skeleton's frames, of which only what came before `cutoff` is seen. They take the first indices.
     shared: Arc<[Frame]>,
     cutoff: u32,
+    /// Is told of all that is looked up.
+    pub asked: Option<Asked>,
     pub own: Vec<Frame>,
     pub time: u32,
     pub place: Place,
@@ -123,12 +126,19 @@ pub(crate) type Views = SmallVec<[(View, Option<UnitId>); 1]>;
 
 impl Env {
     pub fn new() -> Self {
-        Self { shared: Arc::default(), cutoff: 0, own: vec![Frame::default()], time: 0, place: Place::default() }
+        Self {
+            shared: Arc::default(),
+            cutoff: 0,
+            asked: None,
+            own: vec![Frame::default()],
+            time: 0,
+            place: Place::default(),
+        }
     }
 
     /// Goes on from a point of a skeleton, in a frame of its own.
     pub fn resume(shared: Arc<[Frame]>, place: Place, time: u32) -> Self {
-        let mut env = Self { shared, cutoff: time, own: Vec::new(), time, place };
+        let mut env = Self { shared, cutoff: time, asked: None, own: Vec::new(), time, place };
         env.push(false);
         env
     }
@@ -153,6 +163,17 @@ impl Env {
 
     /// Innermost first.
     pub fn frames(&self) -> impl Iterator<Item = (&Frame, u32)> {
+        self.asked.iter().for_each(Asked::note_everything);
+        self.chain()
+    }
+
+    /// The same, for whoever reads nothing in them but what concerns `word`.
+    fn frames_for(&self, word: &str) -> impl Iterator<Item = (&Frame, u32)> {
+        self.asked.iter().for_each(|asked| asked.note(word));
+        self.chain()
+    }
+
+    fn chain(&self) -> impl Iterator<Item = (&Frame, u32)> {
         std::iter::successors(Some(self.frame(self.place.frame)), |(frame, _)| Some(self.frame(frame.parent?)))
     }
 
@@ -258,7 +279,8 @@ impl Env {
         }
         found.local = self.place.locals.iter().rev().find(|local| local.name == name).cloned();
         let since = found.local.as_ref().map(|local| local.time);
-        for (frame, cutoff) in self.frames().take_while(|(_, cutoff)| since.is_none_or(|since| since < *cutoff)) {
+        for (frame, cutoff) in self.frames_for(name).take_while(|(_, cutoff)| since.is_none_or(|since| since < *cutoff))
+        {
             let sees =
                 |it: &Stamp| it.time <= cutoff && since.is_none_or(|since| it.time > since && it.origin.is_some());
             for (stamp, entry) in frame.names.get(name).into_iter().flatten().filter(|(stamp, _)| sees(stamp)) {
@@ -276,7 +298,7 @@ impl Env {
     /// Every module that a dotted name may mean. One module may come twice, with different names selected.
     pub fn modules(&self, path: &str) -> Views {
         let mut views = Views::new();
-        for (frame, cutoff) in self.frames() {
+        for (frame, cutoff) in self.frames_for(path) {
             let bound = frame.modules.get(path).into_iter().flatten().filter(|(stamp, _)| stamp.time <= cutoff);
             views.extend(bound.map(|(stamp, view)| (view.clone(), stamp.origin)));
             for opened in frame.opened.iter().filter(|it| it.stamp.time <= cutoff) {
@@ -299,7 +321,7 @@ impl Env {
                 names.push(local.name.clone());
             }
         }
-        for (frame, cutoff) in self.frames() {
+        for (frame, cutoff) in self.frames_for(word) {
             names.extend(frame.operators.get(word).into_iter().flatten().cloned());
             for opened in frame.opened.iter().filter(|it| it.stamp.time <= cutoff) {
                 names.extend_from_slice(opened.view.module.operators(word));
@@ -307,8 +329,8 @@ impl Env {
         }
     }
 
-    fn doubts(&self) -> impl Iterator<Item = &Doubt> {
-        self.frames().flat_map(|(frame, cutoff)| {
+    fn doubts(&self, word: &str) -> impl Iterator<Item = &Doubt> {
+        self.frames_for(word).flat_map(|(frame, cutoff)| {
             frame.doubts.iter().filter(move |(stamp, _)| stamp.time <= cutoff).map(|(_, doubt)| doubt)
         })
     }
@@ -317,7 +339,7 @@ impl Env {
     pub fn doubts_about(&self, name: &str) -> bool {
         let Some((qualifier, last)) = name.rsplit_once('.') else {
             let mut words = crate::notation::words(name).chain([name]);
-            return words.any(|word| self.doubts().any(|doubt| doubt.covers(word)));
+            return words.any(|word| self.doubts(word).any(|doubt| doubt.covers(word)));
         };
         match &self.modules(qualifier)[..] {
             [] => self.doubts_about(qualifier),
@@ -327,7 +349,7 @@ impl Env {
 
     /// The same, for what a declaration that is not understood may have declared.
     pub fn doubts_about_declared(&self, word: &str) -> bool {
-        self.doubts().any(|doubt| doubt.words.contains(word))
+        self.doubts(word).any(|doubt| doubt.words.contains(word))
     }
 
     /// What the current module declares under this name, earlier or later.

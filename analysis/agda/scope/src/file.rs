@@ -1,20 +1,22 @@
 //! The queries on a whole file.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-use lacuna_base::{Db, Diagnostic, File, TextRange, TextSize};
-use lacuna_syntax::GreenNode;
+use lacuna_base::{Db, Diagnostic, File, TextRange, TextSize, recall, remember};
+use lacuna_syntax::{GreenNode, same_green};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::{
     UnitId,
+    asked::{Asked, AskedByUnit, still_valid},
     env::{Frame, Place},
     hir::{DefId, Name},
     import_graph::imports,
     lower::{self, Flags, Styles},
     names::{DefKind, Module},
     source::parse,
+    statements::{Statements, heads, statements},
     unit_queries::{lowered, unit_range},
 };
 
@@ -78,25 +80,65 @@ pub(crate) struct OpaqueBlock {
 }
 
 /// A unit's statements, at offsets from the first. They are equal wherever in the file the unit stands.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default)]
 pub(crate) struct UnitSyntax {
     pub items: Vec<(GreenNode, TextSize, Flags)>,
     pub is_top: bool,
     /// Where the first statement starts in its line, in characters.
     pub column: usize,
+    /// In an open file: the newest skeleton, to be read with no dependency on it, since the record stands in for that.
+    pub scope: Option<(Weak<Skeleton>, Asked)>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+impl PartialEq for UnitSyntax {
+    fn eq(&self, other: &Self) -> bool {
+        let mut pairs = self.items.iter().zip(&other.items);
+        (self.is_top, self.column, self.items.len()) == (other.is_top, other.column, other.items.len())
+            && self.scope.as_ref().map(|it| &it.1) == other.scope.as_ref().map(|it| &it.1)
+            && pairs.all(|(a, b)| same_green(&a.0, &b.0) && (a.1, &a.2) == (b.1, &b.2))
+    }
+}
+
+/// Which of the file's [`Statements`] make a unit.
+#[derive(Debug, Default)]
+pub(crate) struct Members {
+    pub items: Vec<(u32, Flags)>,
+    pub is_top: bool,
+}
+
+impl Members {
+    pub fn range(&self, statements: &Statements) -> TextRange {
+        self.items.iter().map(|it| statements.get(it.0).range()).reduce(TextRange::cover).unwrap_or_default()
+    }
+}
+
 pub(crate) struct Outline {
     pub skeleton: Arc<Skeleton>,
-    pub syntax: FxHashMap<UnitId, (TextRange, Arc<UnitSyntax>)>,
+    pub members: FxHashMap<UnitId, Members>,
+    /// Empty unless the file is open.
+    pub asked: Arc<AskedByUnit>,
     /// The errors that belong to no one unit.
     pub errors: Vec<Diagnostic>,
 }
 
-#[salsa::tracked(returns(ref), no_eq)]
+#[salsa::tracked(returns(ref), no_eq, lru = 0)]
 pub(crate) fn outline(db: &dyn Db, file: File) -> Outline {
-    lower::outline(db, file, parse(db, file).green())
+    let mut outline = lower::outline(db, file, heads(db, file).0.clone());
+    if !outline.errors.is_empty() {
+        // Errors have offsets, which any edit may move.
+        statements(db, file);
+    }
+    if let Some(previous) = recall::<(Arc<Skeleton>, Arc<AskedByUnit>)>(db, file) {
+        let mut asked = previous.map(|it| still_valid(&it.0, &it.1, &outline.skeleton)).unwrap_or_default();
+        outline.skeleton.units.iter().for_each(|&unit| _ = asked.entry(unit).or_default());
+        outline.asked = Arc::new(asked);
+        remember(db, file, (outline.skeleton.clone(), outline.asked.clone()));
+    }
+    outline
+}
+
+pub(crate) fn release(db: &mut dyn Db) {
+    outline::set_lru_capacity(db, 1);
 }
 
 #[salsa::tracked(returns(deref))]
@@ -112,8 +154,13 @@ pub fn units(db: &dyn Db, file: File) -> Vec<UnitId> {
 
 /// The innermost unit that touches `offset`.
 pub fn unit_at(db: &dyn Db, file: File, offset: TextSize) -> Option<UnitId> {
-    let syntax = &outline(db, file).syntax;
-    units(db, file).iter().rev().copied().find(|unit| syntax[unit].0.contains_inclusive(offset))
+    units_at(db, file, offset).next()
+}
+
+/// The units that touch `offset`, innermost first.
+pub fn units_at(db: &dyn Db, file: File, offset: TextSize) -> impl Iterator<Item = UnitId> {
+    let (members, statements) = (&outline(db, file).members, statements(db, file));
+    units(db, file).iter().rev().copied().filter(move |unit| members[unit].range(statements).contains_inclusive(offset))
 }
 
 #[salsa::tracked(returns(ref))]
@@ -242,9 +289,8 @@ pub fn diagnostics(db: &dyn Db, file: File) -> Vec<Diagnostic> {
     let outline = outline(db, file);
     all.extend_from_slice(&outline.errors);
     for &unit in units(db, file) {
-        let start = outline.syntax[&unit].0.start();
         all.extend(lowered(db, unit).errors.iter().cloned().map(|mut error| {
-            error.range += start;
+            error.range += unit_range(db, unit).start();
             error
         }));
     }

@@ -3,6 +3,7 @@
 //! A file's *skeleton* is what its declarations bring into scope, and when. It is built without reading a body and
 //! holds no offset, so typing in a body leaves it equal. Each *unit* is then lowered on demand against the skeleton.
 
+mod asked;
 mod env;
 mod file;
 mod flags;
@@ -16,12 +17,14 @@ mod notation;
 mod prelude;
 mod scope;
 mod source;
+mod statements;
 pub mod tree;
 mod unit_queries;
 
 pub use file::{
     builtin, builtin_before, builtin_of, diagnostics, exports, has_pragma, has_rewrite_rules, import_closure,
-    inlines_constructors, knows_all_imports, pragma_arguments, rewriters_before, unit_at, units, unused_imports,
+    inlines_constructors, knows_all_imports, pragma_arguments, rewriters_before, unit_at, units, units_at,
+    unused_imports,
 };
 pub use flags::{Options, options};
 pub use import_graph::{imported, imports};
@@ -36,3 +39,11 @@ pub use unit_queries::{
     SourceMap, UnitId, def_location, instances, occurrences, qualified_name, source_map, unit, unit_range,
     unit_signature,
 };
+
+/// See [`lacuna_base::Language::release`]. Skeletons stay, and so do the trees of the files that are `unchecked`.
+pub fn release(db: &mut dyn lacuna_base::Db, unchecked: &[lacuna_base::File]) {
+    source::release(db, unchecked);
+    statements::release(db);
+    file::release(db);
+    unit_queries::release(db);
+}

@@ -21,14 +21,16 @@ pub(crate) fn stem(db: &dyn Db, file: File) -> (&str, Format) {
 }
 
 /// The tree with every `<! … !>` read as a hole, which needs no other file.
-#[salsa::tracked(returns(ref))]
+#[salsa::tracked(returns(ref), lru = 0)]
 pub fn plain_parse(db: &dyn Db, file: File) -> Parse {
     let grammar = Agda { format: stem(db, file).1, angle_names: false };
-    with_previous(db, file, |text, previous| lacuna_syntax::reparse(&grammar, text, previous.map(|it| it.1)))
+    let parse =
+        with_previous(db, file, |text, previous| lacuna_syntax::reparse(&grammar, text, previous.map(|it| it.1)));
+    if db.database().is_open(file) { parse } else { parse.compact(grammar) }
 }
 
 /// The file's tree. `<!` starts a name where the file or one of its imports declares such a name.
-#[salsa::tracked(returns(ref))]
+#[salsa::tracked(returns(ref), lru = 0)]
 pub fn parse(db: &dyn Db, file: File) -> Parse {
     let plain = plain_parse(db, file);
     if plain.text().contains(hole::OPEN) {
@@ -39,6 +41,13 @@ pub fn parse(db: &dyn Db, file: File) -> Parse {
         }
     }
     plain.clone()
+}
+
+pub(crate) fn release(db: &mut dyn Db, unchecked: &[File]) {
+    plain_parse::set_lru_capacity(db, unchecked.len().max(1));
+    parse::set_lru_capacity(db, 1);
+    // What was used last stays.
+    unchecked.iter().for_each(|&file| _ = plain_parse(db, file));
 }
 
 fn declares_angle_name(root: Syn) -> bool {
@@ -94,4 +103,10 @@ pub(crate) fn header(db: &dyn Db, file: File) -> Header {
         }
     }
     header
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn mentions_of_options(db: &dyn Db, file: File) -> usize {
+    let text = file.text(db);
+    text.match_indices('O').filter(|it| text[it.0..].starts_with("OPTIONS")).count()
 }

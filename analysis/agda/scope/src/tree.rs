@@ -50,6 +50,14 @@ impl<'a> Syn<'a> {
         self.green.into_node().map(ToOwned::to_owned)
     }
 
+    /// Whether the two have the same kind, text and structure.
+    pub(crate) fn is_same(self, other: Syn) -> bool {
+        match (self.green, other.green) {
+            (NodeOrToken::Node(a), NodeOrToken::Node(b)) => lacuna_syntax::same_green(a, b),
+            (a, b) => a == b,
+        }
+    }
+
     pub fn children_with_trivia(self) -> impl Iterator<Item = Syn<'a>> {
         let children = self.green.into_node().into_iter().flat_map(GreenNodeData::children);
         children.scan(self.start, |offset, green| {

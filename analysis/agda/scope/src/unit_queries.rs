@@ -11,6 +11,7 @@ use crate::{
     file::{UnitSyntax, outline, skeleton},
     hir::{self, DefId, Name, NodeId},
     lower::{self, Lowered, Task},
+    statements::statements,
 };
 
 /// A unit is known by the name that it declares first, so its id does not change when others come and go.
@@ -38,28 +39,49 @@ impl UnitId {
 }
 
 /// Empty for a unit that is no longer in its file.
-#[salsa::tracked(returns(deref))]
-pub(crate) fn unit_syntax(db: &dyn Db, id: UnitId) -> Arc<UnitSyntax> {
-    outline(db, id.file(db)).syntax.get(&id).map(|(_, syntax)| syntax.clone()).unwrap_or_default()
+#[salsa::tracked(returns(ref), lru = 0)]
+pub(crate) fn unit_syntax(db: &dyn Db, id: UnitId) -> UnitSyntax {
+    let file = id.file(db);
+    let (outline, statements) = (outline(db, file), statements(db, file));
+    let Some(members) = outline.members.get(&id) else { return UnitSyntax::default() };
+    let start = members.items.first().map_or(0.into(), |it| statements.all[it.0 as usize].1);
+    let item = |(index, flags): &(u32, lower::Flags)| {
+        let (green, offset) = &statements.all[*index as usize];
+        (green.clone(), offset - start, flags.clone())
+    };
+    UnitSyntax {
+        items: members.items.iter().map(item).collect(),
+        is_top: members.is_top,
+        column: lacuna_syntax::agda::lines::column(&file.text(db)[..start.into()]),
+        scope: outline.asked.get(&id).map(|asked| (Arc::downgrade(&outline.skeleton), asked.clone())),
+    }
 }
 
 /// The text of the unit. That of a module or record holds its members' too.
 pub fn unit_range(db: &dyn Db, id: UnitId) -> TextRange {
-    outline(db, id.file(db)).syntax.get(&id).map(|(range, _)| *range).unwrap_or_default()
+    let file = id.file(db);
+    outline(db, file).members.get(&id).map(|it| it.range(statements(db, file))).unwrap_or_default()
 }
 
-#[salsa::tracked(returns(ref))]
+pub(crate) fn release(db: &mut dyn Db) {
+    unit_syntax::set_lru_capacity(db, 1);
+    lowered::set_lru_capacity(db, 1);
+    unit::set_lru_capacity(db, 1);
+    unit_signature::set_lru_capacity(db, 1);
+}
+
+#[salsa::tracked(returns(ref), lru = 0)]
 pub(crate) fn lowered(db: &dyn Db, id: UnitId) -> Lowered {
     lower::unit(db, id, Task::Whole).0
 }
 
-#[salsa::tracked(returns(deref))]
+#[salsa::tracked(returns(deref), lru = 0)]
 pub fn unit(db: &dyn Db, id: UnitId) -> Arc<hir::Unit> {
     lowered(db, id).unit.clone()
 }
 
 /// The parent and signature of a unit that is one written signature and its clauses. Does not lower the clauses.
-#[salsa::tracked(returns(ref))]
+#[salsa::tracked(returns(ref), lru = 0)]
 pub fn unit_signature(db: &dyn Db, id: UnitId) -> Option<(Option<DefId>, hir::Decl)> {
     if !lower::is_one_function(unit_syntax(db, id)) {
         return None;

@@ -1,5 +1,6 @@
 //! Terms: the stored, shareable form, with de Bruijn indices.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -95,8 +96,29 @@ fn marks_of<'t>(terms: impl IntoIterator<Item = &'t Term>) -> u8 {
     terms.into_iter().fold(0, |marks, term| marks | term.0.marks)
 }
 
+const SHARED_LEAVES: usize = 1024;
+
+thread_local! {
+    /// The newest variables and names, by a hash. Most nodes are such leaves, and the same few over and over.
+    static LEAVES: RefCell<[Option<Term>; SHARED_LEAVES]> = const { RefCell::new([const { None }; SHARED_LEAVES]) };
+}
+
 impl Term {
     pub fn new(kind: TermKind) -> Term {
+        let slot = match kind {
+            TermKind::Var(index) => index as usize,
+            TermKind::Global(id) | TermKind::Con(id) => {
+                (id.owner as usize).wrapping_mul(31).wrapping_add(id.index as usize)
+            }
+            _ => return Term::allocate(kind),
+        };
+        LEAVES.with_borrow_mut(|leaves| match &mut leaves[slot % SHARED_LEAVES] {
+            Some(known) if *known.kind() == kind => known.clone(),
+            slot => slot.insert(Term::allocate(kind)).clone(),
+        })
+    }
+
+    fn allocate(kind: TermKind) -> Term {
         let marks = match &kind {
             TermKind::Free(_) | TermKind::Meta(..) | TermKind::Native(_) => TRANSIENT,
             TermKind::Unknown => HAS_UNKNOWN,

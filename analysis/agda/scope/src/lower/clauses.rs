@@ -110,7 +110,7 @@ impl Lowerer<'_> {
             }
             clauses.push(clause);
         }
-        clauses
+        super::tight(clauses)
     }
 
     /// Lowers a clause, and leaves in scope what the clauses under its `with` see.

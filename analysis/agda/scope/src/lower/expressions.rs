@@ -1,5 +1,6 @@
 //! Expressions.
 
+use super::tight;
 use std::rc::Rc;
 
 use lacuna_base::{TextRange, TextSize};
@@ -313,10 +314,11 @@ impl Lowerer<'_> {
         match function.kind {
             _ if args.is_empty() => function,
             ExprKind::App(head, mut first) => {
+                first.reserve_exact(args.len());
                 first.append(&mut args);
                 self.make(range, ExprKind::App(head, first))
             }
-            _ => self.make(range, ExprKind::App(Box::new(function), args)),
+            _ => self.make(range, ExprKind::App(Box::new(function), tight(args))),
         }
     }
 
@@ -327,7 +329,8 @@ impl Lowerer<'_> {
         terms: &[Rc<Term>],
         mut lower: impl FnMut(&mut Self, &Rc<Term>) -> Expr,
     ) -> (Vec<Arg>, Vec<Binding>) {
-        let (notation, mut args, mut section) = (&operator.notation, Vec::new(), Vec::new());
+        let (notation, mut args, mut section) =
+            (&operator.notation, Vec::with_capacity(operator.notation.arguments.len()), Vec::new());
         let range = first_word(notation, terms);
         for (index, (argument, operand)) in notation.arguments.iter().zip(operands(notation, terms)).enumerate() {
             let value = match operand {

@@ -33,8 +33,9 @@ impl Lowerer<'_> {
         if let Some(second) = timed.into_iter().nth(1) {
             self.error("unknown-option", second, "Agda can time only one of `internal`, `modules` and `definitions`");
         }
-        let start = leading.last().map(|it| it.range().end()).unwrap_or_default();
-        if crate::plain_parse(self.db, self.file).text()[start.into()..].contains("OPTIONS") {
+        if crate::source::mentions_of_options(self.db, self.file) > leading.len() {
+            // One may stand in a body, which the skeleton otherwise does not depend on.
+            crate::statements::statements(self.db, self.file);
             for late in root.descendants(K::PragmaDecl).into_iter().skip(leading.len()).filter(|it| is_options(*it)) {
                 let message = "`OPTIONS` can only stand at the start of the file";
                 match self.options.may_reach(AgdaVersion::V2_8) {

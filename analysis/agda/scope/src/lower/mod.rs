@@ -130,6 +130,12 @@ struct Lowerer<'db> {
     out: Lowered,
 }
 
+/// For a list of large things that is kept. A vector's first push makes room for four.
+fn tight<T>(mut list: Vec<T>) -> Vec<T> {
+    list.shrink_to_fit();
+    list
+}
+
 pub(crate) fn is_one_function(syntax: &UnitSyntax) -> bool {
     let mut items =
         syntax.items.iter().map(|(green, start, flags)| Item { syn: Syn::new(green, *start), flags: flags.clone() });
@@ -139,10 +145,15 @@ pub(crate) fn is_one_function(syntax: &UnitSyntax) -> bool {
 }
 
 pub(crate) fn unit(db: &dyn Db, id: UnitId, task: Task) -> (Lowered, Env) {
-    let (skeleton, syntax) = (skeleton(db, id.file(db)), unit_syntax(db, id));
+    let syntax = unit_syntax(db, id);
+    // The other tasks hand out scopes, or look past what the unit can see.
+    let recorded = syntax.scope.as_ref().filter(|_| matches!(task, Task::Whole | Task::Signature));
+    let (newest, asked) = recorded.and_then(|(skeleton, asked)| Some((skeleton.upgrade()?, asked.clone()))).unzip();
+    let skeleton = newest.as_deref().unwrap_or_else(|| skeleton(db, id.file(db)));
     let start = skeleton.starts.get(&id).unwrap_or(&skeleton.end);
     let context = &start.context;
-    let env = Env::resume(skeleton.frames.clone(), context.place.clone(), start.time);
+    let mut env = Env::resume(skeleton.frames.clone(), context.place.clone(), start.time);
+    env.asked = asked;
     let mut lowerer = Lowerer::new(db, Counters::new(id, context.next_local), env, task);
     lowerer.path = context.path.clone();
     lowerer.styles = context.styles.clone();
@@ -151,7 +162,7 @@ pub(crate) fn unit(db: &dyn Db, id: UnitId, task: Task) -> (Lowered, Env) {
     let items: Vec<_> = items.collect();
     let decls = if syntax.is_top { lowerer.top_header(items.first().map(|it| it.syn)).0 } else { lowerer.unit(&items) };
     let Lowerer { mut out, probed, env, is_broken, .. } = lowerer;
-    out.unit = Arc::new(hir::Unit { parent: context.parent, decls, broken: is_broken });
+    out.unit = Arc::new(hir::Unit { parent: context.parent, decls: tight(decls), broken: is_broken });
     (out, probed.unwrap_or(env))
 }
 

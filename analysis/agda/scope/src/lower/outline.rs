@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use lacuna_base::{Db, Diagnostic, File, SymbolKind, TextRange};
-use lacuna_syntax::{GreenNode, agda::AgdaKind as K};
+use lacuna_base::{Db, Diagnostic, File, SymbolKind};
+use lacuna_syntax::agda::AgdaKind as K;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -14,11 +14,12 @@ use super::{
 use crate::{
     UnitId,
     env::Env,
-    file::{Context, Outline, Skeleton, Start, UnitSyntax},
+    file::{Context, Members, Outline, Skeleton, Start},
     hir::{Decl, DeclKind, DefId, Modifiers},
     import_graph::{PRIMITIVE, imports_sorts},
     names::{Directive, Module, Selection},
     source::stem,
+    statements::Statements,
     tree::{Syn, TopLevel},
 };
 
@@ -27,17 +28,19 @@ pub(super) struct Recorder {
     pub is_between_units: bool,
     units: Vec<UnitId>,
     starts: FxHashMap<UnitId, Start>,
-    syntax: FxHashMap<UnitId, (TextRange, Arc<UnitSyntax>)>,
+    statements: Option<Arc<Statements>>,
+    members: FxHashMap<UnitId, Members>,
     repeats: FxHashMap<(SmolStr, SmolStr), u32>,
     /// The named modules around the current unit, without the file's own.
     module: SmolStr,
 }
 
-pub(crate) fn outline(db: &dyn Db, file: File, green: &GreenNode) -> Outline {
+pub(crate) fn outline(db: &dyn Db, file: File, statements: Arc<Statements>) -> Outline {
+    let green = &statements.root;
     let TopLevel { before, header, members, stray } = TopLevel::new(Syn::root(green));
     let top = UnitId::new(db, file, SmolStr::default(), SmolStr::default(), 0);
     let mut lowerer = Lowerer::new(db, Counters::new(top, 0), Env::new(), Task::Whole);
-    lowerer.recorder = Some(Recorder::default());
+    lowerer.recorder = Some(Recorder { statements: Some(statements.clone()), ..Recorder::default() });
     lowerer.check_options(Syn::root(green));
     lowerer.import_sorts(before.iter().chain(members.iter().filter(|_| header.is_none())).copied());
     lowerer.split_members(None, before, &Flags::default());
@@ -62,10 +65,10 @@ pub(crate) fn outline(db: &dyn Db, file: File, green: &GreenNode) -> Outline {
 
     let top = Module::new(def, lowerer.env.exports(frame));
     let Lowerer { recorder, env, facts, out, .. } = lowerer;
-    let Recorder { units, starts, syntax, .. } = recorder.unwrap_or_default();
+    let Recorder { units, starts, members, .. } = recorder.unwrap_or_default();
     let end = Start { context, time: env.time };
     let skeleton = Skeleton { frames: env.own.into(), units, starts, end, top, facts };
-    Outline { skeleton: Arc::new(skeleton), syntax, errors: out.errors }
+    Outline { skeleton: Arc::new(skeleton), members, asked: Arc::default(), errors: out.errors }
 }
 
 /// The name under which a unit is known.
@@ -159,18 +162,15 @@ impl Lowerer<'_> {
     }
 
     fn record_unit(&mut self, id: UnitId, context: &Arc<Context>, items: &[Item], is_top: bool) {
-        let range = items.iter().map(|item| item.syn.range()).reduce(TextRange::cover).unwrap_or_default();
-        let stored =
-            |item: &Item| Some((item.syn.to_green()?, item.syn.range().start() - range.start(), item.flags.clone()));
-        let before = crate::parse(self.db, self.file).text().get(..range.start().into()).unwrap_or_default();
-        let column = lacuna_syntax::agda::lines::column(before);
-        let syntax = UnitSyntax { items: items.iter().filter_map(stored).collect(), is_top, column };
         self.counters = Counters::new(id, context.next_local);
         if let Some(recorder) = &mut self.recorder {
             recorder.is_between_units = false;
             recorder.units.push(id);
             recorder.starts.insert(id, Start { context: context.clone(), time: self.env.time });
-            recorder.syntax.insert(id, (range, Arc::new(syntax)));
+            let place = |item: &Item| Some((recorder.statements.as_ref()?.index_of(item.syn)?, item.flags.clone()));
+            recorder
+                .members
+                .insert(id, Members { items: super::tight(items.iter().filter_map(place).collect()), is_top });
         }
     }
 

@@ -1,4 +1,4 @@
-use lacuna_agda_scope::{diagnostics, occurrences, scope_at_offset, unit, unit_signature, units};
+use lacuna_agda_scope::{diagnostics, occurrences, scope_at_offset, source_map, unit, unit_signature, units};
 use lacuna_base::TextSize;
 use lacuna_syntax::testing::Editor;
 
@@ -43,6 +43,66 @@ fn an_edit_in_a_body_lowers_that_unit_only() {
     assert_eq!(lowerings, 1);
     assert_eq!(units(&fixture.db, fixture.file), before);
     assert_eq!(signatures(&fixture.db), old_signatures);
+}
+
+#[test]
+fn a_new_name_lowers_only_the_units_that_ask_about_it() {
+    let mut fixture = fixture(&format!("{SAMPLE}later = added\n"));
+    let mut lowerings = |old, new| {
+        diagnostics(&fixture.db, fixture.file);
+        fixture.replace(old, new);
+        let count = fixture.count_executions("lowered", |it| drop(diagnostics(&it.db, it.file)));
+        (count, errors_in(&fixture.db, fixture.file).contains("added"))
+    };
+    lowerings("pattern one", "adde = 3\npattern one");
+    // The new unit, and `open Inner 2 public`, which asks about every name.
+    assert_eq!(lowerings("adde = 3", "add = 3"), (2, true));
+    assert_eq!(lowerings("add = 3", "added = 3"), (3, false));
+}
+
+#[test]
+fn an_edit_in_a_body_or_a_type_leaves_the_skeleton_alone() {
+    let mut fixture = fixture(SAMPLE);
+    fixture.replace("zero = 1", "zero = 2");
+    diagnostics(&fixture.db, fixture.file);
+    for (old, new) in [("= first x", "= first (first x)"), ("second : A", "-- Why.\n  second : N → A")] {
+        fixture.replace(old, new);
+        assert_eq!(fixture.count_executions("outline", |it| drop(diagnostics(&it.db, it.file))), 0);
+    }
+}
+
+/// Ids differ between databases, so each unit is told by its ranges, and by its shape without digits.
+fn readings(fixture: &lacuna_base::Fixture) -> Vec<String> {
+    let reading = |&id| {
+        let without_ids: String = format!("{:?}", unit(&fixture.db, id)).replace(|c: char| c.is_ascii_hexdigit(), "");
+        format!("{:?} {without_ids}", source_map(&fixture.db, id).nodes().collect::<Vec<_>>())
+    };
+    units(&fixture.db, fixture.file).iter().map(reading).collect()
+}
+
+#[test]
+fn after_lines_are_moved_copied_or_cut_each_unit_reads_as_in_a_fresh_start() {
+    let more = "infixl 5 _+'_\n_+'_ = _+_\nsum = 1 +' 2 +' first 3\nprivate open Pair\nl = left\nx = second\n\
+        module _ (y : N) where\n  z = y\nw = z\nopen import Missing\nbroken (\nv = broken w\n";
+    for seed in 0..150_u64 {
+        let mut lines: Vec<&str> = SAMPLE.lines().chain(more.lines()).collect();
+        let (mut edited, mut state) = (fixture(&lines.join("\n")), seed);
+        let mut below = |bound: usize| {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 33) as usize % bound
+        };
+        for _ in 0..8 {
+            let (from, to) = (below(lines.len()), below(lines.len() - 1));
+            let line = if below(3) == 0 { lines[from] } else { lines.remove(from) };
+            if below(3) > 0 {
+                lines.insert(to, line);
+            }
+            edited.set_text(lines.join("\n"));
+            let fresh = fixture(&lines.join("\n"));
+            assert_eq!(errors_in(&edited.db, edited.file), errors_in(&fresh.db, fresh.file), "{}", lines.join("\n"));
+            assert_eq!(readings(&edited), readings(&fresh), "{}", lines.join("\n"));
+        }
+    }
 }
 
 #[test]
