@@ -9,6 +9,7 @@ import shutil
 import statistics
 import sys
 import tempfile
+import threading
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ TEXTBOOK = Path(__file__).parent / "textbook"
 HOLES_PER_MODULE = 10
 # Mimer's usual scope, and then every unqualified name. It gets the whole time for each.
 MIMER_MODES = ["", "-u"]
+# Mimer may run on for minutes past its limit. It is stopped after this many times the limit.
+OVERRUN = 5
 # Its indentation, its left-hand side, and its right-hand side up to any `where`.
 CLAUSE = re.compile(r"^( *)(\S(?:(?! =\s| :\s).)*) =\s+((?:.|\n\1 )*?)(?=\s+where\b|$(?!\n\1 ))", re.MULTILINE)
 NO_CLAUSE = {"module", "open", "pattern", "syntax", "let", "in", "record", "{", ";", "--", "where", "λ", "("}
@@ -57,10 +60,13 @@ class Judge(Agda):
         """The text with Mimer's answer. The task must be loaded."""
         for mode in MIMER_MODES:
             command = f'Cmd_autoOne AsIs 0 noRange "-t {round(limit * 1000)}ms {mode}"'
-            reply = self.ask(path, command, "GiveAction", "Auto")
+            abort = threading.Timer(OVERRUN * limit, self.write, [f'IOTCM "{path}" None Direct Cmd_abort\n'.encode()])
+            abort.start()
+            reply = self.ask(path, command, "GiveAction", "Auto", "DoneAborting")
+            abort.cancel()
+            # This skips whatever follows the reply, such as the goals that are left.
+            self.ask(path, "Cmd_show_version", "Version")
             if reply["kind"] == "GiveAction":
-                # Its answer is followed by the goals that are left.
-                self.ask(path, "Cmd_show_version", "Version")
                 answer = " ".join(reply["giveResult"]["str"].split())
                 return f"{task.text[: task.hole]}({answer}){task.text[task.hole + 1 :]}"
         return None
@@ -155,8 +161,13 @@ def library(options: argparse.Namespace, scratch: Path) -> bool:
             # One Agda for each module, since it keeps all that it has read.
             with Judge(options.agda, root) as agda:
                 for task in tasks:
-                    # The text may lack what its end would have defined, or Agda may not accept the module.
-                    if counts.total() == options.holes or agda.objections(path, task.text, holes=1):
+                    # Agda may not accept an import of the module, or the text may lack what its end would have defined.
+                    objections = agda.objections(path, task.text, holes=1)
+                    if counts.total() == options.holes or any(
+                        "Task.agda" not in it and ".agda:" in it for it in objections
+                    ):
+                        break
+                    if objections:
                         continue
                     answer = agda.mimer(path, task, options.seconds)
                     peer = "none" if answer is None else "refused" if agda.objections(path, answer) else "filled"

@@ -86,6 +86,28 @@
       (jsonrpc-request (lacuna--server) method params :timeout 60)
     (jsonrpc-error (user-error "%s" (alist-get 'jsonrpc-error-message (cddr failure))))))
 
+(defun lacuna--request-patiently (method params function)
+  "Send METHOD with PARAMS, and call FUNCTION on the result in this buffer.
+Wait for it a second, and then let the user go on.  An edit ends the request."
+  (let ((buffer (current-buffer))
+        (tick (buffer-chars-modified-tick))
+        (deadline (+ (float-time) 1))
+        (state 'awaited)
+        result)
+    (jsonrpc-async-request
+     (lacuna--server) method params
+     :timeout 600 :error-fn (lambda (_) (setq state 'failed))
+     :success-fn (lambda (answer)
+                   (cond ((eq state 'awaited) (setq state 'answered result answer))
+                         ((and (buffer-live-p buffer) (eql tick (buffer-chars-modified-tick buffer)))
+                          (with-current-buffer buffer
+                            (with-demoted-errors "%s" (funcall function answer)))))))
+    (while (and (eq state 'awaited) (< (float-time) deadline))
+      (accept-process-output nil 0.02))
+    (pcase state
+      ('answered (funcall function result))
+      ('awaited (setq state 'left) (message "Searching…")))))
+
 (defun lacuna--request-later (method params state function)
   "Send METHOD with PARAMS, and call FUNCTION on the result in this buffer.
 Do not if the function STATE returns something else by then."

@@ -46,17 +46,22 @@
 
 (defun lacuna--interact (command &optional text)
   "Do the server's COMMAND at point, with TEXT in place of the hole's draft."
-  (let ((reply (lacuna--request :lacuna/interact
-                                `(:command ,command :reduction ,(lacuna--reduction)
-                                  :readOnly ,(or (and buffer-read-only t) :json-false)
-                                  ,@(and text (list :text text)) ,@(lacuna--view-params)))))
-    (when (plist-get reply :prompt)
-      (lacuna--interact command (let ((current-prefix-arg nil)) (lacuna--read reply))))
-    (lacuna--take-step (plist-get reply :steps))
-    (when-let* ((next (plist-get reply :next))) (lacuna--interact next))
-    (when-let* ((copy (plist-get reply :copy))) (kill-new copy))
-    (when-let* ((lines (plist-get reply :lines))) (lacuna--show lines t))
-    (when-let* ((refusal (plist-get reply :refusal))) (user-error "%s" refusal))))
+  (let ((params `(:command ,command :reduction ,(lacuna--reduction)
+                  :readOnly ,(or (and buffer-read-only t) :json-false)
+                  ,@(and text (list :text text)) ,@(lacuna--view-params))))
+    (if (equal command "solve")
+        (lacuna--request-patiently :lacuna/interact params (apply-partially #'lacuna--follow command))
+      (lacuna--follow command (lacuna--request :lacuna/interact params)))))
+
+(defun lacuna--follow (command reply)
+  "Do what the server's REPLY to COMMAND asks for."
+  (when (plist-get reply :prompt)
+    (lacuna--interact command (let ((current-prefix-arg nil)) (lacuna--read reply))))
+  (lacuna--take-step (plist-get reply :steps))
+  (when-let* ((next (plist-get reply :next))) (lacuna--interact next))
+  (when-let* ((copy (plist-get reply :copy))) (kill-new copy))
+  (when-let* ((lines (plist-get reply :lines))) (lacuna--show lines t))
+  (when-let* ((refusal (plist-get reply :refusal))) (user-error "%s" refusal)))
 
 (defun lacuna--selection ()
   "Return the active region's text, or nil."
@@ -95,6 +100,7 @@ documentation, and then t if it asks about the region."
  (lacuna-intro ("C-c C-i") "intro" "Write the lambda, record or constructor that the goal calls for.")
  (lacuna-split ("C-c C-c") "split" "Split on the variables in the draft.")
  (lacuna-solve ("C-c C-a") "solve" "Fill the hole with what a search finds.")
+ (lacuna-lemma ("C-c C-u") "lemma" "Refine with a lemma of the project or its libraries that fits the goal.")
  (lacuna-solve-constraints ("C-c C-s") "solveConstraints" "Fill this hole, or all, with what unification has found.")
  (lacuna-helper-type ("C-c C-h") "helperType" "Show and copy the type of the helper that the draft calls.")
  (lacuna-infer ("C-c C-d") "infer" "Show the type of the region, the draft or a term." t)

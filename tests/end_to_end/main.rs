@@ -14,5 +14,6 @@ mod limits;
 mod links;
 mod project;
 mod protocol;
+mod searches;
 mod soak;
 mod verify;

@@ -23,6 +23,10 @@ pub const EFFORTS: usize = 5;
 /// The effort with which a goal that was proved by cases is tried again without them.
 const SHORTENING_EFFORT: usize = 1;
 
+pub fn time_allowed(db: &dyn Db) -> Duration {
+    db.settings().solve_time.unwrap_or(USUAL_TIME)
+}
+
 /// The time that a search has left.
 #[derive(Clone, Copy)]
 pub struct Clock<'db> {
@@ -34,7 +38,7 @@ pub struct Clock<'db> {
 impl<'db> Clock<'db> {
     /// `db` is the user's database, which knows when the request is cancelled.
     pub fn start(db: &'db dyn Db) -> Self {
-        Self { db, start: Instant::now(), limit: db.settings().solve_time.unwrap_or(USUAL_TIME) }
+        Self { db, start: Instant::now(), limit: time_allowed(db) }
     }
 
     /// Unwinds if the request is cancelled.

@@ -23,6 +23,7 @@ const COMMANDS = {
   intro: "intro",
   split: "split",
   solve: "solve",
+  lemma: "lemma",
   solveConstraints: "solveConstraints",
   "ask.helperType": "helperType",
   "ask.infer": "infer",

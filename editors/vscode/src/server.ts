@@ -58,6 +58,7 @@ function serverSettings(): Record<string, unknown> {
     "compiler",
     "compilerTimeout",
     "checkImporters",
+    "solveTimeout",
     "agdaVersion",
     "includeDirs",
     "defines",

@@ -84,6 +84,11 @@ impl Jobs {
         jobs.any(|job| matches!(job.purpose, Purpose::Request { pinned, .. } if pinned == Some(file)))
     }
 
+    pub fn has_request(&self, wanted: &Id) -> bool {
+        let mut jobs = self.waiting.iter().chain(self.running.iter().filter_map(|running| running.job.as_ref()));
+        jobs.any(|job| matches!(&job.purpose, Purpose::Request { id, .. } if id == wanted))
+    }
+
     pub fn push(&mut self, job: Job) {
         self.waiting.push_back(job);
     }

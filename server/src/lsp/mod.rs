@@ -14,6 +14,7 @@ mod jobs;
 mod markup;
 mod progress;
 mod requests;
+mod searches;
 mod second_opinion;
 mod session;
 mod settings;

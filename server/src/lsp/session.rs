@@ -18,6 +18,7 @@ use super::documents::Documents;
 use super::import_marks::ImportMarks;
 use super::importers::{Importers, Step};
 use super::jobs::{Finished, Job, Jobs, Purpose};
+use super::searches::Searches;
 use super::second_opinion::SecondOpinion;
 use super::settings::Config;
 use super::snapshot::{Snapshot, parameter};
@@ -47,6 +48,7 @@ pub struct Session {
     stage: Stage,
     client: Client,
     jobs: Jobs,
+    searches: Searches,
     compiler: SecondOpinion,
     import_marks: ImportMarks,
     importers: Importers,
@@ -69,6 +71,7 @@ impl Session {
             config: Config::default(),
             stage: Stage::Starting,
             client,
+            searches: Searches::default(),
             jobs: Jobs::new(events.clone()),
             compiler: SecondOpinion::new(events),
             import_marks: ImportMarks::new(),
@@ -95,8 +98,14 @@ impl Session {
                 Some(Event::Message(message, reply)) if message.method() == "$/cancelRequest" => {
                     self.on_message(message, reply);
                 }
-                Some(Event::Message(message, reply)) => self.held.push_back((message, reply)),
-                Some(Event::Answer(answer)) => self.on_answer(answer),
+                Some(Event::Message(message, reply)) => {
+                    self.searches.on_message(&message, &mut self.jobs);
+                    self.held.push_back((message, reply));
+                }
+                Some(Event::Answer(answer)) => {
+                    self.searches.on_answer(&answer, &self.client);
+                    self.on_answer(answer);
+                }
                 Some(Event::Finished(finished)) => self.on_finished(finished),
                 Some(Event::DiskChanged(paths)) => self.reload(&paths),
                 Some(Event::Compiler(news)) => {
@@ -114,7 +123,10 @@ impl Session {
                 && let Some((message, reply)) = self.held.pop_front()
             {
                 self.on_message(message, reply);
+                // A search that had to wait may have an edit behind it.
+                self.held.iter().for_each(|(later, _)| self.searches.on_message(later, &mut self.jobs));
             }
+            self.searches.forget_answered(&self.jobs);
         }
         self.compiler.stop_all(&self.client);
         self.jobs.withdraw(|_| true).into_iter().for_each(|job| job.answer(Err(Error::request_cancelled())));
@@ -406,6 +418,8 @@ impl Session {
                 }
             }
         }
+        let client = self.capabilities.has("/window/workDoneProgress").then_some(&mut self.client);
+        self.searches.on_request(&id, method, &params, lacuna_base::proof::time_allowed(&self.db), client);
         // A request without positions is answered for the newest text.
         let place = params.pointer("/arguments/0").unwrap_or(&params);
         let has_positions = ["position", "positions", "range"].iter().any(|key| place.get(key).is_some());

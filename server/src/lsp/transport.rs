@@ -27,6 +27,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Sends our own notifications and requests.
+#[derive(Clone)]
 pub struct Client {
     outbox: UnboundedSender<Request>,
     last_id: i64,

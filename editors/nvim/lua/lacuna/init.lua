@@ -37,6 +37,7 @@ M.commands = {
   intro = { '<LocalLeader>i', 'intro' },
   split = { '<LocalLeader>c', 'split' },
   solve = { '<LocalLeader>a', 'solve' },
+  lemma = { '<LocalLeader>f', 'lemma' },
   ['solve-constraints'] = { '<LocalLeader>s', 'solveConstraints' },
   helper = { '<LocalLeader>h', 'helperType' },
   infer = { '<LocalLeader>d', 'infer', selects = true },

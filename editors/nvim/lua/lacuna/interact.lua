@@ -9,15 +9,12 @@ local M = {}
 ---@field edits lsp.TextEdit[]
 ---@field cursor lsp.Position
 
----@param command string the server's name for it
----@param text string? stands in for the hole's draft
----@param reduction string?
-function M.run(command, text, reduction)
-  local place = assert(server.here())
-  local tick = vim.b.changedtick
-  local asked = { command = command, text = text, reduction = reduction }
-  asked.readOnly = vim.bo.readonly or not vim.bo.modifiable
-  local reply = server.ask(place, 'lacuna/interact', vim.tbl_extend('force', view.params(place), asked)) or {}
+---@param place lacuna.Place
+---@param tick integer the buffer's `changedtick` when the server was asked
+---@param asked table
+---@param reply table
+local function follow(place, tick, asked, reply)
+  local command, reduction = asked.command, asked.reduction
 
   --- A prompt may be a window of its own, in which anything can happen.
   ---@param action fun(answer: any)
@@ -62,6 +59,24 @@ function M.run(command, text, reduction)
     if reply.copy then
       vim.fn.setreg('"', reply.copy, 'l')
     end
+  end
+end
+
+---@param command string the server's name for it
+---@param text string? stands in for the hole's draft
+---@param reduction string?
+function M.run(command, text, reduction)
+  local place = assert(server.here())
+  local tick = vim.b.changedtick
+  local asked = { command = command, text = text, reduction = reduction }
+  asked.readOnly = vim.bo.readonly or not vim.bo.modifiable
+  local params = vim.tbl_extend('force', view.params(place), asked)
+  if command == 'solve' then
+    server.ask_patiently(place, 'lacuna/interact', params, function(reply)
+      follow(place, tick, asked, reply)
+    end)
+  else
+    follow(place, tick, asked, server.ask(place, 'lacuna/interact', params) or {})
   end
 end
 

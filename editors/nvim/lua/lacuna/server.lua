@@ -2,6 +2,7 @@
 local M = {}
 
 local TIMEOUT_MS = 60000
+local PATIENCE_MS = 1000
 
 ---@class lacuna.Place
 ---@field client vim.lsp.Client
@@ -32,6 +33,30 @@ function M.ask(place, method, params)
     vim.notify('Lacuna: ' .. (response and response.err.message or why or 'no answer'), vim.log.levels.WARN)
   end
   return response and response.result
+end
+
+--- Waits a second for the result, and then lets the user go on. An edit ends the request, and `use` is not called.
+---@param place lacuna.Place
+---@param method string
+---@param params table
+---@param use fun(result: table)
+function M.ask_patiently(place, method, params, use)
+  local is_awaited, is_answered, early = true, false, nil
+  place.client:request(method, params, function(_, result)
+    is_answered, early = true, result
+    if result and not is_awaited then
+      use(result)
+    end
+  end, place.buffer)
+  vim.wait(PATIENCE_MS, function()
+    return is_answered
+  end, 10)
+  is_awaited = false
+  if early then
+    use(early)
+  elseif not is_answered then
+    vim.notify('Searching…')
+  end
 end
 
 ---@param place lacuna.Place

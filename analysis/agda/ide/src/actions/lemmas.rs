@@ -24,9 +24,15 @@ const MOST_LISTED: usize = 40;
 const MOST_ACTIONS: usize = 6;
 /// How many of the statements that the index gives are unified with the goal, those that say the most first.
 const MOST_UNIFIED: usize = 150;
+const MOST_VAGUE: usize = 12;
 
 /// With its file, and whether it fits only the other way round.
 type Candidate = (File, Statement, bool);
+
+/// A conclusion such as `x ≡ y` fits, but says nothing about the goal.
+fn is_vague(candidate: &Candidate) -> bool {
+    candidate.1.measure().0 <= 1
+}
 
 fn candidates(db: &dyn Db, project: &[File], pattern: &Pattern) -> Vec<Candidate> {
     let in_file = |db: &dyn Db, &file: &File| -> Vec<Candidate> {
@@ -103,7 +109,11 @@ fn for_goal(
     let site = Site::new(db, file, unit, range);
     let fitting = session(db, unit, |session| {
         let mut found = candidates(db, project, &session.goal_pattern(hole)?);
-        found.sort_by_key(|(_, it, _)| (Reverse(it.measure().0), it.measure().1));
+        found.sort_by_cached_key(|it| {
+            let is_far = is_vague(it) && site.scope().resolve(&it.1.name).is_none();
+            (Reverse(it.1.measure().0), is_far, it.1.measure().1)
+        });
+        found.truncate(found.partition_point(|it| !is_vague(it)) + MOST_VAGUE);
         let spelt = found.into_iter().filter_map(|it| Some((spelling(&site, &it)?, it)));
         let spelt: Vec<_> = spelt.take(MOST_UNIFIED).collect();
         let asked: Vec<_> = spelt.iter().map(|((name, _), it)| (&it.1, name.clone(), it.2)).collect();
@@ -113,8 +123,7 @@ fn for_goal(
         Some(fittings.into_iter().zip(spelt).filter_map(|(fitting, it)| Some((fitting?, it))).collect::<Vec<_>>())
     });
     let mut fitting = fitting.flatten().ok_or(unknown)?;
-    // A conclusion such as `x ≡ y` fits, but says nothing about this goal.
-    let is_vague = |it: &Candidate| it.1.measure().0 <= 1;
+
     fitting.sort_by_key(|(how, ((_, is_imported), it))| {
         let vagueness = is_vague(it).then_some((*is_imported, how.holes == 0));
         (vagueness, how.holes > 0, Reverse(it.1.measure().0), how.holes, how.is_flipped, *is_imported)

@@ -115,7 +115,10 @@ fn pattern_edit(site: &Site, clause: Clause, variable: &Variable, pattern: &Snip
             hidden_edit(site, clause, text, *after).ok()?
         }
     };
-    clause.lhs.range().contains_range(edit.range).then_some(edit)
+    match clause.lineage().position(|it| it.lhs.range().contains_range(edit.range))? {
+        0 => Some(edit),
+        _ => clause.spell_out(site, &[edit]),
+    }
 }
 
 fn atom(text: &str) -> Snippet {

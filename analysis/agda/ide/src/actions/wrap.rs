@@ -20,6 +20,12 @@ pub(super) fn wrapped(text: &str, margin: usize, width: usize) -> String {
     }
     let (pieces, indent) = (pieces(text), margin + 2);
     if let [only] = pieces[..] {
+        if let Some(inside) = only.strip_prefix("{ ").and_then(|it| it.strip_suffix(" }")) {
+            // The fields of a record, or the arms of a lambda.
+            let words = self::pieces(inside);
+            let parts = words.split(|word| *word == ";").map(|part| wrapped(&part.join(" "), margin + 2, width));
+            return format!("{{ {}\n{:margin$}}}", parts.collect::<Vec<_>>().join(&format!("\n{:margin$}; ", "")), "");
+        }
         let inside = only.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
         return inside.map_or(text.into(), |inside| format!("({})", wrapped(inside, margin + 1, width)));
     }

@@ -382,3 +382,103 @@ fn a_pattern_that_is_a_term_is_found_inside() {
 fn a_pattern_with_an_unknown_name_is_refused() {
     expect!["`nonesuch` is not in scope"].assert_eq(&lemmas(LemmaQuery::Pattern("nonesuch _"), "$0"));
 }
+
+#[test]
+fn a_hypothesis_under_a_constructor_gets_its_premise_from_a_lemma() {
+    solves(
+        "postulate
+  peel : ∀ {m n} → suc m ≡ suc n → m ≡ n
+double : Nat → Nat
+double zero = zero
+double (suc n) = suc (suc (double n))
+halve : ∀ m n → double m ≡ double n → m ≡ n
+halve = $0?",
+        expect![[r#"
+            » Solve by cases
+            halve zero zero p = refl
+            halve zero (suc n) ()
+            halve (suc m) zero ()
+            halve (suc m) (suc n) p = cong suc (halve m n (peel (peel p)))
+        "#]],
+    );
+}
+
+#[test]
+fn a_pattern_synonym_is_matched_on_and_written() {
+    solves(
+        "data Reflects (A : Set) : Bool → Set where
+  holds : A → Reflects A true
+  fails : (A → ⊥) → Reflects A false
+Dec : Set → Set
+Dec A = Σ Bool (Reflects A)
+pattern yes p = true , holds p
+pattern no p = false , fails p
+decide : ∀ m n → Dec (m ≤ n)
+decide = $0?",
+        expect![[r#"
+            » Solve by cases
+            decide zero n = yes z≤n
+            decide (suc m) zero = no (λ ())
+            decide (suc m) (suc n) with decide m n
+            ... | no ¬p = no (λ { (s≤s p) → ¬p p })
+            ... | yes p = yes (s≤s p)
+        "#]],
+    );
+}
+
+#[test]
+fn a_deprecated_lemma_is_not_used() {
+    solves(
+        "postulate
+  A : Set
+  old current : A
+{-# WARNING_ON_USAGE old \"Use current.\" #-}
+f : A
+f = $0?",
+        expect![[r#"
+            » Solve: current
+            f = current
+        "#]],
+    );
+}
+
+#[test]
+fn a_long_answer_is_broken_into_lines() {
+    solves(
+        "record Bijection (A B : Set) : Set where
+  field
+    forwards : A → B
+    backwards : B → A
+    there-and-back : ∀ a → backwards (forwards a) ≡ a
+    back-and-there : ∀ b → forwards (backwards b) ≡ b
+swap : ∀ {A B} → Bijection (A × B) (B × A)
+swap = $0?",
+        expect![[r#"
+            » Solve
+            swap =
+              record
+                { forwards = λ p → snd p , fst p
+                ; backwards = λ x → snd x , fst x
+                ; there-and-back = λ _ → refl
+                ; back-and-there = λ _ → refl
+                }
+        "#]],
+    );
+}
+
+#[test]
+fn a_variable_behind_the_dots_of_a_with_clause_is_split() {
+    solves(
+        "f : ∀ n → Bool → n ≤ n
+f n b with b
+... | true = $0?
+... | false = ?",
+        expect![[r#"
+            » Solve by cases
+            f n b with b
+            f zero b | true = z≤n
+            f (suc n) b | true = s≤s (f n b)
+            ... | false = ?
+        "#]],
+    );
+}

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lacuna_agda_scope::{DefKind, Meaning};
-use lacuna_core::{Definition, Elim, Emptiness, Refinements, Slots, Split, Splitter, Tree, Val, Value, Var};
+use lacuna_core::{Definition, Elim, Emptiness, Global, Refinements, Slots, Split, Splitter, Tree, Val, Value, Var};
 use smol_str::SmolStr;
 
 use super::facts::Fact;
@@ -115,6 +115,13 @@ impl<'a> Search<'_, 'a> {
         Some(cases)
     }
 
+    /// A synonym such as `yes p` is how a record's value is meant to be written. A data type's own constructor is plainer.
+    pub(super) fn prefers_synonym(&self, printer: &mut Printer<'_, 'a>, constructor: &'a Global<'a>) -> bool {
+        self.m.eta_record_of(constructor).is_some()
+            || !printer.can_name(constructor)
+            || printer.constructor_name(constructor).contains('.')
+    }
+
     /// A pattern for the value, whose new variables are named and added to `names`. `whole` is the name of what it
     /// replaces.
     pub(super) fn pattern(
@@ -163,7 +170,8 @@ impl<'a> Search<'_, 'a> {
         let shown = printer.pattern(value, &|var| chosen.iter().find(|it| it.0 == var).map(|it| it.1.to_string()));
         let is_faithful = std::mem::replace(&mut printer.is_faithful, true);
         let folded = printer.shown(value);
-        if printer.is_faithful && is_synonym(printer, &folded.line()) {
+        let is_folded = printer.is_faithful && is_synonym(printer, &folded.line());
+        if is_folded && matches!(m.force(value), Value::Con(outer, _) if self.prefers_synonym(printer, outer)) {
             Some(folded)
         } else {
             is_faithful.then_some(shown)

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use lacuna_core::{Val, Var};
+use lacuna_core::{Val, Value, Var};
 
-use super::Search;
 use super::heads::{Callee, Head, Locals};
-use super::lemmas::HINT_COST;
-use super::terms::{Application, Reach};
+use super::lemmas::{HINT_COST, Lemma, Role};
+use super::terms::{Application, Reach, visible};
 use super::write::Proof;
+use super::{FUEL, Search};
 
 /// How many facts one head may give.
 const MOST_INSTANCES: usize = 8;
@@ -34,7 +34,8 @@ impl<'a> Search<'_, 'a> {
         heads.retain(|head| is_wanted(self, head));
         let is_plain = |head: &&Rc<Head<'a>>| head.route.is_empty();
         let variable = |head: &Rc<Head<'a>>| if let Callee::Variable(var) = head.callee { Some(var) } else { None };
-        let variables: Vec<_> = locals.heads.iter().filter(is_plain).filter_map(variable).collect();
+        let mut variables: Vec<_> = locals.heads.iter().rev().filter(is_plain).filter_map(variable).collect();
+        variables.sort_by_key(|var| self.checker.module_frame.context.vars.contains(var));
         let mut facts = Vec::new();
         for head in heads {
             let (mark, mut instances, mut tries) = (self.mark(), Vec::new(), MOST_TRIES);
@@ -54,6 +55,48 @@ impl<'a> Search<'_, 'a> {
             }
         }
         facts
+    }
+
+    /// With what the injectivity lemmas in scope make of the hypotheses: `m ≡ n` of `suc m ≡ suc n`.
+    pub(super) fn with_injectivity(&mut self, locals: &Locals<'a>) -> Rc<Locals<'a>> {
+        let (m, mut heads) = (self.m, locals.heads.clone());
+        let outer = |search: &Self, ty: Val<'a>| match search.checker.equation(ty)?.sides.map(|side| m.whnf(side)) {
+            [left @ Value::Con(f, _), Value::Con(g, _)] if f == g => Some(left),
+            _ => None,
+        };
+        let lemmas = self.quest.lemmas.all.iter().enumerate();
+        let is_injectivity = |it: &Lemma| it.role == Role::Equation && it.arity == 1 && it.shape.size() == 1;
+        let lemmas: Vec<_> = lemmas.filter(|it| is_injectivity(it.1)).map(|it| it.0).collect();
+        let mut next = 0;
+        while let Some(known) = heads.get(next).filter(|_| heads.len() < locals.heads.len() + MOST_INSTANCES).cloned() {
+            next += 1;
+            let Some(Value::Con(_, fields)) = outer(self, known.ty).filter(|_| known.route.is_empty()) else {
+                continue;
+            };
+            let mut parts: Vec<_> = fields.iter().filter_map(visible).collect();
+            for &number in &lemmas {
+                m.refuel(FUEL);
+                let (mark, part) = (self.mark(), self.part(false));
+                let applied = self.lemma_head(number).and_then(|head| self.apply(locals.frame, &head, Reach::All));
+                let derived = applied.and_then(|applied| {
+                    let at = applied.open.iter().position(|it| it.1.is_explicit())?;
+                    self.pass(&applied, at, known.value).then_some(())?;
+                    self.choices.push((
+                        applied.open[at].2.id,
+                        Rc::new(Proof::Call(known.callee.clone(), known.ty, Vec::new())),
+                    ));
+                    let [left, _] = self.checker.equation(applied.ty)?.sides;
+                    let place = parts.iter().position(|part| m.same(part, left)).filter(|_| self.is_settled(part))?;
+                    parts.remove(place);
+                    Some(Head::new(Callee::Derived(Rc::new(applied.proof)), applied.value, applied.ty, 1))
+                });
+                match derived {
+                    Some(head) => self.add_routes(head, &mut heads),
+                    None => self.undo(mark),
+                }
+            }
+        }
+        Rc::new(Locals { frame: locals.frame, heads })
     }
 
     fn pass(&self, applied: &Application<'a>, at: usize, value: Val<'a>) -> bool {

@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 use super::Search;
 use super::shape::Shape;
 use super::terms::Reach;
+use super::write::Proof;
 use crate::signature::entry::{self, def_id};
 use crate::state::checker::{Checker, Hole};
 use crate::state::frame::{Frame, Source};
@@ -23,6 +24,8 @@ pub(super) enum Callee<'a> {
     Named(SmolStr),
     Variable(Var<'a>),
     Constructor(&'a Global<'a>),
+    /// A proof that is worked out already.
+    Derived(Rc<Proof<'a>>),
 }
 
 #[derive(Clone)]

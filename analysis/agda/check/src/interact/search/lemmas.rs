@@ -1,7 +1,7 @@
 //! The lemmas in scope, and what each is good for. Only its type tells that, and never its name.
 
 use lacuna_agda_scope::hir::{DeclKind, DefId, Name};
-use lacuna_agda_scope::{DefKind, Meaning, unit};
+use lacuna_agda_scope::{DefKind, Meaning, has_pragma, unit};
 use lacuna_base::parallel_map;
 use lacuna_base::proof::Clock;
 use lacuna_core::{Definition, Elim, Global, Kind, Val, Value, Var};
@@ -28,7 +28,7 @@ pub(super) struct Lemma {
     pub folded: Option<u64>,
     pub role: Role,
     /// How many visible arguments it takes.
-    arity: usize,
+    pub arity: usize,
     /// It is declared in the hole's file.
     pub is_near: bool,
 }
@@ -190,6 +190,7 @@ impl<'a> Checker<'a> {
         for (text, meaning) in hinted.chain(scope.names().into_iter().filter(|it| !hints.contains(&&*it.0))) {
             if let Meaning::Global(DefKind::Function | DefKind::Postulate | DefKind::Field, found) = meaning
                 && let [name] = &found[..]
+                && (hints.contains(&&*text) || !has_pragma(db, name.def, "WARNING_ON_USAGE"))
                 && !(name.def.unit == own && self.is_being_defined(hole, name.def))
             {
                 names.push((text, name.clone()));

@@ -3,6 +3,7 @@
 //! It works on values and is free to be wrong: the editor's layer checks each answer as text before the user sees it.
 
 mod cases;
+mod chains;
 mod facts;
 mod fitting;
 mod graph;
@@ -42,8 +43,9 @@ use crate::state::checker::{Checker, Hole, Purpose};
 const FUEL: u32 = 100_000;
 /// The most that a term may cost: about one for each name in it.
 const LARGEST_TERM: u32 = 24;
-/// For each effort: how many heads are tried, and how many terms rewriting may reach.
-const WORK: [(u32, usize); EFFORTS] = [(200, 60), (1_000, 400), (5_000, 2_000), (25_000, 8_000), (100_000, 30_000)];
+/// For each effort: how many heads are tried, how many terms rewriting may reach, and in how many steps.
+const WORK: [(u32, usize, u32); EFFORTS] =
+    [(200, 60, 3), (1_000, 400, 4), (5_000, 2_000, 7), (25_000, 8_000, 12), (100_000, 30_000, 20)];
 /// A proof by rewriting that is longer than this reads better with `rewrite`.
 const LONGEST_CHAIN: usize = 56;
 
@@ -146,6 +148,7 @@ struct Search<'s, 'a> {
     rewriter: Rewriter<'a>,
     attempts_left: u32,
     most_terms: usize,
+    most_steps: u32,
     answers: Vec<Answer>,
 }
 
@@ -166,7 +169,7 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         m.set_origin(hole.meta.origin);
-        let (attempts_left, most_terms) = WORK[quest.effort];
+        let (attempts_left, most_terms, most_steps) = WORK[quest.effort];
         Search {
             m,
             hole,
@@ -182,6 +185,7 @@ impl<'s, 'a> Search<'s, 'a> {
             rewriter: Rewriter::default(),
             attempts_left,
             most_terms,
+            most_steps,
             answers: Vec::new(),
             checker,
         }
@@ -267,7 +271,8 @@ impl<'s, 'a> Search<'s, 'a> {
     fn root_goal(&mut self) -> Goal<'a> {
         // A constraint that waits may be waiting for the hole's value.
         let matters = self.m.undecided() > 0;
-        Goal { locals: self.locals(self.hole.frame), meta: self.hole.meta, matters, is_hidden: false }
+        let locals = self.locals(self.hole.frame);
+        Goal { locals: self.with_injectivity(&locals), meta: self.hole.meta, matters, is_hidden: false }
     }
 
     fn run(&mut self) -> Vec<Answer> {

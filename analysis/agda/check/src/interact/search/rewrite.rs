@@ -11,10 +11,12 @@ use super::graph::{Bindings, Graph, Id, Label};
 use super::heads::{Callee, Head};
 use super::lemmas::{Equation, Role, Tool};
 use super::shape::Symbol;
-use super::terms::{Goal, Opened, Then};
+use super::terms::{Goal, Opened, Reach, Then};
 use super::write::{Argument, Proof};
 use super::{FUEL, Search};
 
+/// A goal with more symbols is not rewritten.
+const LARGEST_GOAL: u32 = 200;
 /// How much larger than the goal a term on the way may be.
 const MOST_GROWTH: u32 = 8;
 /// What a step of cost 1 weighs against a difference of one symbol.
@@ -61,7 +63,7 @@ pub(super) struct Rewriter<'a> {
     waiting: FxHashMap<Symbol, Vec<usize>>,
     loaded: rustc_hash::FxHashSet<usize>,
     steps: FxHashMap<Id, Rc<[Step<'a>]>>,
-    chains: FxHashMap<[Id; 2], Option<Rc<Chain<'a>>>>,
+    chains: FxHashMap<[Id; 2], Vec<Rc<Chain<'a>>>>,
     /// The goals that may be rewritten though they are no equations, by their metavariables.
     transported: Vec<u32>,
 }
@@ -200,14 +202,14 @@ impl<'a> Search<'_, 'a> {
         self.quest.lemmas.tools.iter().any(|it| it.tool == tool && equality.is_none_or(|own| own == it.equality))
     }
 
-    /// Stops once it has seen this many terms.
+    /// The cheapest chains. It stops once it has seen this many terms, or has one more chain than may have been refused.
     fn connect(
         &mut self,
         equation: Equation<'a>,
         ends: [Id; 2],
         most_terms: usize,
         is_root: bool,
-    ) -> Option<Chain<'a>> {
+    ) -> Vec<Rc<Chain<'a>>> {
         let has = |tool| self.has(tool, Some(equation));
         let may_rewrite = is_root && self.may_rewrite_with(equation.equality);
         let (has_symmetry, has_congruence) = (has(Tool::Symmetry), has(Tool::Congruence(1)));
@@ -215,36 +217,45 @@ impl<'a> Search<'_, 'a> {
             true => has_symmetry || !step.is_reversed,
             false => (has_symmetry || step.is_reversed == (side == 1)) && (has_congruence || step.around.is_empty()),
         };
-        let largest = ends.iter().map(|end| self.rewriter.graph.nodes[*end].size).max()?.saturating_add(MOST_GROWTH);
-        // For each side, how each term was reached, and at what cost.
-        let mut reached = ends.map(|end| FxHashMap::from_iter([(end, (0, None::<(Id, Step<'a>)>))]));
+        let [left, right] = ends.map(|end| self.rewriter.graph.nodes[end].size);
+        let largest = left.max(right).saturating_add(MOST_GROWTH);
+        // For each side and term: the cost of reaching it, the last step, and the number of steps.
+        let mut reached = ends.map(|end| FxHashMap::from_iter([(end, (0, None::<(Id, Step<'a>)>, 0))]));
         let mut queue = BinaryHeap::from([0, 1].map(|side| Reverse((0, side, ends[side]))));
-        let (mut best, mut expanded) = (None::<(u32, Id)>, 0);
+        let (mut meetings, mut expanded, wanted) =
+            (Vec::new(), 0, 1 + if is_root { self.quest.refused.len() } else { 0 });
         while let Some(Reverse((_, side, term))) = queue.pop() {
             let is_over = self.quest.clock.is_some_and(|clock| clock.is_over());
             // Each side has its turn, since the other may know a shorter way.
-            if expanded >= 2 && (best.is_some() || reached[0].len() + reached[1].len() > most_terms) || is_over {
+            if expanded >= 2 && (meetings.len() >= wanted || reached[0].len() + reached[1].len() > most_terms)
+                || is_over
+            {
                 break;
             }
             expanded += 1;
-            let spent = reached[side][&term].0;
+            let (spent, _, length) = reached[side][&term];
             for step in self.steps_from(term).iter().filter(|step| is_allowed(step, side)) {
                 let (graph, cost) = (&self.rewriter.graph, spent + step.cost);
                 if graph.nodes[step.to].size > largest || reached[side].get(&step.to).is_some_and(|it| it.0 <= cost) {
                     continue;
                 }
-                reached[side].insert(step.to, (cost, Some((term, step.clone()))));
-                queue.push(Reverse((STEP_WEIGHT * cost + graph.distance(step.to, ends[1 - side]), side, step.to)));
-                let total = reached[1 - side].get(&step.to).map(|other| (cost + other.0, step.to));
-                best = best.into_iter().chain(total).min_by_key(|it| it.0);
+                reached[side].insert(step.to, (cost, Some((term, step.clone())), length + 1));
+                if length + 1 < self.most_steps {
+                    queue.push(Reverse((STEP_WEIGHT * cost + graph.distance(step.to, ends[1 - side]), side, step.to)));
+                }
+                let other = reached[1 - side].get(&step.to).filter(|other| length + other.2 < self.most_steps);
+                meetings.extend(other.map(|other| (cost + other.0, step.to)));
             }
         }
-        let (_, middle) = best?;
-        let halves = reached.map(|reached| {
-            let back = std::iter::successors(reached[&middle].1.as_ref(), |(from, _)| reached[from].1.as_ref());
-            back.map(|it| it.1.clone()).collect::<Vec<_>>().into_iter().rev().collect()
-        });
-        Some(Chain { equation, halves })
+        meetings.sort_by_key(|meeting| meeting.0);
+        let chain = |(_, middle): (u32, Id)| {
+            let halves = reached.each_ref().map(|reached| {
+                let back = std::iter::successors(reached[&middle].1.as_ref(), |(from, _)| reached[from].1.as_ref());
+                back.map(|it| it.1.clone()).collect::<Vec<_>>().into_iter().rev().collect()
+            });
+            Rc::new(Chain { equation, halves })
+        };
+        meetings.into_iter().take(wanted).map(chain).collect()
     }
 
     pub(super) fn may_rewrite_with(&self, equality: &'a lacuna_core::Global<'a>) -> bool {
@@ -273,21 +284,70 @@ impl<'a> Search<'_, 'a> {
             return false;
         };
         let ends = equation.sides.map(|side| self.rewriter.graph.add(self.checker, side));
+        if ends.iter().any(|end| self.rewriter.graph.nodes[*end].size > LARGEST_GOAL) {
+            return false;
+        }
         if !self.rewriter.chains.contains_key(&ends) {
             let most_terms = self.most_terms / if is_root { 1 } else { PREMISE_SHARE };
             let terms = self.rewriter.graph.nodes.len();
-            let chain = self.connect(equation, ends, most_terms, is_root);
-            self.rewriter.chains.insert(ends, chain.map(Rc::new));
+            let chains = self.connect(equation, ends, most_terms, is_root);
+            self.rewriter.chains.insert(ends, chains);
             let work = (self.rewriter.graph.nodes.len() - terms) as u32 / 4;
             self.attempts_left = self.attempts_left.saturating_sub(if is_root { 0 } else { work });
         }
-        let Some(chain) = self.rewriter.chains[&ends].clone() else { return false };
-        let cost = if is_root { 2 } else { 1 + chain.halves.iter().flatten().map(|step| step.cost).sum::<u32>() };
-        self.attempts_left += u32::from(is_root && budget == cost);
-        cost <= budget
+        let is_chained = self.rewriter.chains[&ends].clone().into_iter().any(|chain| {
+            let cost = if is_root { 2 } else { 1 + chain.halves.iter().flatten().map(|step| step.cost).sum::<u32>() };
+            self.attempts_left += u32::from(is_root && budget == cost);
+            cost <= budget
+                && self.attempt(|search| {
+                    search.choose(goal, &opened.vars, Proof::Chain(chain));
+                    then(search, &[], cost)
+                })
+        });
+        is_chained || self.by_congruence(goal, opened, equation, ends, then)
+    }
+
+    /// Two calls of one function are equal if their arguments are. Each pair that differs becomes a goal.
+    fn by_congruence(
+        &mut self,
+        goal: &Goal<'a>,
+        opened: &Opened<'a>,
+        equation: Equation<'a>,
+        ends: [Id; 2],
+        then: Then<'_, 'a>,
+    ) -> bool {
+        let (m, [left, right]) = (self.m, ends.map(|end| &self.rewriter.graph.nodes[end]));
+        let pairs = left.children.iter().zip(&right.children).enumerate().filter(|(_, (a, b))| a.id != b.id);
+        let pairs: Vec<_> = pairs.map(|(at, (a, b))| (at, a.is_visible, [a.id, b.id])).collect();
+        let is_alike = left.label == right.label && (1..=2).contains(&pairs.len()) && pairs.iter().all(|pair| pair.1);
+        let (ty, value) = (m.global_type(equation.equality), m.global_value(equation.equality.id));
+        is_alike
             && self.attempt(|search| {
-                search.choose(goal, &opened.vars, Proof::Chain(chain));
-                then(search, &[], cost)
+                let (mut from, mut steps, mut goals) = (ends[0], Vec::new(), Vec::new());
+                let (frame, arity) = (opened.locals.frame, m.telescope(ty).0.len());
+                for (at, _, sides) in pairs {
+                    let [old, new] = sides.map(|side| search.rewriter.graph.nodes[side].written);
+                    let fixed = vec![(arity - 2, old), (arity - 1, new)];
+                    let head = Head { fixed, ..Head::new(Callee::Named(Default::default()), value, ty, 0) };
+                    let Some(smaller) = search.apply(frame, &head, Reach::All) else { return false };
+                    let (meta, graph) =
+                        (m.new_meta(frame.context, smaller.value, MetaKind::Plain), &mut search.rewriter.graph);
+                    let to = graph.add(search.checker, graph.with_children(search.checker, from, &[(at, new)]));
+                    let proof = Rc::new(Proof::Goal(meta));
+                    steps.push(Step { to, around: vec![(from, at)], proof, is_reversed: false, cost: 1 });
+                    goals.push(Goal { locals: opened.locals.clone(), meta, matters: false, is_hidden: false });
+                    // The call may compute once its first argument has changed.
+                    if to != ends[1] && graph.nodes[to].label != graph.nodes[from].label {
+                        return false;
+                    }
+                    from = to;
+                }
+                search.choose(
+                    goal,
+                    &opened.vars,
+                    Proof::Chain(Rc::new(Chain { equation, halves: [steps, Vec::new()] })),
+                );
+                then(search, &goals, 1)
             })
     }
 
@@ -298,6 +358,9 @@ impl<'a> Search<'_, 'a> {
             return false;
         }
         let term = self.rewriter.graph.add(self.checker, opened.target);
+        if self.rewriter.graph.nodes[term].size > LARGEST_GOAL {
+            return false;
+        }
         let mut steps: Vec<_> = self.steps_from(term).iter().filter(|step| step.cost + 1 < budget).cloned().collect();
         steps.sort_by_key(|step| (step.cost, self.rewriter.graph.nodes[step.to].size));
         steps.into_iter().take(MOST_TRANSPORTS).any(|step| {
