@@ -117,10 +117,8 @@ def against_agda(options: argparse.Namespace, scratch: Path) -> None:
             reloads[figure] = edit_time(agda, path, texts)
             accept(agda, path, text)
 
-    original = path.read_text()
     shutil.copyfile(options.library / path.relative_to(root), path)
     time, share = check(options.binary, path, how="verify")
-    path.write_text(original)
     race(f"verify from source ({share})", time, from_source)
 
     def show_goal() -> None:

@@ -75,6 +75,7 @@ pub fn files_near(db: &dyn Db, root: &Path, most_folders: usize) -> Vec<PathBuf>
     let (mut found, mut pending, mut next) = (Vec::new(), vec![root.to_owned()], 0);
     while let Some(folder) = pending.get(next).filter(|_| next < most_folders).cloned() {
         next += 1;
+        db.unwind_if_revision_cancelled();
         for entry in db.folder(&folder).entries(db) {
             let generated = matches!(entry.name.as_str(), "_build" | "node_modules" | "target" | "dist-newstyle");
             if entry.name.starts_with('.') || (entry.is_folder && generated) {

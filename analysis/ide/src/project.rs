@@ -64,7 +64,8 @@ pub fn importers(db: &dyn Db, changed: &[File]) -> Vec<File> {
     let roots = db.settings().roots.iter().filter(|_| !languages.is_empty());
     let paths = roots.flat_map(|root| files_near(db, root, MAX_FOLDERS_OF_IMPORTERS));
     let paths = paths.filter(|path| language(path).is_some_and(|it| languages.contains(&it)));
-    let files: Vec<File> = paths.map(|path| db.file(&path)).collect();
+    // Reading a file is no query, so it would not notice that an edit is waiting.
+    let files: Vec<File> = paths.inspect(|_| db.unwind_if_revision_cancelled()).map(|path| db.file(&path)).collect();
     // An import spells the name of its file, so a file that nothing imports costs no parse of the others.
     let is_named = |&file: &File| {
         let stem = file.path(db).file_name().and_then(|it| it.to_str()?.split('.').next()).unwrap_or_default();

@@ -55,7 +55,7 @@ impl Importers {
     /// Starts afresh. Any change may mend what is shown.
     pub fn invalidate(&mut self, jobs: &mut Jobs) {
         self.give_way(jobs);
-        if !self.changed.is_empty() || !self.shown.is_empty() {
+        if !self.changed.is_empty() || !self.shown.is_empty() || self.due_at().is_some() {
             self.pending = None;
         }
     }

@@ -473,6 +473,10 @@ impl Session {
                 self.files_left_behind += usize::from(matches!(step, Step::Check(_)));
                 let shows_progress = self.capabilities.has("/window/workDoneProgress");
                 self.importers.finish(step, result.unwrap_or_default(), shows_progress, &mut self.client);
+                if self.jobs.is_idle() && self.compiler.is_idle() {
+                    // Frees the results that were replaced, which would otherwise be left to the next keystroke.
+                    salsa::Database::trigger_lru_eviction(&mut self.db);
+                }
             }
             (_, Some(result)) => job.answer(result),
         }

@@ -12,6 +12,7 @@ use crate::names::choice;
 
 /// Everything but the errors of syntax and scope.
 pub(crate) fn report(db: &dyn Db, file: File) -> Report {
+    lacuna_agda_scope::warm_up(db, file);
     let units = units(db, file);
     let results =
         parallel_map_if_slow(db, units, |db, &unit| (findings(db, file, unit), certified(db, unit).declarations));
@@ -77,6 +78,9 @@ fn goal(db: &dyn Db, file: File, range: TextRange) -> Goal {
 
 /// Checks only the units that have holes.
 pub(crate) fn goals(db: &dyn Db, file: File) -> Vec<Goal> {
+    if !holes(db, file).is_empty() {
+        lacuna_agda_scope::warm_up(db, file);
+    }
     parallel_map_if_slow(db, holes(db, file), |db, &range| goal(db, file, range))
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::hash_map::Entry;
 
-use lacuna_base::{Db, File, codes};
-use rustc_hash::FxHashMap;
+use lacuna_base::{Db, File, codes, parallel_map, recall, remember};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::{
@@ -73,6 +73,40 @@ pub fn imports(db: &dyn Db, file: File) -> Vec<File> {
 /// The file that `import name` means in `file`, unless that import is refused.
 pub fn imported(db: &dyn Db, file: File, name: &str) -> Option<File> {
     resolved_imports(db, file).iter().find(|it| it.0 == name)?.1.as_ref().ok().copied()
+}
+
+/// The imports that [`warm_up`] last saw in an open file.
+struct Warm(Vec<File>);
+
+/// Reads all that an open file imports on all cores, where its queries would go from one file to the next.
+pub fn warm_up(db: &dyn Db, file: File) {
+    let found = |db: &dyn Db, file: &File| found_imports(db, *file).iter().filter_map(|it| it.1).collect::<Vec<_>>();
+    let direct = found(db, &file);
+    if recall::<Warm>(db, file).is_none_or(|last| last.is_some_and(|it| it.0 == direct)) {
+        return;
+    }
+    let (mut files, mut seen, mut next) = (vec![file], FxHashSet::from_iter([file]), 0);
+    while next < files.len() {
+        let further = parallel_map(db, &files[next..], found);
+        next = files.len();
+        files.extend(further.into_iter().flatten().filter(|it| seen.insert(*it)));
+    }
+    parallel_map(db, &files, |db, &it| _ = imports(db, it));
+    // Neighbours in this order seldom wait for each other.
+    let mut heights = FxHashMap::default();
+    files.sort_by_cached_key(|&it| height(db, it, &mut heights));
+    parallel_map(db, &files, |db, &it| _ = crate::file::skeleton(db, it));
+    remember(db, file, Warm(direct));
+}
+
+/// The length of the longest chain of imports from the file.
+fn height(db: &dyn Db, file: File, known: &mut FxHashMap<File, u32>) -> u32 {
+    if let Some(height) = known.get(&file) {
+        return *height;
+    }
+    let height = imports(db, file).iter().map(|&it| 1 + height(db, it, known)).max().unwrap_or(0);
+    known.insert(file, height);
+    height
 }
 
 /// The names of the imports that lead from `start` to `goal`. `explored` holds how each file was reached.

@@ -27,7 +27,7 @@ pub use file::{
     unused_imports,
 };
 pub use flags::{Options, options};
-pub use import_graph::{imported, imports};
+pub use import_graph::{imported, imports, warm_up};
 pub use libraries::{Project, module_name_from, project};
 pub use lower::notation_words;
 pub use names::{DefKind, Synonym, Template, exported_definition};
