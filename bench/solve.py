@@ -47,14 +47,15 @@ class Judge(Agda):
 
     def objections(self, path: Path, text: str, holes: int = 0) -> list[str]:
         """Errors, unsolved metavariables, unreachable clauses, and a number of holes other than this one."""
-        path.write_text(text)
+        # With a hole left, Agda spends no time on writing an interface.
+        path.write_text(f"{text}\n_ : Set₁\n_ = ?\n")
         info = self.ask(path, f'Cmd_load "{path}" []', "AllGoalsWarnings")
         if info["kind"] == "Error":
             return [info["error"]["message"]]
         found = [it["message"] for it in info["errors"]]
         found += [it["message"] for it in info["warnings"] if "Unreachable" in it["message"]]
         found += ["an unsolved metavariable"] * len(info["invisibleGoals"])
-        return found + ["a hole"] * (len(info["visibleGoals"]) != holes)
+        return found + ["a hole"] * (len(info["visibleGoals"]) != holes + 1)
 
     def mimer(self, path: Path, task: Task, limit: float) -> str | None:
         """The text with Mimer's answer. The task must be loaded."""
@@ -132,18 +133,19 @@ def right_hand_sides(module: str, source: str) -> Iterator[Task]:
             yield Task(name, f"{source[: found.start(3)]}?{rest[: end.start()] if end else rest}\n", found.start(3))
 
 
-def sample(sources: Path, seed: int) -> Iterator[list[Task]]:
+def sample(sources: Path, seed: int, max_bytes: int) -> Iterator[list[Task]]:
     """Some tasks of each module, in their order there. A module with more of them tends to come earlier."""
     chance, by_module = random.Random(seed), {}
     for path in sorted(sources.rglob("*.agda")):
         module, source = ".".join(path.relative_to(sources).with_suffix("").parts), path.read_text()
         if "--safe" in source and "WARNING_ON_IMPORT" not in source and module != "Task":
-            by_module[module] = list(right_hand_sides(module, source.partition("-- DEPRECATED")[0]))
+            tasks = right_hand_sides(module, source.partition("-- DEPRECATED")[0])
+            by_module[module] = [task for task in tasks if len(task.text.encode()) <= max_bytes]
     drawn = [module for module, tasks in by_module.items() for _ in tasks]
     chance.shuffle(drawn)
     for module in dict.fromkeys(drawn):
-        tasks = by_module[module]
-        yield sorted(chance.sample(tasks, min(len(tasks), HOLES_PER_MODULE)), key=lambda task: task.hole)
+        own = by_module[module]
+        yield sorted(chance.sample(own, min(len(own), HOLES_PER_MODULE)), key=lambda task: task.hole)
 
 
 def library_copy(options: argparse.Namespace, scratch: Path) -> Path:
@@ -156,26 +158,20 @@ def library_copy(options: argparse.Namespace, scratch: Path) -> Path:
 def library(options: argparse.Namespace, scratch: Path) -> bool:
     root, counts, mimer = library_copy(options, scratch), Counter[str](), Counter[str]()
     path = root / "src" / "Task.agda"
-    with Lacuna(options.lacuna, root, {"solveTimeout": options.seconds}) as lacuna:
-        for tasks in sample(root / "src", options.seed):
-            # One Agda for each module, since it keeps all that it has read.
-            with Judge(options.agda, root) as agda:
-                for task in tasks:
-                    # Agda may not accept an import of the module, or the text may lack what its end would have defined.
-                    objections = agda.objections(path, task.text, holes=1)
-                    if counts.total() == options.holes or any(
-                        "Task.agda" not in it and ".agda:" in it for it in objections
-                    ):
-                        break
-                    if objections:
-                        continue
-                    answer = agda.mimer(path, task, options.seconds)
-                    peer = "none" if answer is None else "refused" if agda.objections(path, answer) else "filled"
-                    mimer[peer] += 1
-                    outcome = judge_lacuna(lacuna, agda, path, task, counts)
-                    print(f"{counts.total()} {task.name}: Lacuna {outcome}, Mimer {peer}", file=sys.stderr, flush=True)
-            if counts.total() == options.holes:
-                break
+    with Lacuna(options.lacuna, root, {"solveTimeout": options.seconds}) as lacuna, Judge(options.agda, root) as agda:
+        for tasks in sample(root / "src", options.seed, options.max_bytes):
+            for task in tasks[: options.holes - counts.total()]:
+                # Agda may not accept an import of the module, or the text may lack what its end would have defined.
+                objections = agda.objections(path, task.text, holes=1)
+                if any("Task.agda" not in it and ".agda:" in it for it in objections):
+                    break
+                if objections:
+                    continue
+                answer = agda.mimer(path, task, options.seconds)
+                peer = "none" if answer is None else "refused" if agda.objections(path, answer) else "filled"
+                mimer[peer] += 1
+                outcome = judge_lacuna(lacuna, agda, path, task, counts)
+                print(f"{counts.total()} {task.name}: Lacuna {outcome}, Mimer {peer}", file=sys.stderr, flush=True)
     path.unlink()
     print(f"Library, {counts.total()} holes, {options.seconds} s each:")
     print(f"  Lacuna fills {counts['filled']}, and {counts['partial']} in part; Agda refuses {counts['refused']}")
@@ -227,6 +223,7 @@ def main() -> int:
     parser.add_argument("--statements", type=Path, default=TEXTBOOK, help="a folder like bench/textbook")
     parser.add_argument("--seconds", type=float, default=5, help="for each hole and each tool")
     parser.add_argument("--holes", type=int, default=300)
+    parser.add_argument("--max-bytes", type=int, default=10**9, help="of the text up to a hole, to spare Agda")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     if set(options.parts) != {"textbook"} and not options.library:
