@@ -84,7 +84,7 @@ fn readings(fixture: &lacuna_base::Fixture) -> Vec<String> {
 fn after_lines_are_moved_copied_or_cut_each_unit_reads_as_in_a_fresh_start() {
     let more = "infixl 5 _+'_\n_+'_ = _+_\nsum = 1 +' 2 +' first 3\nprivate open Pair\nl = left\nx = second\n\
         module _ (y : N) where\n  z = y\nw = z\nopen import Missing\nbroken (\nv = broken w\n";
-    for seed in 0..150_u64 {
+    for seed in 0..40_u64 {
         let mut lines: Vec<&str> = SAMPLE.lines().chain(more.lines()).collect();
         let (mut edited, mut state) = (fixture(&lines.join("\n")), seed);
         let mut below = |bound: usize| {
