@@ -31,7 +31,7 @@ const PUBLISH_DELAY: Duration = Duration::from_millis(5);
 
 /// Salsa keeps all that it has ever worked out. So once this many files have been closed, or checked as importers, the
 /// next closing of a file starts a new database, which holds only what the open files need.
-const MOST_FILES_LEFT_BEHIND: usize = 24;
+const MOST_FILES_LEFT_BEHIND: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
