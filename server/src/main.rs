@@ -86,6 +86,7 @@ impl ProjectOptions {
             prelude: self.prelude.as_deref().map(absolute),
             roots: Vec::new(),
             agda_version: self.agda_version,
+            fitted_version: None,
             solve_time: None,
         })
     }

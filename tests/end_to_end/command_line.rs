@@ -60,7 +60,7 @@ fn the_exit_status_tells_errors_from_misuse() {
 
 #[test]
 fn unchecked_declarations_can_be_denied() {
-    let text = "module M where\nopen import Agda.Builtin.Reflection\nx : Set\nx = unquote λ t → bindTC (checkFromStringTC \"Name\" unknown) (unify t)\n";
+    let text = "{-# OPTIONS --cubical #-}\nmodule M where\nopen import Agda.Builtin.Cubical.Id\nf : {A : Set} {x y : A} → Id x y → A\nf {x = x} reflId = x\n";
     let project = Project::new(&[("M.agda", text)]);
     assert_eq!(project.run(&["check", "M.agda"]).status, 0);
     assert_eq!(project.run(&["check", "M.agda", "--deny-unchecked"]).status, 1);

@@ -169,3 +169,22 @@ fn the_cogent_compiler_s_flags_change_the_verdict() {
     client.open("m.cogent");
     assert_eq!(client.diagnostics("m.cogent"), json!([]));
 }
+
+#[test]
+fn without_a_version_the_built_in_modules_are_those_that_the_code_fits() {
+    let old = "module Old where\nopen import Agda.Builtin.Float\nopen import Agda.Builtin.Word\n\
+        bits : Float → Word64\nbits = primFloatToWord64\n";
+    let project = Project::new(&[
+        ("Old.agda", old),
+        ("Neither.agda", &old.replace("Old", "Neither").replace("→ Word64", "→ Float")),
+    ]);
+    assert_eq!(verify(&project, "Old.agda")["verdict"], "verified");
+    assert_eq!(verify(&project, "Neither.agda")["verdict"], "undecided");
+    assert!(
+        project.run(&["verify", "--agda-version", "2.7", "--json", "Old.agda"]).reports()[0]["verdict"] == "refused"
+    );
+
+    let mut client = Client::start(&project);
+    client.open("Old.agda");
+    eventually("the editor finds it too", || client.diagnostics("Old.agda") == json!([]));
+}

@@ -16,6 +16,14 @@ pub enum AgdaVersion {
 impl AgdaVersion {
     pub const ALL: [Self; 5] = [Self::V2_6_2, Self::V2_6_3, Self::V2_6_4, Self::V2_7, Self::V2_8];
 
+    /// Ends the reason of a declaration that is wrong with one version's built-in modules, and may be right with another's.
+    pub const NOT_SET: &str = "depends on the version of Agda, and none is set";
+
+    /// Holds this version's copy of the built-in modules that differ between versions.
+    pub fn folder(self) -> String {
+        format!("{self:?}")
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::V2_6_2 => "2.6.2",

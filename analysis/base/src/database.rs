@@ -33,6 +33,8 @@ pub struct Settings {
     pub cogent_flags: Vec<String>,
     /// The Agda to judge as. Without one, what any of them accepts is accepted.
     pub agda_version: Option<AgdaVersion>,
+    /// Without `agda_version`, the one whose built-in modules were found to fit the code.
+    pub fitted_version: Option<AgdaVersion>,
     /// How long the long search may take, if not [`USUAL_TIME`](crate::proof::USUAL_TIME).
     pub solve_time: Option<std::time::Duration>,
 }

@@ -44,7 +44,7 @@ pub use names::{Description, Occurrence, Role, ScopeEntry, Symbol, SymbolKind};
 pub use parallel::{STACK_BYTES, on_this_thread, parallel_map, parallel_map_if_slow, with_big_stack};
 pub use presentation::{LONGEST_ANSWER, Presentation, Question, Reduction, bounded};
 pub use reparse::{recall, remember, with_previous};
-pub use report::{Binding, Counts, Diagnostic, Face, Goal, Report, Severity, codes};
+pub use report::{Binding, Counts, Diagnostic, Face, Goal, Report, Severity, Square, codes};
 pub use scratch::with_texts;
 pub use text_size::{TextRange, TextSize};
 pub use watcher::Watcher;

@@ -106,6 +106,18 @@ pub struct Goal {
     pub context: Vec<Binding>,
     /// What the hole must equal on the faces of a cube.
     pub boundary: Vec<Face>,
+    /// Where the boundary is a square. Its faces are then the top, the bottom, the left and the right, in that order.
+    pub square: Option<Square>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Square {
+    /// The variable that runs from the top to the bottom.
+    pub down: String,
+    /// The one that runs from left to right.
+    pub across: String,
+    /// The top row, then the bottom row.
+    pub corners: [[String; 2]; 2],
 }
 
 /// On `face`, such as `i = i0`, the hole must be `term`.

@@ -21,6 +21,7 @@ mod structure;
 mod type_text;
 pub mod unicode;
 mod verify;
+mod versions;
 mod words;
 
 use lacuna_base::{Db, File, Language};
@@ -38,6 +39,7 @@ pub use project::{WorkspaceSymbol, importers, workspace_symbols};
 pub use signature::Signature;
 pub use structure::Fold;
 pub use verify::{Flaw, ImportFlaws, ImportGraph, Judgment, Verdict, add_import_marks, own_assumptions};
+pub use versions::fitting_version;
 
 /// A file in its language. The features are its methods.
 #[derive(Clone, Copy)]

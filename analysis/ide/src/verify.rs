@@ -162,6 +162,11 @@ impl ImportGraph {
         self.reachable(&self.roots, |import| !import.is_inlined && !import.file.is_embedded(db))
     }
 
+    /// What `file` imports directly.
+    pub(crate) fn imported_by(&self, file: File) -> impl Iterator<Item = File> {
+        self.imports.get(&file).into_iter().flat_map(|imports| imports.iter().map(|it| it.file))
+    }
+
     /// Every file, each after its imports.
     pub fn files(&self) -> Vec<File> {
         self.reachable(&self.roots, |_| true)

@@ -149,3 +149,12 @@ fn listed_goals_are_coloured_wherever_the_cursor_is() {
     let function = Highlight::Name { kind: SymbolKind::Function, is_definition: false };
     assert_eq!((name.text.as_str(), name.style), ("Two", Style::Code(function)));
 }
+
+#[test]
+fn the_view_draws_a_square() {
+    let source = "{-# OPTIONS --cubical #-}\nmodule Main where\nopen import Agda.Builtin.Cubical.Path\n\
+        f : {A : Set} {x y : A} (p : x ≡ y) → PathP (λ i → x ≡ p i) (λ _ → x) p\nf p i j = $0?";
+    let shown = Editor::new("Main.agda", source).run("goalType", None);
+    let square = ["x •── x ───>• x", "  │         │", "x │  i↓ j→  │ p i", "  v         v", "x •─ p j ──>• y"];
+    assert!(shown.ends_with(&square.join("\n")), "{shown}");
+}

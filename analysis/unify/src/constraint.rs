@@ -72,6 +72,7 @@ impl<'a> Unifier<'a> {
     }
 
     pub(crate) fn postpone(&self, goal: Goal<'a>, blockers: &[&'a Meta<'a>]) {
+        self.note_postponed();
         let (origin, refinements, progress) = (self.origin.get(), self.refinements(), self.progress());
         self.constraints.borrow_mut().push(Constraint {
             goal,

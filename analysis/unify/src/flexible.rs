@@ -34,6 +34,18 @@ impl<'a> Solver<'a> for Unifier<'a> {
                     self.postpone(Goal::Equal(left, right), &[]);
                 }
             }
+            Open::Irrelevant(left, right) => {
+                // Only a metavariable that could be anything at all takes the other side.
+                let is_free = |mut side| {
+                    while let Value::Lam(param, body) = self.whnf(side) {
+                        side = self.open(param, self.unknown, *body).1;
+                    }
+                    matches!(self.whnf(side), Value::Meta(meta, ..) if meta.is_irrelevant.get())
+                };
+                if is_free(left) || is_free(right) {
+                    return self.take_on(Open::Optional(left, right));
+                }
+            }
             Open::Optional(left, right) => {
                 let (undecided, doubt) = (self.undecided(), self.doubt());
                 let is_level = |side| matches!(self.force(side), Value::Level(..));
@@ -63,13 +75,16 @@ impl<'a> Solver<'a> for Unifier<'a> {
         })
     }
 
+    fn try_calls(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        self.attempt(|| self.rules().equal_calls(left, right))
+    }
+
     fn try_arguments(&self, left: Val<'a>, right: Val<'a>) -> bool {
         let Value::Global(function, ..) = left else { return false };
         (self.is_hasty.get() || self.host.is_injective_for_inference(function.id))
             && self.kind(function) == Kind::Function
             // Agda has replaced such a call by its body.
-            && !self.host.is_inlined(function.id)
-            && self.attempt(|| self.rules().equal_calls(left, right))
+            && !self.host.is_inlined(function.id) && self.try_calls(left, right)
     }
 }
 
@@ -142,8 +157,8 @@ impl<'a> Unifier<'a> {
             let is_neutral = |block: Block<'a>| block.is_final() || matches!(block, Block::Pending | Block::Unknown);
             let decomposes = self.is_guessing_freely()
                 || (is_neutral(left_block) && is_neutral(right_block))
-                || (right_block.is_final() && self.is_invertible(left))
-                || (left_block.is_final() && self.is_invertible(right));
+                || (right_block.is_final() && self.is_invertible(left, right))
+                || (left_block.is_final() && self.is_invertible(right, left));
             let is_equal = || self.converter(None).equal_calls(left, right).is_ok();
             if (decomposes && self.attempt(|| self.rules().equal_calls(left, right))) || is_equal() {
                 return Ok(());
@@ -154,6 +169,14 @@ impl<'a> Unifier<'a> {
         {
             if matches!(block, Block::Meta(_)) && other.is_final() && self.invert(blocked, rigid)? {
                 return self.equate(left, right);
+            }
+            // Agda does not wait for clauses that come later. It may order those of an interleaved block otherwise.
+            let is_undefined = matches!(blocked, Value::Global(function, ..) if self.host.awaits_clauses(function.id));
+            if is_undefined
+                && other.is_final()
+                && self.type_of(blocked).is_some_and(|ty| self.is_singleton(ty, true) == Some(false))
+            {
+                return Err(lacuna_core::Mismatch { certain: false, ..self.mismatch(left, right) });
             }
         }
         let blocker = |block| if let Block::Meta(meta) = block { Some(meta) } else { None };

@@ -131,11 +131,22 @@ impl<'a> Unifier<'a> {
     }
 
     /// Whether each clause gives a value with a fixed head. Then `f ?x = f y`, with `f y` stuck, means `?x = y`.
-    pub(crate) fn is_invertible(&self, call: Val<'a>) -> bool {
+    pub(crate) fn is_invertible(&self, call: Val<'a>, stuck: Val<'a>) -> bool {
         let Value::Global(function, spine, _) = call else { return false };
-        self.heads(function, spine).is_some_and(|heads| {
-            heads.iter().all(|head| head.is_some_and(|it| !matches!(it, Value::Global(own, ..) if own == function)))
-        })
+        let Some(heads) = self.heads(function, spine).and_then(|all| all.into_iter().collect::<Option<Vec<_>>>())
+        else {
+            return false;
+        };
+        // A variable that is being generalised may still become any constructor, as far as Agda knows.
+        let is_ambient = self
+            .split_last(stuck)
+            .and_then(|it| it.1.argument())
+            .is_some_and(|it| matches!(self.force(it), Value::Var(var, []) if var.ambient.get()));
+        let has_copies =
+            matches!(self.definition(function), Definition::Cases(tree) if tree.bodies().len() > heads.len());
+        let repeats =
+            || has_copies || (1..heads.len()).any(|at| heads[..at].iter().any(|other| self.same(other, heads[at])));
+        !(heads.iter().any(|it| matches!(it, Value::Global(own, ..) if own == function)) || (is_ambient && repeats()))
     }
 
     /// For each clause, a value with the head that it gives. Agda inverts a function only if at most one is not known,

@@ -35,6 +35,8 @@ pub struct Unifier<'a> {
     pruned: Cell<bool>,
     /// Whether to compare the arguments of two calls of one function first. At first, as the theory says.
     pub is_hasty: Cell<bool>,
+    /// Whether the metavariables that are made now stand in an irrelevant position.
+    pub is_in_irrelevant: Cell<bool>,
     misfits: RefCell<Vec<Origin>>,
     /// The metavariables of path types that have been solved, and whose ends are still to be compared.
     paths: RefCell<Vec<&'a lacuna_core::Meta<'a>>>,
@@ -74,6 +76,7 @@ impl<'a> Unifier<'a> {
             inversions,
             pruned,
             is_hasty,
+            is_in_irrelevant: Cell::new(false),
             misfits,
             paths,
         }

@@ -6,7 +6,16 @@ use crate::Unifier;
 
 impl<'a> Unifier<'a> {
     pub fn new_meta(&self, context: Context<'a>, ty: Val<'a>, kind: MetaKind) -> &'a Meta<'a> {
-        self.meta_from(self.origin.get(), context, ty, kind)
+        let meta = self.meta_from(self.origin.get(), context, ty, kind);
+        meta.is_irrelevant.set(self.is_in_irrelevant.get());
+        meta
+    }
+
+    /// A metavariable that is made to solve `parent`.
+    fn child_of(&self, parent: &'a Meta<'a>, context: Context<'a>, ty: Val<'a>, kind: MetaKind) -> &'a Meta<'a> {
+        let meta = self.meta_from(parent.origin, context, ty, kind);
+        meta.is_irrelevant.set(parent.is_irrelevant.get());
+        meta
     }
 
     /// The metavariable's context with its first `count` arguments, and the type that remains.
@@ -58,7 +67,8 @@ impl<'a> Unifier<'a> {
             for _ in 0..arity {
                 let Value::Pi(param, domain, codomain) = self.whnf(ty) else { return None };
                 let kind = if param.info.hiding == Hiding::Instance { MetaKind::Whole } else { MetaKind::Plain };
-                let field = self.meta_from(meta.origin, context, domain, kind);
+                let field = self.child_of(meta, context, domain, kind);
+                field.is_irrelevant.set(field.is_irrelevant.get() || param.info.is_irrelevant());
                 steps.push(Step::Apply(field.term(), param.info));
                 ty = self.instantiate(*codomain, self.meta_value(field));
             }
@@ -112,7 +122,7 @@ impl<'a> Unifier<'a> {
             if kept.len() == context.vars.len() || meta.is_solved() {
                 return meta.is_solved();
             }
-            let smaller = self.meta_from(meta.origin, self.context(context, &kept), ty, meta.kind);
+            let smaller = self.child_of(meta, self.context(context, &kept), ty, meta.kind);
             self.assign_opened(meta, context, self.quote(context, self.meta_value(smaller)));
             true
         })
@@ -123,12 +133,8 @@ impl<'a> Unifier<'a> {
     pub fn widen(&self, meta: &'a Meta<'a>, at: usize, vars: &[Var<'a>]) -> Option<&'a Meta<'a>> {
         let (before, after) = meta.context.vars.split_at_checked(at)?;
         self.under(meta.refinements, || {
-            let wider = self.meta_from(
-                meta.origin,
-                self.context(meta.context, &[before, vars, after].concat()),
-                meta.ty,
-                meta.kind,
-            );
+            let wider =
+                self.child_of(meta, self.context(meta.context, &[before, vars, after].concat()), meta.ty, meta.kind);
             self.assign(meta, self.quote(meta.context, self.meta_value(wider)));
             Some(wider)
         })

@@ -10,7 +10,8 @@ impl<'a> Unifier<'a> {
         self.recheck_at(value, None, changed)
     }
 
-    fn recheck_at(&self, value: Val<'a>, expected: Option<Val<'a>>, changed: &[Var<'a>]) -> Compared<'a> {
+    /// The same for a value that must have the `expected` type.
+    pub fn recheck_at(&self, value: Val<'a>, expected: Option<Val<'a>>, changed: &[Var<'a>]) -> Compared<'a> {
         let is_changed = |part: Val<'a>| matches!(part, Value::Var(var, _) if changed.contains(var));
         if !std::iter::once(value).chain(expected).any(|it| self.any_part(it, is_changed)) {
             return Ok(());

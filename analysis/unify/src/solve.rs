@@ -66,6 +66,7 @@ impl<'a> Unifier<'a> {
             return Ok(false);
         }
         self.assign_as(meta, term, !quoter.met_transient);
+        meta.solved_by.set(self.origin());
         self.under(meta.refinements, || self.check_solution(meta)).map(|()| true)
     }
 
@@ -202,7 +203,11 @@ impl<'a> Unifier<'a> {
                 (ty, _) if self.size_type(ty).is_some() => return Ok(()),
                 (sort @ Value::Sort(..), _) => return self.has_sort(value, sort),
                 (ty, block) if matches!(block, Block::Meta(_)) || self.has_flexible_argument(ty) => {
-                    return self.type_of(value).map_or(Ok(()), |found| self.equate(found, ty));
+                    // What a metavariable is at one end of a path says too little of the type, so that waits for all else.
+                    let is_instance = |part: Val<'a>| matches!(part, Value::Meta(..)) && !self.is_pattern(part);
+                    let found =
+                        self.type_of(value).filter(|found| !self.theory.cubical || !self.any_part(found, is_instance));
+                    return found.map_or(Ok(()), |found| self.equate(found, ty));
                 }
                 _ => return Ok(()),
             }
@@ -237,7 +242,8 @@ impl<'a> Unifier<'a> {
             let Value::Meta(meta, env, spine, _) = value else { return None };
             let arguments = env.outermost_first().into_iter().map(Some).chain(spine.iter().map(Elim::argument));
             let variable = |argument: Option<Val<'a>>| match self.whnf(argument?) {
-                Value::Var(var, []) => Some(*var),
+                // A variable that is being generalised is a metavariable to Agda.
+                Value::Var(var, []) if !var.ambient.get() => Some(*var),
                 _ => None,
             };
             Some((*meta, arguments.map(variable).collect::<Option<Vec<_>>>()?))
@@ -275,6 +281,7 @@ impl<'a> Unifier<'a> {
                                 self.lacks_field(self.normalise(other), var, spine)
                             }) == Some(true))),
             ),
+            (built, _) if self.is_canonical(built) => None,
             (stuck @ Value::Global(..), Block::Rigid) => Some(
                 has_absent(stuck)
                     && self.within_steps(NORMALISING_STEPS, || has_absent(self.normalise(stuck))).unwrap_or(true),

@@ -38,7 +38,13 @@ impl<'a> Unifier<'a> {
         let fits = |(a, b): &(SortKind, SortKind)| {
             a.arrow(*b).is_some_and(|it| it == *wanted || (is_dependent && it.enlarged() == *wanted))
         };
-        let pairs: Vec<_> = from.iter().flat_map(|a| to.iter().map(|b| (*a, *b))).filter(fits).collect();
+        // Where one side is lower than a sort above `Setω`, the other must be that high.
+        let is_lower = |sort: Option<Val<'a>>| matches!(sort, Some(Value::Sort(kind, own)) if *kind != SortKind::Any && wanted.is_large() && self.level(height).least() > if kind.is_large() { self.level(own).least() } else { 0 });
+        let is_high = |(a, b): &(SortKind, SortKind)| {
+            (!is_lower(sorts[0]) || b.is_large()) && (!is_lower(sorts[1]) || a.is_large())
+        };
+        let pairs: Vec<_> =
+            from.iter().flat_map(|a| to.iter().map(|b| (*a, *b))).filter(fits).filter(is_high).collect();
         let Some(first) = pairs.first().filter(|_| !self.theory.cumulativity && !self.theory.type_in_type) else {
             return if self.theory.cumulativity || self.theory.type_in_type {
                 Ok(false)
@@ -57,7 +63,7 @@ impl<'a> Unifier<'a> {
                     *env,
                     &self.meta_from(meta.origin, meta.context, self.builtin(Builtin::Level), meta.kind).term(),
                 ),
-                _ if is_other_small => *height,
+                _ if is_other_small || is_lower(sorts[1 - at]) => *height,
                 _ => continue,
             };
             if self.try_solve(open, self.sort(kind, level))? {

@@ -11,7 +11,9 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use lacuna_base::{Counts, Database, Db, File, Report, Settings, Severity, codes, files_under, parallel_map};
-use lacuna_ide::{Encoding, ImportGraph, LANGUAGES, Source, Verdict, add_import_marks, language_of, own_assumptions};
+use lacuna_ide::{
+    Encoding, ImportGraph, LANGUAGES, Source, Verdict, add_import_marks, fitting_version, language_of, own_assumptions,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Database as _;
 use serde_json::{Value, json};
@@ -128,6 +130,16 @@ fn check_once(db: &mut Database, options: &Options, mode: Mode) -> Result<Outcom
     let holes = (!checks_imports).then(|| graph.holes(db));
     let (named, mut all) = (FxHashSet::from_iter(&files), graph.files_to_check(db));
     all.retain(|file| checks_imports || named.contains(file));
+    if let fitted_version @ Some(_) = fitting_version(db, &graph.misfits(db, &all)) {
+        progress.finish_and_clear();
+        let settings = Settings { fitted_version, ..db.settings().clone() };
+        if options.watch {
+            db.set_settings(settings);
+        } else {
+            *db = Database::frozen(settings);
+        }
+        return check_once(db, options, mode);
+    }
     let reports = check_all(db, &graph, &all, options, mode, &progress);
     let db = &*db;
     let by_file: FxHashMap<File, &Report> = reports.iter().map(|(file, report)| (*file, report)).collect();

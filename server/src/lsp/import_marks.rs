@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use lacuna_base::{File, on_this_thread};
-use lacuna_ide::{ImportFlaws, Source};
-use serde_json::Value;
+use lacuna_ide::{ImportFlaws, ImportGraph, Source, fitting_version};
 
 use super::documents::Documents;
 use super::jobs::{Job, Jobs, Purpose};
@@ -19,6 +18,8 @@ pub struct ImportMarks {
     /// The buffers whose imports are still to be looked at. The first may be under way.
     pending: VecDeque<File>,
     start_at: Instant,
+    /// The files for which other versions of the built-in modules were tried, which is too slow to do after each edit.
+    refitted: Arc<Mutex<Vec<File>>>,
 }
 
 /// Where a job leaves its result.
@@ -26,7 +27,7 @@ pub type Found = Arc<Mutex<ImportFlaws>>;
 
 impl ImportMarks {
     pub fn new() -> Self {
-        Self { pending: VecDeque::new(), start_at: Instant::now() }
+        Self { pending: VecDeque::new(), start_at: Instant::now(), refitted: Arc::default() }
     }
 
     /// Starts afresh after a change. Only the marks of an `edited` buffer are sure to hold still, so the others go.
@@ -56,17 +57,23 @@ impl ImportMarks {
         (!self.pending.is_empty()).then_some(self.start_at)
     }
 
+    /// It answers with the version of Agda whose built-in modules fit better, if there is one.
     pub fn due_job(&self) -> Option<Job> {
         let file = *self.pending.front().filter(|_| Instant::now() >= self.start_at)?;
         let found = Found::default();
-        let purpose = Purpose::CheckImports(file, found.clone());
+        let (purpose, refitted) = (Purpose::CheckImports(file, found.clone()), self.refitted.clone());
         let work = Arc::new(move |snapshot: &Snapshot| {
             let source = Source::new(&snapshot.db, file);
             // In a new database this spares the next keystroke the wait.
             on_this_thread(|| source.map(Source::report));
             let flaws = source.map(Source::import_flaws).unwrap_or_default();
             *found.lock().unwrap() = flaws;
-            Ok(Value::Null)
+            let graph = ImportGraph::new(&snapshot.db, &[file]);
+            let mut misfits = on_this_thread(|| graph.misfits(&snapshot.db, &graph.files_to_check(&snapshot.db)));
+            misfits.retain(|it| !refitted.lock().unwrap().contains(it));
+            let version = on_this_thread(|| fitting_version(&snapshot.db, &misfits));
+            refitted.lock().unwrap().extend(misfits.iter().filter(|_| version.is_none()));
+            Ok(version.map(|it| it.name()).into())
         });
         Some(Job { work, purpose })
     }

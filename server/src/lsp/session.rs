@@ -462,6 +462,10 @@ impl Session {
         match (&job.purpose, outcome) {
             (_, None) => self.jobs.push(job),
             (&Purpose::Publish(file), Some(Ok(diagnostics))) => self.publish(file, diagnostics),
+            (Purpose::CheckImports(..), Some(Ok(Value::String(version)))) => {
+                self.config.fitted_version = version.parse().ok();
+                self.apply_settings();
+            }
             (Purpose::CheckImports(file, found), _) => {
                 match self.import_marks.finish(*file, found, &mut self.documents) {
                     true if self.capabilities.pulls_diagnostics() => self.ask_to_pull_again(),

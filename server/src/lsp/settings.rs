@@ -22,6 +22,8 @@ pub struct Config {
     cogent_flags: Vec<String>,
     prelude: PathBuf,
     agda_version: Option<AgdaVersion>,
+    /// Found by the server, and no setting.
+    pub fitted_version: Option<AgdaVersion>,
     solve_time: Option<Duration>,
     /// The `initializationOptions`.
     first: Option<Value>,
@@ -37,6 +39,7 @@ impl Default for Config {
             compiler_is_locked,
             compiler_timeout,
             checks_importers: true,
+            fitted_version: None,
             roots,
             include_dirs,
             defines,
@@ -123,6 +126,7 @@ impl Config {
             cogent_flags: self.cogent_flags.clone(),
             roots: self.roots.clone(),
             agda_version: self.agda_version,
+            fitted_version: self.fitted_version,
             solve_time: self.solve_time,
         }
     }

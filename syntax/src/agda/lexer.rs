@@ -111,6 +111,9 @@ fn word(text: &str) -> Lexed {
         return (K::Float, float, None);
     }
     let word = &text[..len];
+    if word.ends_with('-') && text[len..].starts_with('}') {
+        return (K::Name, len, Some("`-}` closes a comment, so put a space before the brace"));
+    }
     if len == first {
         if let Some(kind) = reserved(word) {
             return (kind, len, None);

@@ -41,7 +41,8 @@ pub fn float_len(text: &str) -> Option<usize> {
 }
 
 /// The character that the text after a backslash stands for, and that text's length.
-fn escape(text: &str) -> Option<(char, usize)> {
+/// Half of a surrogate pair is no character: it reads as `surrogate`, if there is one.
+fn escape(text: &str, surrogate: Option<char>) -> Option<(char, usize)> {
     let first = text.chars().next()?;
     if let Some(index) = "abtnvf".find(first) {
         return Some((char::from(7 + index as u8), 1));
@@ -62,14 +63,14 @@ fn escape(text: &str) -> Option<(char, usize)> {
     };
     let len = text[prefix..].chars().take_while(|c| c.is_digit(radix)).count();
     let code = u32::from_str_radix(&text[prefix..prefix + len], radix).ok().filter(|&code| code <= 0x10ffff)?;
-    Some((char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), prefix + len))
+    Some((char::from_u32(code).or(surrogate)?, prefix + len))
 }
 
 /// The value and length of the character literal that `text` starts with.
 pub fn character(text: &str) -> Option<(char, usize)> {
     let rest = text.strip_prefix('\'')?;
     let (value, len) = match rest.chars().next()? {
-        '\\' => escape(&rest[1..]).map(|(value, len)| (value, len + 1))?,
+        '\\' => escape(&rest[1..], None).map(|(value, len)| (value, len + 1))?,
         '\'' => return None,
         plain => (plain, plain.len_utf8()),
     };
@@ -90,7 +91,8 @@ pub fn string(text: &str) -> Result<(String, usize), &'static str> {
                 rest = rest.trim_start().strip_prefix('\\').ok_or("a gap in a string must end with a backslash")?;
             }
             '\\' => {
-                let (escaped, len) = escape(rest).ok_or("this string has an unknown escape code")?;
+                let (escaped, len) =
+                    escape(rest, Some(char::REPLACEMENT_CHARACTER)).ok_or("this string has an unknown escape code")?;
                 value.push(escaped);
                 rest = &rest[len..];
             }

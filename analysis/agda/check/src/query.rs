@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
             (&self.typings, checked_signature(self.db, self.library.unit), decls)
         {
             self.library.adopt(tables);
-            self.macros.saw_loose_term = tables.is_guessed;
+            self.library.saw_loose_term.set(tables.is_guessed);
             (frame, decls) = (self.after_signature(frame, signature), clauses);
         }
         if unit.broken {

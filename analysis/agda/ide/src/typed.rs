@@ -1,6 +1,6 @@
 //! What the type checker finds, placed in the text.
 
-use lacuna_agda_check::{HoleGoal, Type, certified, checked, session, type_in_module};
+use lacuna_agda_check::{HoleGoal, Snippet, Type, certified, checked, session, type_in_module};
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_agda_scope::{Meaning, UnitId, holes, scope_at, scope_at_offset, source_map, unit_at, unit_range, units};
 use lacuna_base::{
@@ -73,7 +73,8 @@ fn goal(db: &dyn Db, file: File, range: TextRange) -> Goal {
         checked(db, unit).goals.iter().find(|goal| map.range(goal.node) == range)
     });
     let (ty, context) = known.map(|HoleGoal { ty, context, .. }| (ty.clone(), context.clone())).unwrap_or_default();
-    Goal { range, ty, context, boundary: known.map(|it| it.boundary.clone()).unwrap_or_default(), ..Goal::default() }
+    let (boundary, square) = known.map(|it| (it.boundary.clone(), it.square.clone())).unwrap_or_default();
+    Goal { range, ty, context, boundary, square, ..Goal::default() }
 }
 
 /// Checks only the units that have holes.
@@ -162,12 +163,24 @@ pub(crate) fn entry_type(db: &dyn Db, file: File, offset: TextSize, name: &str) 
     }
 }
 
-/// The solution of the `_` at `offset`.
+/// The solution of the `_` at `offset`, or the term that the macro there has produced.
 pub(crate) fn hover(db: &dyn Db, file: File, offset: TextSize) -> Option<Hover> {
-    underscores(db, file, TextRange::empty(offset))
-        .into_iter()
-        .next()
-        .map(|(range, text)| Hover { range, code: format!("_ = {text}") })
+    let solved = underscores(db, file, TextRange::empty(offset)).into_iter().next();
+    solved.map(|(range, text)| Hover { range, code: format!("_ = {text}") }).or_else(|| {
+        let (range, term, _) = expansion_at(db, file, offset)?;
+        Some(Hover { range, code: format!("= {}", term.text) })
+    })
+}
+
+/// The call of the macro or the `unquote` at `offset`, its term, and whether that can be written in its place.
+pub(crate) fn expansion_at(db: &dyn Db, file: File, offset: TextSize) -> Option<(TextRange, Snippet, bool)> {
+    let unit = owner_at(db, file, offset)?;
+    // Checking the unit again is only worth it where a macro has run.
+    checked(db, unit).has_expansions.then_some(())?;
+    let found = session(db, unit, |session| session.expansions())?;
+    let placed =
+        found.into_iter().map(|(node, term, is_faithful)| (source_map(db, unit).range(node), term, is_faithful));
+    placed.filter(|it| it.0.contains_inclusive(offset)).min_by_key(|it| it.0.len())
 }
 
 pub(crate) fn inlay_hints(db: &dyn Db, file: File, range: TextRange) -> Vec<InlayHint> {

@@ -201,7 +201,7 @@ impl Env {
             frame.instances.push((stamp.time, entry.name()));
         }
         if name != "_" {
-            index_operator(&mut frame.operators, name, &entry.style);
+            index_operator(&mut frame.operators, name, &entry);
         }
         frame.names.entry(name.clone()).or_default().push((stamp, entry));
     }

@@ -33,11 +33,11 @@ pub use lower::notation_words;
 pub use names::{DefKind, Synonym, Template, exported_definition};
 pub use notation::{Argument, Associativity, Fixity, Notation, Part};
 pub use prelude::{builtin_module_with, builtin_modules};
-pub use scope::{Meaning, Scope, scope_at, scope_at_end, scope_at_offset};
+pub use scope::{Meaning, Scope, expression_at, scope_at, scope_at_end, scope_at_offset};
 pub use source::{holes, parse, plain_parse};
 pub use unit_queries::{
     SourceMap, UnitId, def_location, instances, occurrences, qualified_name, source_map, unit, unit_range,
-    unit_signature,
+    unit_signature, unquotes_before,
 };
 
 /// See [`lacuna_base::Language::release`]. Skeletons stay, and so do the trees of the files that are `unchecked`.

@@ -210,9 +210,13 @@ impl Contents {
 /// From the first word of an operator to its names.
 pub(crate) type OperatorIndex = FxHashMap<SmolStr, SmallVec<[SmolStr; 2]>>;
 
-pub(crate) fn index_operator(index: &mut OperatorIndex, name: &SmolStr, style: &Style) {
-    for word in style.first_words(name) {
-        let names = index.entry(word.into()).or_default();
+/// Under its first words. One that patterns can use is also under each later word, with `_` before that.
+pub(crate) fn index_operator(index: &mut OperatorIndex, name: &SmolStr, entry: &Entry) {
+    let is_pattern = entry.kind().is_pattern() || entry.kind() == DefKind::Field;
+    let later =
+        crate::notation::words(name).skip(1).filter(|_| is_pattern).map(|word| smol_str::format_smolstr!("_{word}"));
+    for word in entry.style.first_words(name).map(SmolStr::from).chain(later) {
+        let names = index.entry(word).or_default();
         if !names.contains(name) {
             names.push(name.clone());
         }
@@ -291,7 +295,7 @@ impl Module {
         let index = self.operators.get_or_init(|| {
             let mut index = OperatorIndex::default();
             for (name, entries) in &self.contents.names {
-                entries.iter().for_each(|entry| index_operator(&mut index, name, &entry.style));
+                entries.iter().for_each(|entry| index_operator(&mut index, name, entry));
             }
             index
         });

@@ -35,14 +35,17 @@ fn embed(db: &dyn Db, module: &str, text: &'static str) -> File {
     if !text.contains(" -- since ") {
         return db.embedded(&format!("agda/{path}"), text);
     }
-    let version = db.settings().agda_version.unwrap_or(ASSUMED_VERSION);
+    let version = db.settings().agda_version.or(db.settings().fitted_version).unwrap_or(ASSUMED_VERSION);
     let bound =
         |line: &str, word| line.rsplit_once(word).and_then(|it: (&str, &str)| it.1.trim().parse::<AgdaVersion>().ok());
     let holds = |line: &&str| {
         bound(line, " -- since ").is_none_or(|it| it <= version)
             && bound(line, " -- before ").is_none_or(|it| version < it)
     };
-    db.embedded(&format!("agda/{version:?}/{path}"), &text.split_inclusive('\n').filter(holds).collect::<String>())
+    db.embedded(
+        &format!("agda/{}/{path}", version.folder()),
+        &text.split_inclusive('\n').filter(holds).collect::<String>(),
+    )
 }
 
 pub(crate) fn find(db: &dyn Db, module: &str) -> Option<File> {

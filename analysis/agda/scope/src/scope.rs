@@ -39,6 +39,17 @@ pub fn scope_at(db: &dyn Db, unit: UnitId, node: NodeId) -> Scope {
     Scope::new(env_at(db, unit, node.0))
 }
 
+/// Reads `text` in the scope at a node, under these further variables. All its parts have that node.
+pub fn expression_at(
+    db: &dyn Db,
+    unit: UnitId,
+    node: NodeId,
+    variables: &[(SmolStr, LocalId)],
+    text: &str,
+) -> Result<crate::hir::Expr, String> {
+    lower::text(db, unit, (node, env_at(db, unit, node.0)), variables, text)
+}
+
 /// A query of its own, so that whoever prints in this scope is spared when only the unit's layout or comments change.
 #[salsa::tracked(returns(clone), lru = 256)]
 fn env_at(db: &dyn Db, unit: UnitId, node: u32) -> Env {

@@ -88,7 +88,13 @@ pub(crate) fn header(db: &dyn Db, file: File) -> Header {
     let root = Syn::root(plain_parse(db, file).green());
     let name = TopLevel::new(root).header.and_then(Syn::name).filter(|it| it.is(K::Name)).map(|it| it.text().into());
     let mut header = Header { name, ..Header::default() };
-    for pragma in root.all(K::PragmaDecl).filter_map(Syn::first) {
+    // Agda ignores the options that come after a declaration.
+    for pragma in root
+        .nodes()
+        .take_while(|it| it.is(K::PragmaDecl) || it.is_broken())
+        .filter(|it| it.is(K::PragmaDecl))
+        .filter_map(Syn::first)
+    {
         let mut words = pragma.words().map(|(word, _)| word);
         if words.next() == Some("OPTIONS") {
             header.flags.extend(words.map(SmolStr::from));

@@ -98,6 +98,13 @@ pub fn instances(db: &dyn Db, id: UnitId) -> Vec<Name> {
     Env::resume(skeleton.frames.clone(), start.context.place.clone(), start.time).instances()
 }
 
+/// The `unquoteDecl`s that come earlier in the unit's file, whose macros may have declared instances.
+#[salsa::tracked(returns(ref))]
+pub fn unquotes_before(db: &dyn Db, id: UnitId) -> Vec<UnitId> {
+    let earlier = crate::units(db, id.file(db)).iter().copied().take_while(|unit| *unit != id);
+    earlier.filter(|unit| unit.name(db).starts_with("Unquote ")).collect()
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct SourceMap<'db> {
     lowered: &'db Lowered,

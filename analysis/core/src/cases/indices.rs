@@ -198,7 +198,8 @@ impl<'a> Splitter<'_, 'a> {
 
     fn by_fields(&mut self, equation: Equation<'a>, ty: Val<'a>, record: &RecordInfo) -> Progress<'a> {
         let m = self.m;
-        let is_built = |side| matches!(m.whnf(side), Value::Con(..));
+        // By its constructor, or by copatterns.
+        let is_built = |side| matches!(m.reduce(side), (Value::Con(..), _) | (Value::Global(..), Block::Underapplied));
         if !is_built(equation.left) && !is_built(equation.right) && m.is_singleton(ty, true) != Some(true) {
             return Progress::Stuck;
         }

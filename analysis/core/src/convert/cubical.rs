@@ -16,6 +16,18 @@ impl<'a> Converter<'_, 'a> {
         self.hand_over(Open::Points(left, right), left, right)
     }
 
+    /// A transport or composition of records computes only field by field, which would lose sight of its arguments.
+    pub(super) fn agree_as_kan_operations(&self, left: Val<'a>, right: Val<'a>) -> bool {
+        let (m, Value::Global(f, ..), Value::Global(g, ..)) = (self.m, left, right) else { return false };
+        let is_kan = f == g && (m.is(f, Cubical::Transp) || m.is(f, Cubical::HComp));
+        is_kan
+            && matches!(m.reduce(left).1, crate::Block::Underapplied)
+            && match self.solver {
+                Some(solver) => solver.try_calls(left, right),
+                None => self.equal_calls(left, right).is_ok(),
+            }
+    }
+
     /// Compares two values of type `ty` wherever `face` holds.
     pub fn equal_on(&self, face: Val<'a>, left: Val<'a>, right: Val<'a>, ty: Val<'a>) -> Compared<'a> {
         let m = self.m;
@@ -90,6 +102,10 @@ impl<'a> Converter<'_, 'a> {
             Cubical::Either => {
                 let [_, i, j, family, left, right] = m.leading(spine);
                 self.equal_on(m.meet(i, j), m.total(left), m.total(right), m.total(family))
+            }
+            Cubical::IdIn => {
+                let [_, ty, start, _, face, path] = m.leading(spine);
+                self.equal_on(face, m.apply(path, m.fresh(m.interval()).value(), crate::Info::PATH), start, ty)
             }
             Cubical::GlueIn | Cubical::BoxIn => {
                 let (glued, [top, base]) = (m.glued_by(constant, spine), m.leading(&spine[constant.arity() - 2..]));

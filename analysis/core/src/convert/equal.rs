@@ -1,5 +1,6 @@
 //! Definitional equality.
 
+use crate::eval::Likeness;
 use std::cell::Cell;
 
 use super::{Compared, Converter, Mismatch, Open, Reduced, Typing};
@@ -18,6 +19,20 @@ impl<'a> Converter<'_, 'a> {
     }
 
     pub fn equal_at(&self, folded_left: Val<'a>, folded_right: Val<'a>, ty: Typing<'_, 'a>) -> Compared<'a> {
+        let m = self.m;
+        let (left, right) = (m.force(folded_left), m.force(folded_right));
+        if m.is_known(left, right, Likeness::Convertible) {
+            return Ok(());
+        }
+        let (fuel, handed_over) = (m.fuel_left(), m.handed_over.get());
+        self.compare(folded_left, folded_right, ty)?;
+        if m.handed_over.get() == handed_over {
+            m.note_equal(left, right, Likeness::Convertible, fuel);
+        }
+        Ok(())
+    }
+
+    fn compare(&self, folded_left: Val<'a>, folded_right: Val<'a>, ty: Typing<'_, 'a>) -> Compared<'a> {
         let m = self.m;
         let (left, right) = (m.force(folded_left), m.force(folded_right));
         if !m.tick() || self.budget.is_some_and(|budget| budget.replace(budget.get().saturating_sub(1)) == 0) {
@@ -127,6 +142,7 @@ impl<'a> Converter<'_, 'a> {
                 self.equal_levels(a, b).map_err(|mismatch| Mismatch { left, right, ..mismatch })
             }
             (Value::Sort(k, _), Value::Sort(l, _)) if m.theory.type_in_type && k.enlarged() == l.enlarged() => Ok(()),
+            _ if self.agree_as_kan_operations(left, right) => Ok(()),
             _ if matches!(left_block, Block::Underapplied) || matches!(right_block, Block::Underapplied) => {
                 self.equal_by_eta(left, right, ty).unwrap_or_else(stuck)
             }
@@ -188,7 +204,7 @@ impl<'a> Converter<'_, 'a> {
         if !left_block.is_final() || !right_block.is_final() {
             return match self.solver {
                 _ if m.same(left, right) => Ok(()),
-                Some(solver) => solver.take_on(Open::Blocked(reduced_left, reduced_right)),
+                Some(_) => self.hand_over(Open::Blocked(reduced_left, reduced_right), left, right),
                 None => self.equal_calls(left, right).map_err(|mismatch| Mismatch { certain: false, ..mismatch }),
             };
         }
@@ -298,7 +314,9 @@ impl<'a> Converter<'_, 'a> {
     /// For two values that count as equal whatever they are.
     pub fn optional(&self, left: Val<'a>, right: Val<'a>) -> Compared<'a> {
         match self.solver {
-            Some(solver) if self.m.either_is_flexible(left, right) => solver.take_on(Open::Optional(left, right)),
+            Some(_) if self.m.either_is_flexible(left, right) => {
+                self.hand_over(Open::Optional(left, right), left, right)
+            }
             // A solver that has only asked whether they agree would lose its chance to solve them.
             None if self.budget.is_some() && self.m.meta_count() > 0 && self.m.either_is_flexible(left, right) => {
                 self.hand_over(Open::Unknown, left, right)
@@ -314,6 +332,11 @@ impl<'a> Converter<'_, 'a> {
             Elim::Project(field) => self.m.global_value(field.id),
         };
         match (left, right) {
+            (Elim::Apply(x, i), Elim::Apply(y, _))
+                if i.is_irrelevant() && self.solver.is_some() && i.domain != crate::Domain::Face =>
+            {
+                if self.m.either_is_flexible(x, y) { self.hand_over(Open::Irrelevant(x, y), x, y) } else { Ok(()) }
+            }
             (Elim::Apply(x, i), Elim::Apply(y, j)) if is_ignored(i) || is_ignored(j) => self.optional(x, y),
             (Elim::Apply(x, _), Elim::Apply(y, _)) => self.equal_at(x, y, ty),
             (Elim::Project(f), Elim::Project(g)) if f == g => Ok(()),

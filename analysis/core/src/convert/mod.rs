@@ -84,6 +84,8 @@ pub enum Open<'a> {
     },
     /// They need not be equal, but nothing else may ever tell what a metavariable in them is.
     Optional(Val<'a>, Val<'a>),
+    /// Two irrelevant arguments, of which one is a metavariable.
+    Irrelevant(Val<'a>, Val<'a>),
     /// One side was not checked, or the fuel has run out.
     Unknown,
 }
@@ -96,6 +98,11 @@ pub trait Solver<'a> {
     fn reduce(&self, value: Val<'a>) -> Reduced<'a>;
     /// Makes them equal if that leaves nothing open, and otherwise does nothing.
     fn try_equal(&self, left: Val<'a>, right: Val<'a>) -> bool;
+    /// Makes the arguments of two calls equal if they can be, and otherwise does nothing.
+    fn try_calls(&self, _left: Val<'a>, _right: Val<'a>) -> bool {
+        false
+    }
+
     /// Compares the arguments of two calls of one function before unfolding it, where the solver is told to.
     fn try_arguments(&self, left: Val<'a>, right: Val<'a>) -> bool;
 }
@@ -130,6 +137,7 @@ impl<'a> Machine<'a> {
 
 impl<'a> Converter<'_, 'a> {
     fn hand_over(&self, open: Open<'a>, left: Val<'a>, right: Val<'a>) -> Compared<'a> {
+        self.m.note_postponed();
         self.solver.map_or(Err(Mismatch { left, right, certain: false, face: None }), |solver| solver.take_on(open))
     }
 

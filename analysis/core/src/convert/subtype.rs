@@ -55,6 +55,9 @@ impl<'a> Converter<'_, 'a> {
                 a.iter().zip(*b).enumerate().try_for_each(|(at, (x, y))| {
                     let domain = || self.domain_of(m.type_of(m.eliminate(m.global_value(f.id), &a[..at]))?);
                     match (x.argument(), y.argument(), self.variance(f, at)) {
+                        _ if matches!(x, crate::Elim::Apply(_, info) if info.is_irrelevant()) => {
+                            self.equal_elims(x, y, &domain)
+                        }
                         (Some(x), Some(y), _) if m.same(x, y) => Ok(()),
                         (Some(x), Some(y), Polarity::Unused) => self.optional(x, y),
                         (Some(x), Some(y), Polarity::Positive) => self.pointwise(x, y, domain()),
@@ -126,10 +129,21 @@ impl<'a> Converter<'_, 'a> {
             Value::Sort(SortKind::PropOmega, level) => m.sort(SortKind::Omega, level),
             other => other,
         };
-        if matches!(m.whnf(lower), Value::Sort(SortKind::Interval | SortKind::Lock, _)) {
-            Ok(())
-        } else {
-            self.sort_within(lower, upper)
+        match (m.whnf(lower), m.whnf(upper)) {
+            (Value::Sort(SortKind::Lock, _), _) => Ok(()),
+            // Nothing could transport a point of the interval.
+            (Value::Sort(SortKind::Interval, _), Value::Sort(SortKind::Type | SortKind::Omega, _)) => {
+                Err(m.mismatch(lower, upper))
+            }
+            (Value::Sort(SortKind::Interval, _), _) => Ok(()),
+            _ => self.sort_within(lower, upper),
         }
+    }
+
+    /// The same for `owner`, which is in weak head normal form. A record gives its fields back, so no proof can hide data.
+    pub fn field_fits_in(&self, owner: Val<'a>, lower: Val<'a>, upper: Val<'a>) -> Compared<'a> {
+        let is_record = matches!(owner, Value::Global(head, ..) if self.m.record(head).is_some());
+        let is_proof = matches!(self.m.whnf(upper), Value::Sort(kind, _) if kind.is_prop());
+        if is_record && is_proof { self.sort_within(lower, upper) } else { self.field_fits(lower, upper) }
     }
 }

@@ -1,7 +1,7 @@
 //! Spelling a record out field by field, and the reverse for records and functions.
 
 use super::value::Memo;
-use super::{Block, Closure, Elim, Env, Global, Machine, Val, Value};
+use super::{Block, Elim, Env, Global, Machine, Val, Value};
 use crate::syntax::{GlobalId, Kind, Step, Term};
 
 impl<'a> Machine<'a> {
@@ -55,19 +55,22 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// In weak head normal form, where an inlined function that lacks an argument is the lambda that it stands for.
+    /// In weak head normal form, where a function that lacks an argument and matches on none is the lambda that it stands for.
     pub(super) fn with_inlining(&self, value: Val<'a>) -> Val<'a> {
         match self.reduce(value) {
             (call @ Value::Global(function, ..), Block::Underapplied)
-                if self.theory.cubical
-                    && self.host.is_inlined(function.id)
+                if (self.is_abbreviation(function) || (self.theory.cubical && self.host.is_inlined(function.id)))
                     && let Some(Value::Pi(param, ..)) = self.type_of(call).map(|ty| self.as_function(ty)) =>
             {
                 let body = self.keep(Term::var(1).app(vec![Step::Apply(Term::var(0), param.info)]));
-                self.alloc(Value::Lam(param, Closure { env: self.push(Env::default(), call), body }))
+                self.alloc(Value::Lam(param, self.close(self.push(Env::default(), call), body)))
             }
             (reduced, _) => reduced,
         }
+    }
+
+    fn is_abbreviation(&self, function: &'a Global<'a>) -> bool {
+        matches!(self.definition(function), crate::Definition::Cases(crate::Tree::Intro(_, body)) if matches!(**body, crate::Tree::Leaf(..)))
     }
 
     /// A value without its last elimination, and that elimination.

@@ -24,7 +24,12 @@ impl<'a> Machine<'a> {
     }
 
     pub fn closure(&self, env: Env<'a>, body: Term) -> Closure<'a> {
-        Closure { env, body: self.keep(body) }
+        self.close(env, self.keep(body))
+    }
+
+    #[inline]
+    pub(super) fn close(&self, env: Env<'a>, body: &'a Term) -> Closure<'a> {
+        Closure { env, body, age: self.next_variable.get() }
     }
 
     fn lookup(&self, env: Env<'a>, index: u32) -> Val<'a> {
@@ -61,8 +66,8 @@ impl<'a> Machine<'a> {
                 return args.iter().fold(self.run(env, ty), |ty, arg| self.codomain(ty, self.run(env, arg)));
             }
             TermKind::Con(id) => Value::Con(self.global(*id), &[]),
-            TermKind::Lam(param, body) => Value::Lam(param, Closure { env, body }),
-            TermKind::Pi(param, domain, body) => Value::Pi(param, self.run(env, domain), Closure { env, body }),
+            TermKind::Lam(param, body) => Value::Lam(param, self.close(env, body)),
+            TermKind::Pi(param, domain, body) => Value::Pi(param, self.run(env, domain), self.close(env, body)),
             TermKind::Sort(SortKind::Level, _) if !self.theory.level_universe => {
                 Value::Sort(SortKind::Type, self.level_zero)
             }
@@ -77,9 +82,7 @@ impl<'a> Machine<'a> {
                 let Some(meta) = self.metas.borrow().get(*id as usize).copied() else { return self.unknown };
                 Value::Meta(meta, self.run_subst(env, subst), &[], Memo::default())
             }
-            TermKind::Subst(body, subst) => {
-                Value::Delayed(Closure { env: self.run_subst(env, subst), body }, None.into())
-            }
+            TermKind::Subst(body, subst) => Value::Delayed(self.close(self.run_subst(env, subst), body), None.into()),
         })
     }
 

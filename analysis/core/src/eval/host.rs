@@ -23,6 +23,11 @@ pub trait Host {
         false
     }
 
+    /// Whether it is declared, and the check has not come to its clauses yet.
+    fn awaits_clauses(&self, _id: GlobalId) -> bool {
+        false
+    }
+
     /// Whether case analysis may conclude `x = y` from `f x = f y`, on the user's word.
     fn is_injective(&self, _id: GlobalId) -> bool {
         false

@@ -95,6 +95,10 @@ pub struct Machine<'a> {
     /// The modules that the machine works inside of, each with its parameters.
     pub modules: RefCell<Vec<(GlobalId, super::Spine<'a>)>>,
     pub(super) cubical: CubicalState<'a>,
+    pub(super) known: RefCell<FxHashMap<(usize, usize, super::Likeness), super::known::Evidence<'a>>>,
+    /// Grows with each comparison that is left to a solver.
+    pub(crate) handed_over: Cell<u32>,
+    pub(super) natives: RefCell<Vec<super::native::Native<'a>>>,
     pub unknown: Val<'a>,
     pub level_zero: Val<'a>,
     pub any_sort: Val<'a>,
@@ -128,6 +132,9 @@ impl<'a> Machine<'a> {
             met_sizes: Cell::new(false),
             modules: RefCell::default(),
             cubical: CubicalState::default(),
+            known: RefCell::default(),
+            handed_over: Cell::new(0),
+            natives: RefCell::default(),
 
             unknown: arena.bump.0.alloc(Value::Unknown),
             level_zero,
@@ -167,6 +174,10 @@ impl<'a> Machine<'a> {
 
     pub fn is_exhausted(&self) -> bool {
         self.fuel.get() == 0
+    }
+
+    pub(crate) fn fuel_left(&self) -> u32 {
+        self.fuel.get()
     }
 
     /// Allows a little more work after the check itself, such as printing its results.

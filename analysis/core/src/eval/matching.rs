@@ -11,6 +11,8 @@ pub(crate) enum Outcome<'a> {
     Stuck(Block<'a>),
     /// It has to match on this composition in a higher inductive type.
     Composed(Val<'a>),
+    /// It has to match on this transport in an inductive family.
+    Transported(Val<'a>),
     NoMatch,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Machine<'a> {
                     if !self.is_canonical(scrutinee) || matches!(block, Block::Meta(_)) {
                         return match block {
                             Block::Rigid if self.is_formal_composition(scrutinee) => Outcome::Composed(scrutinee),
+                            Block::Rigid if self.is_formal_transport(scrutinee) => Outcome::Transported(scrutinee),
                             _ => Outcome::Stuck(if block.is_final() { Block::Rigid } else { block }),
                         };
                     }

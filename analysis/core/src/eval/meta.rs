@@ -27,6 +27,10 @@ pub struct Meta<'a> {
     pub ty: Val<'a>,
     /// A metavariable that is made to solve another has the same origin.
     pub origin: Origin,
+    /// The place whose equation has solved it. Until then, its origin.
+    pub solved_by: Cell<Origin>,
+    /// Whether it stands in an irrelevant position, so that any value of its type will do.
+    pub is_irrelevant: Cell<bool>,
     pub(crate) solution: Cell<Option<Solution<'a>>>,
 }
 
@@ -64,7 +68,17 @@ impl<'a> Machine<'a> {
     pub fn meta_from(&self, origin: Origin, context: Context<'a>, ty: Val<'a>, kind: MetaKind) -> &'a Meta<'a> {
         let mut metas = self.metas.borrow_mut();
         let (id, refinements) = (metas.len() as u32, self.refinements());
-        let meta = self.alloc(Meta { id, kind, context, refinements, ty, origin, solution: Cell::new(None) });
+        let meta = self.alloc(Meta {
+            id,
+            kind,
+            context,
+            refinements,
+            ty,
+            origin,
+            solved_by: Cell::new(origin),
+            is_irrelevant: Cell::new(false),
+            solution: Cell::new(None),
+        });
         metas.push(meta);
         meta
     }

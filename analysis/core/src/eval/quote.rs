@@ -43,6 +43,8 @@ pub struct Quoter<'m, 'a> {
     pub replaced: bool,
     /// Whether the term has an unsolved metavariable or a free variable.
     pub met_transient: bool,
+    /// With one, a part that cannot mention the scope stays the very value that it is.
+    pub(super) sharing: Option<super::sharing::Sharing>,
 }
 
 impl<'m, 'a> Quoter<'m, 'a> {
@@ -59,6 +61,7 @@ impl<'m, 'a> Quoter<'m, 'a> {
             replacing: None,
             replaced: false,
             met_transient: false,
+            sharing: None,
         }
     }
 
@@ -68,6 +71,9 @@ impl<'m, 'a> Quoter<'m, 'a> {
         m.spend(BYTES_PER_TERM);
         if !m.tick() {
             return Err(Escape);
+        }
+        if self.sharing.as_mut().is_some_and(|sharing| !sharing.may_be_new(m, value)) {
+            return Ok(m.native(move |_, _| value));
         }
         if self.normalises {
             value = m.with_inlining(value);

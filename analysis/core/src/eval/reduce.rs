@@ -180,6 +180,7 @@ impl<'a> Machine<'a> {
             Outcome::Reduced(value) => Ok(value),
             Outcome::Stuck(block) => Err(block),
             Outcome::Composed(composition) => self.match_composition(global, spine, composition),
+            Outcome::Transported(transport) => self.match_transport(global, spine, transport),
             Outcome::NoMatch => Err(unmatched),
         }
     }

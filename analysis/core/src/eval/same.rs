@@ -17,6 +17,19 @@ impl<'a> Machine<'a> {
             return true;
         }
         let (left, right) = (self.force(left), self.force(right));
+        if !matches!((left, right), (Value::Global(f, [_, ..], _), Value::Global(g, ..)) if f == g) {
+            return self.same_parts(left, right);
+        } else if self.is_known(left, right, super::Likeness::AsWritten) {
+            return true;
+        }
+        let (fuel, is_same) = (self.fuel_left(), self.same_parts(left, right));
+        if is_same {
+            self.note_equal(left, right, super::Likeness::AsWritten, fuel);
+        }
+        is_same
+    }
+
+    fn same_parts(&self, left: Val<'a>, right: Val<'a>) -> bool {
         let spines = |a: Spine<'a>, b: Spine<'a>| {
             // The later arguments are the likelier to differ.
             a.len() == b.len()

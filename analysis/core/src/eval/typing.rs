@@ -164,7 +164,12 @@ impl<'a> Machine<'a> {
         let Kind::Constructor { params, .. } = self.kind(constructor) else { return false };
         let (vars, ty) = self.telescope(self.global_type(constructor));
         let (Value::Global(_, indices, _), Some(var)) = (ty, vars.get(params as usize + field)) else { return false };
-        indices.iter().filter_map(Elim::argument).any(|index| self.occurs_under_constructors(var, index))
+        self.forces(indices, var)
+    }
+
+    /// Whether one of the indices that matter holds `var` inside nothing but constructors.
+    pub fn forces(&self, indices: &[Elim<'a>], var: Var<'a>) -> bool {
+        indices.iter().any(|it| matches!(it, Elim::Apply(index, info) if info.relevance == crate::Relevance::Relevant && self.occurs_under_constructors(var, index)))
     }
 
     /// Whether `value` is `var`, or has it inside nothing but constructors.

@@ -55,6 +55,8 @@ impl<'a> Elim<'a> {
 pub struct Closure<'a> {
     pub(crate) env: Env<'a>,
     pub(crate) body: &'a Term,
+    /// It can mention no variable from this id on, since those were made later.
+    pub(crate) age: u32,
 }
 
 /// A definition, with as much of it as this machine has asked for.

@@ -163,12 +163,15 @@ impl<'a> Kernel<'_, 'a> {
         if fields.iter().any(|field| m.depends_on(sort, field)) {
             return Err(malformed("the sort of a data type depends on its indices"));
         }
-        for (at, field) in fields.iter().enumerate().filter(|_| !waivers.universes) {
+        // The points of a path constructor are no fields that a transport would have to move.
+        for (at, field) in
+            fields.iter().enumerate().filter(|it| !waivers.universes && it.1.info().domain != crate::Domain::Path)
+        {
             let own = m.sort_of(field.ty).map_err(|_| malformed("a field lies in no sort"))?;
             // A field that the indices determine is not stored.
             let is_forced = || m.theory.large_indices && m.is_forced(constructor, at);
             m.converter(None)
-                .field_fits(own, sort)
+                .field_fits_in(target, own, sort)
                 .or_else(|mismatch| if is_forced() { Ok(()) } else { Err(mismatch) })?;
         }
         Ok(())

@@ -42,11 +42,23 @@ impl Pattern {
             Pattern::Con(..) | Pattern::Lit(_) | Pattern::End(_) => true,
         }
     }
+
+    fn names(&self, constructor: GlobalId) -> bool {
+        match self {
+            Pattern::Con(id, parts) => *id == constructor || parts.iter().any(|part| part.names(constructor)),
+            Pattern::Fields(fields) => fields.iter().any(|(_, part)| part.names(constructor)),
+            _ => false,
+        }
+    }
 }
 
 impl Clause {
     pub fn matches_anything(&self) -> bool {
         self.patterns.iter().all(|it| matches!(it, Copattern::Apply(pattern) if !pattern.is_refutable()))
+    }
+
+    pub fn matches_on(&self, constructor: GlobalId) -> bool {
+        self.patterns.iter().any(|it| matches!(it, Copattern::Apply(pattern) if pattern.names(constructor)))
     }
 
     /// Whether it holds on a face, where other clauses may hold too.

@@ -83,6 +83,14 @@ pub enum Cubical {
     /// Building and taking apart the elements of a composition of types.
     BoxIn,
     BoxOut,
+    /// The identity type: a path, with a face on which it is constant.
+    Id,
+    IdIn,
+    IdFace,
+    IdPath,
+    IdElim,
+    /// A meet whose second point is defined only where the first holds.
+    PartialMeet,
     /// Completes a partial fibre of an equivalence.
     EquivProof,
     /// The same for transport along a line of types.
@@ -98,12 +106,12 @@ impl Cubical {
         match self {
             Interval | Zero | One | ItIsOne => 0,
             Reverse | Everywhere | IsOne => 1,
-            Meet | Join => 2,
-            PathP | Sub | SubIn | Transp => 4,
-            SubOut | HComp | Comp | BoxOut | TranspProof => 5,
-            Either | Glue | BoxIn => 6,
+            Meet | Join | PartialMeet => 2,
+            PathP | Sub | SubIn | Transp | Id => 4,
+            SubOut | HComp | Comp | BoxOut | TranspProof | IdFace | IdPath => 5,
+            Either | Glue | BoxIn | IdIn => 6,
             GlueOut => 7,
-            GlueIn | EquivProof => 8,
+            GlueIn | EquivProof | IdElim => 8,
         }
     }
 
@@ -115,6 +123,6 @@ impl Cubical {
     /// Whether its type alone does not say when it may be used.
     pub fn has_side_condition(self) -> bool {
         use Cubical::*;
-        matches!(self, Either | Transp | HComp | Comp | GlueIn | BoxIn)
+        matches!(self, Either | Transp | HComp | Comp | GlueIn | BoxIn | IdIn)
     }
 }

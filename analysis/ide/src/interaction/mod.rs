@@ -3,6 +3,7 @@
 
 mod shape;
 mod spans;
+mod square;
 mod steps;
 mod view;
 

@@ -133,6 +133,8 @@ impl Page<'_> {
         for face in &goal.boundary {
             self.labelled(Role::Goal, &format!("{} ⊢", face.face), &face.term, &[]);
         }
+        let rows = goal.square.iter().flat_map(|square| super::square::draw(square, &goal.boundary, self.width));
+        self.lines.extend(rows.map(|row| Line::new(Role::Goal, Style::Plain, row)));
     }
 
     fn context(&mut self, goal: &Goal) {

@@ -106,7 +106,10 @@ impl<'a> Checker<'a> {
         let m = self.m;
 
         let [left, right] = sides.map(|side| self.show(frame, node, side));
-        if !sides.iter().all(|side| self.is_all_known(side)) {
+        // The newest Agda solves a crisp variable in more cases.
+        let is_crisp = |side: &Val<'a>| matches!(m.force(side), lacuna_core::Value::Var(var, []) if var.info().flat);
+        let may_be_solved = sides.iter().any(is_crisp) && self.options.version.is_none();
+        if may_be_solved || !sides.iter().all(|side| self.is_all_known(side)) {
             self.give_up(format!("Lacuna could not decide whether `{left}` can be `{right}`"));
         } else if self.options.without_k && m.convertible(sides[0], sides[1]) {
             self.error(frame, node, "needs-k", |_| {

@@ -253,6 +253,25 @@ impl<'a> Checker<'a> {
         constructor: &'a Global<'a>,
     ) -> Result<Progress<'a>, Failure> {
         let (m, node, frame) = (self.m, equation.pattern.node, state.frame);
+        // An index that is an erased variable stays erased, whatever it is unified with.
+        if let Value::Global(head, spine, _) = m.whnf(var.ty)
+            && let Kind::Type { params } = m.kind(head)
+            && self.options.erasure
+        {
+            for index in spine.iter().skip(params as usize).filter_map(Elim::argument) {
+                if let Value::Var(index, []) = m.force(index)
+                    && m.mentions(state.target, index)
+                    && m.is_type(index.value())
+                {
+                    self.check_transportable(
+                        frame,
+                        node,
+                        index.value(),
+                        "in the type of a clause that matches on an indexed type",
+                    );
+                }
+            }
+        }
         match state.splitter.try_split(var, constructor) {
             Ok(()) | Err(Split::Possible) => {
                 // Nothing that an erased constructor builds exists at run time, so neither does this clause.
@@ -292,7 +311,7 @@ impl<'a> Checker<'a> {
             );
             let is_proof = |it: &Var<'a>| it.id > var.id && !it.is_refined() && m.is_proposition(it.ty);
             if self.options.cubical && self.options.prop && state.splitter.vars().iter().any(is_proof) {
-                self.give_up("it takes a proof after matching on an indexed type, for which Agda may fail to generate a cubical clause");
+                self.refuse_later_proof(state, frame, node, var);
             }
             if self.options.cubical_compatible
                 && !self.options.cubical
@@ -304,19 +323,30 @@ impl<'a> Checker<'a> {
             }
         }
         let is_strict = |ty| matches!(m.sort_of(ty), Ok(Value::Sort(kind, _)) if kind.is_strict());
+        let is_interval = |ty| matches!(m.sort_of(ty), Ok(Value::Sort(SortKind::Interval, _)));
+        let is_fibrant = |ty| matches!(m.sort_of(ty), Ok(Value::Sort(SortKind::Type | SortKind::Omega, _)));
+        let is_later_strict =
+            |it: &Var<'a>| it.id > var.id && !it.is_refined() && is_strict(it.ty) && !is_interval(it.ty);
         let (code, message) = match frame.mode.forbids(m, var) {
             Some(Restriction::Irrelevant) if !m.is_proposition(var.ty) => {
                 ("irrelevant-use", "This argument is irrelevant, so it cannot be matched on")
             }
             _ if record.is_some_and(|record| record.eta) || self.awaits_eta(var.ty) => return,
-            _ if self.options.two_level && !is_strict(var.ty) && is_strict(state.target) && !self.options.cubical => {
+            _ if self.options.two_level
+                && record.is_none()
+                && is_fibrant(var.ty)
+                && (is_strict(state.target) || is_interval(state.target)) =>
+            {
                 ("not-matchable", "A value of a fibrant type can be matched on only to build another")
             }
-            _ if matches!(m.whnf(var.ty), Value::Global(head, ..) if m.is_higher(head))
-                && matches!(m.sort_of(state.target), Ok(Value::Sort(SortKind::Interval, _))) =>
+            _ if self.options.two_level
+                && record.is_none()
+                && is_fibrant(var.ty)
+                && state.splitter.vars().iter().any(is_later_strict) =>
             {
-                ("not-matchable", "A higher inductive type can be matched on only to build a value of a fibrant type")
+                ("not-matchable", "A value of a fibrant type cannot be matched on before an argument of a strict type")
             }
+
             _ if record.is_none() && !self.options.pattern_matching => {
                 ("missing-option", "`--no-pattern-matching` forbids this pattern")
             }
@@ -339,6 +369,24 @@ impl<'a> Checker<'a> {
             _ => return,
         };
         self.error(frame, node, code, |_| message.into());
+    }
+
+    /// Cubical Agda transports the arguments after a match on an indexed type, and a proof in `Prop` cannot be.
+    fn refuse_later_proof(&mut self, state: &Matching<'a>, frame: Frame<'a>, node: NodeId, matched: Var<'a>) {
+        let later = state.taken.iter().filter_map(Given::variable).skip_while(|it| *it != matched).skip(1);
+        // Where unification did more than solve a variable, Agda only warns that it writes no such clause.
+        let solves_index = matches!(matched.ty, Value::Global(_, [.., Elim::Apply(Value::Var(index, []), _)], _) if index.is_refined());
+        if solves_index
+            && state.matched.len() == 1
+            && !self.options.may_predate(lacuna_base::AgdaVersion::V2_6_4)
+            && later.into_iter().any(|it| self.m.is_proposition(it.ty))
+        {
+            self.error(frame, node, "not-matchable", |_| {
+                "A proof in `Prop` cannot be transported, so it must come before this match".into()
+            });
+        } else {
+            self.give_up("it takes a proof after matching on an indexed type, for which Agda may fail to generate a cubical clause");
+        }
     }
 
     fn match_literal(
@@ -400,7 +448,7 @@ impl<'a> Checker<'a> {
         let waits = match why {
             Stuck::Type => matches!(m.reduce(ty).1, Block::Meta(_)),
             Stuck::Value => m.has_metas(value),
-            Stuck::Indices(left, right) => m.has_metas(left) || m.has_metas(right),
+            Stuck::Indices(left, right) => [left, right, ty].into_iter().any(|it| m.has_metas(it)),
         };
         match (why, &pattern.kind) {
             _ if waits => return Failure::Blocked,
@@ -431,6 +479,9 @@ impl<'a> Checker<'a> {
         }
         for Equation { pattern, value, ty } in &state.leaves {
             if let PatternKind::Var(id, name) | PatternKind::As(id, name, _) = &pattern.kind {
+                if self.is_identity_pattern(name, pattern.node) {
+                    self.unsupported("matching on `reflId`");
+                }
                 let source = if matches!(pattern.kind, PatternKind::Var(..)) {
                     Source::Pattern(pattern.node)
                 } else {

@@ -12,7 +12,6 @@ use lacuna_core::Pattern;
 use lacuna_core::{Block, Copattern, Definition, Elim, Kind, Term, Tree, Val, Value};
 use lacuna_core::{Info, Signature};
 
-use crate::expr::application::Ending;
 use crate::signature::member::Part;
 use crate::signature::member::Waived;
 use crate::state::frame::Function;
@@ -107,8 +106,9 @@ impl<'a> Checker<'a> {
     }
 
     fn note_variable_names(&self, clause: NodeId, frame: Frame<'a>) {
+        let may_be_quoted = self.library.named_builtin("AGDATCM").is_some();
         let mut tables = self.library.own.borrow_mut();
-        if tables.mentions.iter().any(|it| it.clause == clause) {
+        if may_be_quoted || tables.mentions.iter().any(|it| it.clause == clause) {
             let name = |var| frame.locals.iter().find(|it| it.variable() == Some(var)).map(|it| it.name.into());
             tables.variable_names.push((clause, frame.context.vars.iter().copied().map(name).collect()));
         }
@@ -190,6 +190,13 @@ impl<'a> Checker<'a> {
         if self.options.cubical {
             self.check_boundaries(function, &cases, &nodes);
         }
+        if self.options.rewriting {
+            self.check_clauses_confluent(
+                function.frame,
+                nodes.first().copied().unwrap_or(function.node),
+                global_id(function.def),
+            );
+        }
         if !function.frame.waived.coverage {
             self.defer(function.frame, function.node, Deferred::Covers(function, cases, nodes));
         }
@@ -257,8 +264,11 @@ impl<'a> Checker<'a> {
                     && clause.locals.is_none()
                     && matches!(self.m.force(lhs.target), Value::Meta(..)) =>
             {
-                let (term, ty) = self.infer(frame, expr, Ending::AsWritten);
+                let (term, ty) = self.infer_alias(frame, expr);
                 Some(self.coerce(frame, expr.node, term, ty, lhs.target))
+            }
+            Rhs::Expr(expr) if function.is_named && frame.context.vars.is_empty() && !self.options.cubical => {
+                Some(self.check_constant(frame, expr, lhs.target))
             }
             Rhs::Expr(expr) => Some(self.check(frame, expr, lhs.target)),
             Rhs::With(scrutinees, clauses) => Some(self.check_with(function, frame, lhs, scrutinees, clauses)),
@@ -266,6 +276,24 @@ impl<'a> Checker<'a> {
             Rhs::Absurd => Some(self.error(frame, clause.node, "missing-right-hand-side", |_| {
                 "A clause needs a right-hand side, unless it has an absurd pattern".into()
             })),
+        }
+    }
+
+    /// A constant does not unfold until its type is known to fit, or its own body could be what makes it fit.
+    fn check_constant(&mut self, frame: Frame<'a>, expr: &'a hir::Expr, ty: Val<'a>) -> Term {
+        let term = self.check(frame, expr, ty);
+        let mut origins = self.m.all_undecided().into_iter().map(|it| it.0);
+        match origins
+            .find(|origin| self.site(*origin).node == expr.node)
+            .filter(|_| !matches!(expr.kind, hir::ExprKind::App(..)))
+        {
+            Some(origin) if self.holes.is_empty() => self.postpone(
+                frame,
+                expr.node,
+                ty,
+                crate::state::pending::Task::Guarded(self.eval(frame, &term), origin),
+            ),
+            _ => term,
         }
     }
 

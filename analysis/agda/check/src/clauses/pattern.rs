@@ -88,6 +88,17 @@ impl<'a> Checker<'a> {
             }
         };
         match found {
+            None if code == "not-a-record"
+                && matches!(ty, Value::Global(head, ..) if self.m.kind(head) != Kind::Function && matches!(self.m.definition(head), Definition::Pending(_))) =>
+            {
+                drop(self.wrong_shape(
+                    frame,
+                    pattern.node,
+                    ty,
+                    code,
+                    "A pattern cannot come before the definition of its type",
+                ))
+            }
             None if self.is_undefined_type(ty) => drop(self.rest_on_unchecked()),
             None => drop(self.wrong_shape(frame, pattern.node, ty, code, complaint)),
             Some(_) => {}

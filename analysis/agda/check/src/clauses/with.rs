@@ -165,6 +165,9 @@ impl<'a> Checker<'a> {
         let is_own = |var: &Var<'a>| !parent.frame.context.vars.contains(var) || parent.paths.contains(var);
         let points: Vec<_> =
             after.iter().copied().filter(|var| var.info().domain == Domain::Path && is_own(var)).collect();
+        if before.iter().any(|var| var.info().domain == Domain::Path && is_own(var)) {
+            self.check_sorts_known(frame, &subjects);
+        }
         let arguments = before.iter().map(|var| var.captured());
         let info = |subject: &Subject<'a>| if let Role::Matched(info) = subject.role { info } else { Info::EXPLICIT };
         let arguments: Vec<_> = arguments
@@ -233,6 +236,37 @@ impl<'a> Checker<'a> {
             function,
             call: Term::global(crate::signature::entry::global_id(function.def)).app(arguments),
             matched,
+        }
+    }
+
+    /// A path into the new function needs its sort, which an open metavariable would let vary along the path.
+    fn check_sorts_known(&mut self, frame: Frame<'a>, subjects: &[Subject<'a>]) {
+        let m = self.m;
+        let is_open = |it: &&Subject<'a>| matches!(it.ty, Value::Meta(..) | Value::Sort(..)) && m.has_metas(it.ty);
+        if let Some(subject) = subjects
+            .iter()
+            .find(is_open)
+            .filter(|_| m.undecided() == 0 && self.postponed.is_empty() && self.holes.is_empty())
+        {
+            self.problems.push(crate::state::checker::Problem {
+                node: subject.node,
+                region: frame.region,
+                code: "ill-typed-with",
+                message: "Inside a path, the universe of a `with` expression must be known".into(),
+            });
+        }
+    }
+
+    /// A variable that stands for the parent's constructor pattern needs the fields at the types that they had there.
+    fn check_whole_patterns(&mut self, frame: Frame<'a>, wholes: &[(NodeId, Var<'a>)]) {
+        for (node, var) in wholes {
+            if let Err(mismatch) = self.m.recheck_at(var.value(), Some(var.ty), frame.context.vars)
+                && mismatch.certain
+            {
+                self.error(frame, *node, "ill-typed-with", |_| {
+                    "The `with` has changed the types of its parts, so this can have no name. Write `_`".into()
+                });
+            }
         }
     }
 
@@ -315,11 +349,16 @@ impl<'a> Checker<'a> {
     ) -> CheckedLhs<'a> {
         let Lhs { given, outer_locals, .. } = *parent;
         let mut state = Matching::new(self, frame, function.call(self), function.ty);
-        let mut args = clause.patterns.as_deref().unwrap_or_default();
+        let (mut args, mut wholes) = (clause.patterns.as_deref().unwrap_or_default(), Vec::new());
         for step in given.iter().filter(|_| clause.patterns.is_some()) {
             let is_taken = match (step, args.first()) {
                 (Given::Argument(var), next) => match fit(next, var.param.get()) {
                     Fit::Takes(pattern) => {
+                        let is_whole = matches!(
+                            (&pattern.kind, self.m.force(var.value())),
+                            (hir::PatternKind::Var(..), Value::Con(..))
+                        );
+                        wholes.extend(is_whole.then_some((pattern.node, *var)));
                         state.add(pattern, var);
                         true
                     }
@@ -364,6 +403,7 @@ impl<'a> Checker<'a> {
         clause.with_patterns.iter().zip(&visible[first..]).for_each(|(pattern, var)| state.add(pattern, var));
         self.match_all(&mut state, if args.is_empty() { &clause.trailing } else { args })?;
         let (lhs, patterns) = self.conclude_lhs(state)?;
+        self.check_whole_patterns(lhs.frame, &wholes);
         Ok((Lhs { given: self.m.slice(&[given, lhs.given].concat()), scrutinees, outer_locals, ..lhs }, patterns))
     }
 
@@ -432,6 +472,12 @@ impl<'a> Checker<'a> {
         let proof = Subject { node: expr.node, value: self.eval(frame, &term), ty, role: Role::Rewriting };
         let equality = self.library.named_builtin("EQUALITY");
         match self.m.reduce(ty) {
+            // With nothing to rewrite only the proof is matched on, which takes K unless both sides are constructors.
+            (Value::Global(head, [.., Elim::Apply(left, _), Elim::Apply(right, _)], _), _)
+                if Some(head.id) == equality && self.options.without_k && self.m.convertible(left, right) =>
+            {
+                vec![proof]
+            }
             (Value::Global(head, [.., Elim::Apply(ty, _), Elim::Apply(value, _), _], _), _)
                 if Some(head.id) == equality =>
             {

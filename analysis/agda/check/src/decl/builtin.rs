@@ -69,6 +69,7 @@ impl<'a> Checker<'a> {
             {
                 Err(Flaw::Wrong("it needs `--cubical`".into()))
             }
+            Some(_) if name == "primLockUniv" && !self.options.guarded => Err(Flaw::Undecided),
             Some(_) if name.starts_with("primLevel") && self.options.load_primitives => {
                 Err(Flaw::Wrong("`Agda.Primitive` has bound it already".into()))
             }
@@ -108,6 +109,14 @@ impl<'a> Checker<'a> {
         let m = self.m;
         demand(frame.context.vars.is_empty() || name == "REWRITE", "it stands under a module's parameters")?;
         let (global, ty) = (m.global(global_id(own.def)), self.reference(frame, own).ok_or(Flaw::Undecided)?.ty);
+        demand(
+            name != "FALSE" || self.library.named_builtin("TRUE") != Some(global.id),
+            "it is the other truth value too",
+        )?;
+        demand(
+            name != "TRUE" || self.library.named_builtin("FALSE") != Some(global.id),
+            "it is the other truth value too",
+        )?;
         if name == "REWRITE" {
             let (arguments, sort) = m.telescope(ty);
             let is_relation = matches!(arguments[..], [.., a, b] if a.info().is_explicit() && b.info().is_explicit());
@@ -140,6 +149,9 @@ impl<'a> Checker<'a> {
         if !self.require(frame, node, Purpose::Types { found: ty, expected }) {
             return Ok(());
         }
+        if matches!(m.kind(global), Kind::Constructor { .. }) {
+            return Ok(());
+        }
         match (m.definition(model), m.definition(global)) {
             (Definition::Data { constructors: wanted }, Definition::Data { constructors }) => {
                 self.judge_constructors(global, wanted, constructors, &levels)
@@ -160,10 +172,7 @@ impl<'a> Checker<'a> {
             {
                 Ok(())
             }
-            _ if matches!(name, "TRUE" | "FALSE") => {
-                let other = self.library.named_builtin(if name == "TRUE" { "FALSE" } else { "TRUE" });
-                demand(other != Some(global.id), "it is the other truth value too")
-            }
+
             _ if name == "LEVEL"
                 && ["LEVELZERO", "LEVELSUC", "LEVELMAX"]
                     .iter()

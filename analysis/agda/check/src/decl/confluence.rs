@@ -2,6 +2,7 @@
 
 use lacuna_agda_scope::hir::NodeId;
 use lacuna_core::{Case, Elim, Global, Kind, Machine, OpenRule, Rule, Spine, Val, Value, Var};
+use lacuna_core::{Definition, GlobalId};
 
 use crate::signature::entry::def_id;
 use crate::state::checker::Checker;
@@ -22,11 +23,37 @@ fn with_spine<'a>(m: &Machine<'a>, call: Val<'a>, spine: &[Elim<'a>]) -> Val<'a>
 
 /// Makes two values the same as written, by refining `vars`. `None` where that takes more than first-order unification.
 fn unify<'a>(m: &Machine<'a>, vars: &[Var<'a>], left: Val<'a>, right: Val<'a>) -> Option<bool> {
+    unify_unless(m, vars, &|_, _| false, left, right)
+}
+
+/// Whether some choice of `vars` may give two different values a type with just one element.
+fn may_collapse<'a>(m: &Machine<'a>, vars: &[Var<'a>], left: Val<'a>, right: Val<'a>) -> bool {
+    let is_open = |ty: Val<'a>| match m.whnf(ty) {
+        Value::Var(var, _) => vars.contains(var),
+        call @ Value::Global(head, ..) => {
+            matches!(m.definition(head), Definition::Cases(_)) && vars.iter().any(|var| m.mentions(call, var))
+        }
+        _ => false,
+    };
+    let is_flexible = |side: Val<'a>| matches!(side, Value::Var(var, _) if vars.contains(var));
+    let is_bound = |side: Val<'a>| matches!(side, Value::Var(var, []) if matches!(var.ty, Value::Unknown));
+    (is_bound(left) || is_bound(right) || !(is_flexible(left) || is_flexible(right)))
+        && [left, right].into_iter().filter_map(|it| m.type_of(it)).any(is_open)
+}
+
+/// The same, where the parts that `is_excused` count as the same already.
+fn unify_unless<'a>(
+    m: &Machine<'a>,
+    vars: &[Var<'a>],
+    is_excused: &dyn Fn(Val<'a>, Val<'a>) -> bool,
+    left: Val<'a>,
+    right: Val<'a>,
+) -> Option<bool> {
     let (left, right) = (m.force(left), m.force(right));
     let spines = |a: Spine<'a>, b: Spine<'a>| {
         let pair = |pair: (&Elim<'a>, &Elim<'a>)| match pair {
             (Elim::Apply(_, info), _) if info.is_irrelevant() => Some(true),
-            (Elim::Apply(x, _), Elim::Apply(y, _)) => unify(m, vars, x, y),
+            (Elim::Apply(x, _), Elim::Apply(y, _)) => unify_unless(m, vars, is_excused, x, y),
             (Elim::Project(f), Elim::Project(g)) => Some(f == g),
             _ => Some(false),
         };
@@ -42,7 +69,7 @@ fn unify<'a>(m: &Machine<'a>, vars: &[Var<'a>], left: Val<'a>, right: Val<'a>) -
     };
     match (left, right) {
         _ if !m.tick() => None,
-        _ if m.same(left, right) => Some(true),
+        _ if m.same(left, right) || is_excused(left, right) => Some(true),
         (Value::Var(var, []), other) | (other, Value::Var(var, [])) if vars.contains(var) => {
             let fits = !m.mentions(other, var);
             if fits {
@@ -52,7 +79,7 @@ fn unify<'a>(m: &Machine<'a>, vars: &[Var<'a>], left: Val<'a>, right: Val<'a>) -
         }
         (Value::Lam(param, body), other) | (other, Value::Lam(param, body)) => {
             let (var, body) = m.open(param, m.unknown, *body);
-            unify(m, vars, body, m.eliminate(other, &[var.elim()]))
+            unify_unless(m, vars, is_excused, body, m.eliminate(other, &[var.elim()]))
                 .filter(|fits| !fits || !vars.iter().any(|it| m.mentions(it.value(), var)))
         }
         _ if is_flexible(left) || is_flexible(right) => None,
@@ -73,6 +100,8 @@ enum Flaw<'a> {
     /// The term, and the two that it rewrites to.
     Diverges([Val<'a>; 3]),
     Ambiguous([Val<'a>; 3]),
+    /// Two left sides that are one at a type with just one element.
+    MayOverlap([Val<'a>; 2]),
     Undecided,
 }
 
@@ -83,6 +112,41 @@ struct Overlaps<'m, 'a> {
 }
 
 impl<'a> Overlaps<'_, 'a> {
+    /// Refines the variables that are the parameters of a module around this place, and leaves them out.
+    fn open(&self, rule: &Rule) -> OpenRule<'a> {
+        let (m, mut open) = (self.m, self.m.open_rule(rule));
+        let fixed = m.modules.borrow().iter().find(|it| Some(it.0) == rule.module).map_or(&[][..], |it| it.1);
+        open.vars
+            .iter()
+            .zip(fixed.iter().filter_map(Elim::argument))
+            .for_each(|(var, parameter)| m.refine(var, parameter));
+        open.vars = open.vars.get(fixed.len()..).unwrap_or_default();
+        open
+    }
+
+    /// Whether `inner` may apply to `part` of the left side of `outer`, with what must hold for that in force.
+    fn overlap(
+        &self,
+        outer: &OpenRule<'a>,
+        inner: &OpenRule<'a>,
+        part: Val<'a>,
+    ) -> Result<Option<Spine<'a>>, Flaw<'a>> {
+        let (m, vars, wanted) =
+            (self.m, [outer.vars, inner.vars].concat(), call_of(inner.left).map_or(0, |it| it.1.len()));
+        let Some((taken, rest)) = call_of(part).and_then(|it| it.1.split_at_checked(wanted)) else { return Ok(None) };
+        let (call, before) = (with_spine(m, part, taken), m.refinements());
+        let outcome = unify(m, &vars, call, inner.left);
+        if outcome == Some(true) {
+            return Ok(Some(rest));
+        }
+        m.restore(before);
+        let in_arguments = |a: Val<'a>, b: Val<'a>| !std::ptr::eq(a, call) && may_collapse(m, &vars, a, b);
+        if m.locally(|| unify_unless(m, &vars, &in_arguments, call, inner.left)) == Some(true) {
+            return Err(Flaw::MayOverlap([call, inner.left]));
+        }
+        outcome.map(|_| None).ok_or(Flaw::Undecided)
+    }
+
     /// Rewrites `part` of the left side of `outer` by `inner`, and then the parts inside it. `plug` puts a part back.
     fn within(
         &self,
@@ -95,23 +159,22 @@ impl<'a> Overlaps<'_, 'a> {
     ) {
         let (m, part) = (self.m, self.m.force(part));
         let Some((head, spine)) = call_of(part) else {
-            if m.any_part(part, |it| call_of(it).is_some_and(|(head, _)| head.id == inner.head)) {
+            // What lies under a binder cannot be put back.
+            let overlaps = |it| m.locally(|| !matches!(self.overlap(outer, &self.open(inner), it), Ok(None)));
+            if m.any_part(part, |it| call_of(it).is_some_and(|(head, _)| head.id == inner.head) && overlaps(it)) {
                 report(Flaw::Undecided);
             }
             return;
         };
         if head.id == inner.head && !skips_root {
             m.locally(|| {
-                let inner = m.open_rule(inner);
-                let wanted = call_of(inner.left).map_or(0, |it| it.1.len());
-                let Some((taken, rest)) = spine.split_at_checked(wanted) else { return };
-                match unify(m, &[outer.vars, inner.vars].concat(), with_spine(m, part, taken), inner.left) {
-                    Some(true) => self
-                        .judge([outer.left, outer.right, plug(m.eliminate(inner.right, rest))])
+                let inner = self.open(inner);
+                match self.overlap(outer, &inner, part) {
+                    Ok(rest) => rest
+                        .and_then(|rest| self.judge([outer.left, outer.right, plug(m.eliminate(inner.right, rest))]))
                         .into_iter()
                         .for_each(&mut *report),
-                    Some(false) => {}
-                    None => report(Flaw::Undecided),
+                    Err(flaw) => report(flaw),
                 }
             });
         }
@@ -134,7 +197,7 @@ impl<'a> Overlaps<'_, 'a> {
         // The overlap must be the left side of a rule, whose right side both results reach in one parallel step.
         let mut own = Vec::new();
         m.free_variables(whole, &mut own);
-        let is_renaming = |rule: &&Rule| m.locally(|| unify(m, &own, whole, m.open_rule(rule).left) == Some(true));
+        let is_renaming = |rule: &&Rule| m.locally(|| unify(m, &own, whole, self.open(rule).left) == Some(true));
         let mut exact =
             self.rules.iter().filter(is_renaming).filter(|rule| self.by_rule(rule, whole, &|_| true)).peekable();
         if exact.peek().is_none() {
@@ -156,7 +219,7 @@ impl<'a> Overlaps<'_, 'a> {
         let m = self.m;
         call_of(m.force(term)).is_some_and(|it| it.0.id == rule.head)
             && m.locally(|| {
-                let rule = m.open_rule(rule);
+                let rule = self.open(rule);
                 unify(m, rule.vars, rule.left, term) == Some(true) && accepts(rule.right)
             })
     }
@@ -179,9 +242,21 @@ impl<'a> Overlaps<'_, 'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// The clauses of the functions that the left side of a rule mentions, as rules.
+    /// The clauses of a function, as rules.
+    fn clause_rules(&self, id: GlobalId) -> Vec<Rule> {
+        let m = self.m;
+        let clauses = self.library.clauses(def_id(id)).filter(|_| !lacuna_core::Host::is_concealed(self.library, id));
+        let rule = |clause: &lacuna_core::Clause| {
+            let open = m.open_clause(id, clause)?;
+            let left = m.eliminate(m.global_value(id), &open.arguments);
+            self.rule_of(open.splitter.context()?.vars, left, m.eval(open.env, clause.body.as_ref()?))
+        };
+        clauses.iter().flatten().filter_map(|clause| m.locally(|| rule(clause))).collect()
+    }
+
+    /// The clauses of the functions that the left side of a rule mentions.
     fn clauses_in(&self, rule: &Rule) -> Vec<Rule> {
-        let (m, mut functions, mut rules) = (self.m, Vec::new(), Vec::new());
+        let (m, mut functions) = (self.m, Vec::new());
         m.any_part(m.open_rule(rule).left, |part| {
             functions.extend(
                 call_of(part)
@@ -191,57 +266,90 @@ impl<'a> Checker<'a> {
             );
             false
         });
-        for id in functions.into_iter().filter(|id| !lacuna_core::Host::is_concealed(self.library, *id)) {
-            rules.extend(self.library.clauses(def_id(id)).iter().flatten().filter_map(|clause| {
-                m.locally(|| {
-                    let open = m.open_clause(id, clause)?;
-                    let left = m.eliminate(m.global_value(id), &open.arguments);
-                    self.rule_of(open.splitter.context()?.vars, left, m.eval(open.env, clause.body.as_ref()?))
-                })
-            }));
-        }
-        rules
+        functions.into_iter().flat_map(|id| self.clause_rules(id)).collect()
+    }
+
+    fn overlaps(&self) -> Option<Overlaps<'a, 'a>> {
+        let is_global = self.options.confluence_check;
+        (is_global || self.options.local_confluence_check).then(|| {
+            let mut rules = self.library.all_rules();
+            rules.extend(rules.iter().flat_map(|rule| self.clauses_in(rule)).collect::<Vec<_>>());
+            Overlaps { m: self.m, rules, is_global }
+        })
     }
 
     pub(super) fn check_confluence(&mut self, frame: Frame<'a>, node: NodeId, new: &Rule) {
-        let has = |flag: &str| self.options.has(flag);
-        let (m, is_global) = (self.m, has("--confluence-check"));
-        if !is_global && !has("--local-confluence-check") {
-            return;
-        }
-        if matches!(m.kind(m.global(new.head)), Kind::Constructor { .. }) {
-            self.give_up(
-                "Lacuna cannot tell whether a rule for a constructor is confluent with the functions that match on it",
-            );
-        }
-        let (rules, clauses) = (self.library.all_rules(), self.clauses_in(new));
-        let known = rules.iter().flat_map(|rule| self.clauses_in(rule));
-        let overlaps = Overlaps { m, rules: rules.iter().cloned().chain(known).collect(), is_global };
-        let mut flaws = Vec::new();
-        for other in rules.iter().chain(&clauses) {
-            for (outer, inner) in [(new, other), (other, new)] {
-                let open = m.open_rule(outer);
-                overlaps.within(&open, inner, open.left, &|whole| whole, outer == inner, &mut |flaw| {
-                    flaws.push((flaw, m.refinements()))
-                });
+        let (m, Some(overlaps)) = (self.m, self.overlaps()) else { return };
+        let mut others = [self.library.all_rules(), self.clauses_in(new)].concat();
+        if let Kind::Constructor { of, .. } = m.kind(m.global(new.head)) {
+            if def_id(of).unit.file(self.db) != self.library.unit.file(self.db) {
+                self.give_up("Lacuna cannot tell whether its rule is confluent with the functions of other files that match on the constructor");
+            }
+            // Matching reduces a pattern by the new rule too, which would hide the overlap.
+            let is_new = |part: Val<'a>| matches!(part, Value::Con(head, _) if head.id == new.head);
+            if others.iter().any(|other| other.head != new.head && m.any_part(m.open_rule(other).left, is_new)) {
+                self.give_up(
+                    "Lacuna cannot tell whether its rule is confluent with the rules that match on the constructor",
+                );
+            }
+            others.extend(self.library.functions_matching(new.head).into_iter().flat_map(|id| self.clause_rules(id)));
+            let rule = m.open_rule(new);
+            for field in m.record(m.global(of)).iter().flat_map(|it| &it.fields) {
+                let [first, second] = [rule.left, rule.right].map(|it| m.project(it, m.global(*field)));
+                if !m.convertible(first, second) {
+                    self.report_overlap(
+                        frame,
+                        node,
+                        Flaw::Diverges([m.at(m.global_value(*field), rule.left), first, second]),
+                    );
+                }
             }
         }
-        for (flaw, refinements) in flaws {
-            let (peak, complaint) = match flaw {
-                Flaw::Diverges(peak) if frame.context.vars.is_empty() => (peak, "which are not equal"),
-                Flaw::Ambiguous(peak) if frame.context.vars.is_empty() => (peak, "and no rule has just this left side"),
-                // Two rules of one module share its parameters, which the search for overlaps does not know.
-                _ => {
-                    self.give_up("Lacuna could not decide whether its rules are confluent");
-                    continue;
-                }
-            };
-            m.under(refinements, || {
-                self.error(frame, node, "not-confluent", |this| {
-                    let [whole, first, second] = peak.map(|it| this.show(frame, node, it));
-                    format!("`{whole}` rewrites both to `{first}` and to `{second}`, {complaint}")
-                })
-            });
+        for other in &others {
+            self.check_overlap(frame, node, &overlaps, [new, other]);
+            self.check_overlap(frame, node, &overlaps, [other, new]);
         }
+    }
+
+    /// A function that matches on a constructor must respect the rules for it.
+    pub fn check_clauses_confluent(&mut self, frame: Frame<'a>, node: NodeId, function: GlobalId) {
+        let mut rules = self.library.all_rules();
+        rules.retain(|rule| matches!(self.m.kind(self.m.global(rule.head)), Kind::Constructor { .. }));
+        let Some(overlaps) = (!rules.is_empty()).then(|| self.overlaps()).flatten() else { return };
+        for clause in self.clause_rules(function) {
+            rules.iter().for_each(|rule| self.check_overlap(frame, node, &overlaps, [&clause, rule]));
+        }
+    }
+
+    fn check_overlap(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        overlaps: &Overlaps<'a, 'a>,
+        [outer, inner]: [&Rule; 2],
+    ) {
+        self.m.locally(|| {
+            let open = overlaps.open(outer);
+            overlaps.within(&open, inner, open.left, &|whole| whole, outer == inner, &mut |flaw| {
+                self.report_overlap(frame, node, flaw)
+            });
+        });
+    }
+
+    fn report_overlap(&mut self, frame: Frame<'a>, node: NodeId, flaw: Flaw<'a>) {
+        let show = |value| self.show(frame, node, value);
+        let both = |peak: [Val<'a>; 3], complaint| {
+            let [whole, first, second] = peak.map(show);
+            format!("`{whole}` rewrites both to `{first}` and to `{second}`, {complaint}")
+        };
+        let message = match flaw {
+            Flaw::Diverges(peak) => both(peak, "which are not equal"),
+            Flaw::Ambiguous(peak) => both(peak, "and no rule has just this left side"),
+            Flaw::MayOverlap([one, other]) => {
+                format!("`{}` and `{}` overlap at a type that has just one element", show(one), show(other))
+            }
+            Flaw::Undecided => return drop(self.give_up("Lacuna could not decide whether its rules are confluent")),
+        };
+        self.error(frame, node, "not-confluent", |_| message);
     }
 }

@@ -227,6 +227,12 @@ impl<'a> Checker<'a> {
         let target = m.whnf(ty);
         let arguments = match target {
             Value::Global(found, arguments, _) if found.id == global_id(data) => *arguments,
+            Value::Meta(_, _, [_, ..], _) if self.holes.is_empty() => {
+                self.error(frame, node, "wrong-constructor-target", |_| {
+                    "A constructor must build its own data type, and what this one builds is not known".into()
+                });
+                return None;
+            }
             _ => {
                 self.wrong_shape(
                     frame,

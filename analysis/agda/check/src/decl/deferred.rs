@@ -4,7 +4,7 @@ use lacuna_agda_scope::hir::NodeId;
 use lacuna_base::AgdaVersion;
 use lacuna_core::Builtin;
 use lacuna_core::{Block, Bound, Polarity, SizeType};
-use lacuna_core::{Elim, MetaKind, SortKind, Val, Value, Var};
+use lacuna_core::{MetaKind, SortKind, Val, Value, Var};
 
 use crate::state::checker::{Checker, Purpose, Site};
 use crate::state::pending::Deferred;
@@ -59,6 +59,20 @@ impl<'a> Checker<'a> {
         for (Site { node, frame, .. }, refinements, check) in std::mem::take(&mut self.deferred) {
             self.at(frame, node, Purpose::Other);
             m.under(refinements, || match check {
+                Deferred::IsSort(ty)
+                    if let Value::Meta(meta, ..) = m.whnf(ty)
+                        && let Some(above) = m.type_of(ty).filter(|it| self.holds_no_sort(it)) =>
+                {
+                    let site = self.site(meta.origin);
+                    self.wrong_shape(
+                        site.frame,
+                        site.node,
+                        above,
+                        "universe-mismatch",
+                        "This is used as a sort, but no sort lies in",
+                    );
+                }
+
                 Deferred::IsSort(ty) if !matches!(m.whnf(ty), Value::Sort(..)) => {
                     self.wrong_shape(frame, node, ty, "not-a-sort", "A sort is expected here, such as `Set`, and not");
                 }
@@ -95,6 +109,18 @@ impl<'a> Checker<'a> {
                 Deferred::HasSort(_) => {}
                 Deferred::HasSize(ty) => self.check_has_size(frame, node, ty),
             });
+        }
+    }
+
+    fn holds_no_sort(&self, universe: Val<'a>) -> bool {
+        let (m, options) = (self.m, self.options);
+        match m.whnf(universe) {
+            Value::Sort(SortKind::Interval | SortKind::Size | SortKind::Lock, _) => true,
+            Value::Sort(SortKind::Omega, height) => {
+                m.level(height).least() == 0
+                    && !(options.sized_types || options.omega_in_omega || options.type_in_type || options.cumulativity)
+            }
+            _ => false,
         }
     }
 
@@ -161,6 +187,9 @@ impl<'a> Checker<'a> {
 
     fn check_fit(&mut self, frame: Frame<'a>, node: NodeId, field: Var<'a>, target: Val<'a>) {
         let m = self.m;
+        if field.info().domain == lacuna_core::Domain::Path {
+            return;
+        }
         let (Ok(own), Ok(sort)) = (m.sort_of(field.ty), m.sort_of(target)) else {
             if !m.has_metas(field.ty) && !m.type_of(target).is_some_and(|sort| m.has_metas(sort)) {
                 self.give_up("the universe of a constructor's argument could not be determined");
@@ -170,8 +199,8 @@ impl<'a> Checker<'a> {
             return;
         };
         // An argument that the indices determine is not stored, so it may be larger.
-        let is_forced = || matches!(m.whnf(target), Value::Global(_, indices, _) if indices.iter().filter_map(Elim::argument).any(|index| m.occurs_under_constructors(field, index)));
-        match m.compare(|rules| rules.field_fits(own, sort)) {
+        let is_forced = || matches!(m.whnf(target), Value::Global(_, indices, _) if m.forces(indices, field));
+        match m.compare(|rules| rules.field_fits_in(m.whnf(target), own, sort)) {
             Err(_) if m.theory.large_indices && is_forced() => {}
             Err(mismatch) if mismatch.certain => {
                 self.error(frame, node, "constructor-too-large", |this| {

@@ -29,7 +29,8 @@ impl<'a> Checker<'a> {
 
     /// Returns the frame for what follows.
     pub fn check_decl(&mut self, mut frame: Frame<'a>, decl: &'a Decl) -> Frame<'a> {
-        let waived = Waived { termination: frame.waived.termination, ..Waived::default() }.and(&decl.modifiers.pragmas);
+        let waived = Waived { termination: frame.waived.termination, ..Waived::default() };
+        let waived = Frame { waived, ..frame }.waived_after(&decl.modifiers.pragmas);
         let own = self.new_region(Frame { waived, ..frame });
         match &decl.kind {
             DeclKind::Signature { def, name, ty, role } => {
@@ -155,6 +156,7 @@ impl<'a> Checker<'a> {
         let entry = self.entry(frame, &decl.modifiers, name, ty.clone(), Kind::Function);
         self.declare(def, if role == Role::Postulate { self.library.postulate_entry(def, entry) } else { entry });
         self.enlist(frame, def, decl.node, Part::Signature);
+        self.library.undefined.borrow_mut().extend((role == Role::Function).then_some(def));
         self.define(
             def,
             match role {
@@ -171,6 +173,18 @@ impl<'a> Checker<'a> {
         let term = self.check_type(inner, &scheme.ty);
         let (ty, mut vars) = (self.eval(frame, &term), self.generalize(mentioned));
         self.settle();
+        // Agda generalises no `_` whose sort is open, and leaves it to the uses of the variable.
+        let is_open = |meta: &&lacuna_core::Meta<'a>| {
+            std::ptr::eq(meta.ty, self.m.any_sort)
+                && matches!(self.site(meta.origin).purpose, crate::state::checker::Purpose::Underscore)
+        };
+        if self.m.unsolved_metas(0).iter().any(is_open) {
+            let words =
+                def.unit.file(self.db).text(self.db).split(|c: char| c.is_whitespace() || "(){}.;@".contains(c));
+            if words.filter(|word| word == name).count() < 2 {
+                self.give_up("nothing in the file determines its type");
+            }
+        }
         self.generalize_metas_in(ty, &Param::new("1", Info::IMPLICIT), &mut vars);
         let vars = self.in_dependency_order(vars);
         let entry = self.entry(frame, &decl.modifiers, name, self.quantify(frame, &vars, ty), Kind::Function);
@@ -186,11 +200,12 @@ impl<'a> Checker<'a> {
     }
 
     fn check_function(&mut self, frame: Frame<'a>, decl: &'a Decl, def: DefId, clauses: &'a [Clause]) {
+        self.library.undefined.borrow_mut().retain(|it| *it != def);
         let declared = self.modifiers.get(&def).copied().unwrap_or(&decl.modifiers);
         let has_pragma = |pragma: &str| declared.pragmas.iter().chain(&decl.modifiers.pragmas).any(|it| it == pragma);
         // A signature and its clauses stand in the same module, so the variables around them are the same.
         let ty = self.reference_to(frame, def, &[]).map_or(self.m.unknown, |reference| reference.ty);
-        let frame = Frame { waived: frame.waived.and(&declared.pragmas), ..frame }
+        let frame = Frame { waived: frame.waived_after(&declared.pragmas), ..frame }
             .defining(self.m, info(hir::Hiding::Explicit, declared.modality));
         let function = Function {
             def,
@@ -202,7 +217,8 @@ impl<'a> Checker<'a> {
             paths: &[],
         };
         let is_alias = matches!(clauses, [only] if only.patterns.as_ref().is_some_and(Vec::is_empty))
-            && matches!(self.m.force(ty), Value::Meta(..));
+            && matches!(self.m.force(ty), Value::Meta(..))
+            && self.options.version != Some(lacuna_base::AgdaVersion::V2_7);
         if frame.clause.is_none() && (decl.modifiers.opaque.is_some() || (decl.modifiers.is_abstract && !is_alias)) {
             self.m.metas_in(ty, &mut self.frozen);
             self.frozen.retain(|meta| self.m.size_type(meta.ty).is_none());

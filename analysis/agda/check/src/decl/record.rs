@@ -15,7 +15,8 @@ impl<'a> Checker<'a> {
     pub fn check_record(&mut self, outer: Frame<'a>, decl: &Decl, record: &'a Record) {
         let Some(head) = self.reopen_head(outer, decl.node, record.def, record.params.as_deref()) else { return };
         let (m, id, frame) = (self.m, global_id(record.def), head.frame);
-        let (inside, telescope) = self.check_telescope(frame, &record.telescope);
+        let (inside, telescope) = self.check_domains(frame.for_type(m), &record.telescope);
+        let inside = Frame { mode: frame.mode, ..inside };
         self.settle();
         let Some(telescope) = telescope.filter(|telescope| telescope.len() == record.fields.len() && !self.tolerant)
         else {
@@ -38,14 +39,20 @@ impl<'a> Checker<'a> {
         // With η-equality, a record that holds itself directly could be expanded for ever.
         let holds_itself =
             |field: &Var<'a>| matches!(m.final_codomain(field.ty).0, Value::Global(found, ..) if found.id == id);
-        if coinductive && record.eta == Some(true) && !lacuna_agda_scope::has_pragma(self.db, record.def, "ETA") {
-            self.error(frame, decl.node, "coinductive-eta", |_| {
-                "A coinductive record can have η-equality only by an `ETA` pragma".into()
-            });
+        let lacks_pragma =
+            coinductive && record.eta == Some(true) && !lacuna_agda_scope::has_pragma(self.db, record.def, "ETA");
+        if lacks_pragma {
+            let message = "A coinductive record can have η-equality only by an `ETA` pragma";
+            if self.options.may_reach(lacuna_base::AgdaVersion::V2_7) && !self.options.safe {
+                self.warn(decl.node, "coinductive-eta", message.into());
+            } else {
+                self.error(frame, decl.node, "coinductive-eta", |_| message.into());
+            }
         }
         let is_unguarded = || fields.iter().any(holds_itself);
         let by_default = || !(coinductive || !self.options.eta_equality || is_unguarded());
-        let eta = record.eta.unwrap_or_else(by_default) || lacuna_agda_scope::has_pragma(self.db, record.def, "ETA");
+        let eta = (record.eta.unwrap_or_else(by_default) && !lacks_pragma)
+            || lacuna_agda_scope::has_pragma(self.db, record.def, "ETA");
         if eta && record.eta.is_none() && !coinductive {
             self.inferred_eta.push((record.def, record.allows_patterns));
         }

@@ -49,15 +49,15 @@ impl<'a> Checker<'a> {
                 self.note_mention(frame, head.node, name, written);
                 self.local(frame, head.node, Key::Variable(name.def))
             }
-            ExprKind::Global(name) if self.macros.quoted.contains(&name.def) => {
-                (Term::literal(lacuna_core::Literal::Name(global_id(name.def))), self.m.builtin(Builtin::Name))
+            _ if let Some(def) = self.being_declared(head) => {
+                (Term::literal(lacuna_core::Literal::Name(global_id(def))), self.m.builtin(Builtin::Name))
             }
             ExprKind::Global(name) if self.is_macro(name) => {
                 return Some(self.call_macro(frame, expr.node, (head.node, name), operands, ending));
             }
             ExprKind::QuotedView(name) => self.quote_view(name),
             ExprKind::QuoteTerm | ExprKind::Unquote => {
-                return Some(self.reflection_keyword(frame, head, operands, ending));
+                return Some(self.reflection_keyword(frame, expr.node, head, operands, ending));
             }
             ExprKind::Global(name)
                 if matches!(args, [Arg::Value { hiding: hir::Hiding::Explicit, .. }]) && self.is_sharp(name) =>
@@ -122,6 +122,13 @@ impl<'a> Checker<'a> {
         };
         let is_unbound = self.library.named_builtin(builtin).is_none();
         (is_unbound && lacuna_agda_scope::knows_all_imports(self.db, self.library.unit.file(self.db))).then_some(advice)
+    }
+
+    /// What a name with no signature stands for: `expr` with its hidden arguments left open, unless it is a constructor.
+    pub fn infer_alias(&mut self, frame: Frame<'a>, expr: &'a Expr) -> Typed<'a> {
+        let head = if let ExprKind::App(head, _) = &expr.kind { head } else { expr };
+        let is_constructor = matches!(head.kind, ExprKind::Constructor(_));
+        self.infer(frame, expr, if is_constructor { Ending::Saturated } else { Ending::AsWritten })
     }
 
     fn local(&mut self, frame: Frame<'a>, node: NodeId, key: Key) -> Typed<'a> {
@@ -246,7 +253,9 @@ impl<'a> Checker<'a> {
                             expr: Expr { kind: ExprKind::Meta, node },
                             hiding: Hiding::Instance,
                             ..
-                        } => self.hidden_argument(frame, *node, param, domain).0,
+                        } if self.m.is_singleton(domain, false) != Some(true) => {
+                            self.hidden_argument(frame, *node, param, domain).0
+                        }
                         // It may be the end of a later path, which `Unifier::settle_ends` can then point to.
                         Operand::Written { expr, label: Some(_), .. } if self.options.cubical => {
                             let (term, meta) = (

@@ -139,7 +139,7 @@ impl<'a> Checker<'a> {
                         .map(|ty| self.check_type(lambda.frame, ty))
                         .map(|term| self.eval(lambda.frame, &term));
                     if let Some(done) = (done..binders.len())
-                        .find(|at| !self.abstract_over(&mut lambda, node, &binders[*at], annotation))
+                        .find(|at| !self.abstract_over(&mut lambda, node, &binders[*at], annotation, binders.len() > 1))
                     {
                         rest = Some(Task::Lambda(&bindings[at..], done, body));
                         break;
@@ -181,6 +181,7 @@ impl<'a> Checker<'a> {
         node: NodeId,
         binder: &'a Binder,
         annotation: Option<Val<'a>>,
+        is_in_group: bool,
     ) -> bool {
         self.skip_hidden(lambda, binder);
         let (m, frame, written) = (self.m, lambda.frame, self.param_of(binder));
@@ -196,7 +197,16 @@ impl<'a> Checker<'a> {
                     self.forbid_tactic(frame, binder.node, found);
                     self.require(frame, binder.node, Purpose::Types { found, expected: domain });
                 }
-                if !agrees(binder.modality, param.info) {
+                // Binders that share a written type take nothing from the expected one.
+                let is_literal = is_in_group && annotation.is_some();
+                let modality = Modality {
+                    says_relevant: binder.modality.says_relevant || is_literal,
+                    says_plenty: binder.modality.says_plenty || is_literal,
+                    ..binder.modality
+                };
+                let modality =
+                    Modality { erased: modality.erased && param.info.domain != lacuna_core::Domain::Path, ..modality };
+                if !agrees(modality, param.info) {
                     self.error(frame, binder.node, "wrong-modality", |this| {
                         format!(
                             "This lambda has another modality than its type\n  {}",
@@ -257,7 +267,7 @@ impl<'a> Checker<'a> {
                         let ty = self.eval(frame, &ty);
                         (self.check(inner, value, ty), ty)
                     }
-                    None => self.infer(inner, value, Ending::AsWritten),
+                    None => self.infer_alias(inner, value),
                 };
                 self.note_type(frame, binder.node, ty);
                 let (key, value) = (Key::Local(binder.local), self.eval(frame, &term));

@@ -2,12 +2,22 @@
 
 use crate::signature::entry::{Shape, def_id};
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_base::Face;
+use lacuna_base::{Face, Square};
 use lacuna_core::{Compared, Converter, Cubical, Refinements, Term, TermKind, Val, Value};
-use lacuna_core::{Meta, Mismatch};
+use lacuna_core::{Meta, Mismatch, Var};
 
 use crate::state::checker::{Checker, Purpose};
 use crate::state::frame::Frame;
+
+/// A face of a hole's boundary.
+struct Side<'a> {
+    /// The interval variables that are at an end there, by name.
+    ends: Vec<(String, bool)>,
+    /// What each interval variable is there.
+    points: Vec<(String, Val<'a>)>,
+    term: Val<'a>,
+    refinements: Refinements<'a>,
+}
 
 impl<'a> Checker<'a> {
     /// Runs a comparison on a boundary, and reports it under this title if it fails.
@@ -45,6 +55,7 @@ impl<'a> Checker<'a> {
         let title = match constant {
             Cubical::Transp => "The line of types is not constant where the transport must do nothing",
             Cubical::HComp | Cubical::Comp => "The base of this box does not meet its side",
+            Cubical::IdIn => "The path is not constant on the face that it is paired with",
             Cubical::Either => "The two partial elements do not agree",
             _ => "The element of the base is not the image of the partial one",
         };
@@ -73,6 +84,15 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Agda matches on `reflId`, which is no constructor and would pass for a variable here.
+    pub fn is_identity_pattern(&self, name: &str, node: NodeId) -> bool {
+        let is_it = |reflexivity| {
+            let meaning = lacuna_agda_scope::scope_at(self.db, self.library.unit, node).resolve(name);
+            matches!(meaning, Some(lacuna_agda_scope::Meaning::Global(_, names)) if names[0].def == def_id(reflexivity))
+        };
+        self.options.cubical && self.library.named_builtin("REFLID").is_some_and(is_it)
+    }
+
     /// The variables of the frame that `face` puts at an end, as in `i = i0, j = i1`.
     pub fn describe_face(&self, frame: Frame<'a>, node: NodeId, face: Refinements<'a>) -> String {
         let m = self.m;
@@ -84,35 +104,61 @@ impl<'a> Checker<'a> {
         equations.join(", ")
     }
 
-    /// What a hole must be on each face, as the equations that wait for it say.
-    pub fn boundary_of(&self, frame: Frame<'a>, node: NodeId, hole: &'a Meta<'a>) -> Vec<Face> {
+    /// What a hole must be on each face, as the equations that wait for it say, and the square that four faces make.
+    pub fn boundary_of(&self, frame: Frame<'a>, node: NodeId, hole: &'a Meta<'a>) -> (Vec<Face>, Option<Square>) {
         let m = self.m;
-        let face_of = |side: Val<'a>, other: Val<'a>| {
-            let Value::Meta(meta, env, [], _) = m.force(side) else { return None };
-            let given = hole.context.vars.iter().zip(env.outermost_first()).filter(|_| *meta == hole);
-            let ends = given
-                .filter(|(var, _)| m.convertible(var.ty, m.interval()))
-                .filter_map(|(var, value)| Some((var, m.end(value).ok()?)));
-            let equations: Vec<_> = ends
-                .map(|(var, end)| {
-                    format!(
-                        "{} = i{}",
-                        m.under(hole.refinements, || self.show(frame, node, var.value())),
-                        u8::from(end)
-                    )
-                })
-                .collect();
-            (!equations.is_empty()).then(|| Face { face: equations.join(", "), term: self.show(frame, node, other) })
+        let is_point = |var: &&Var<'a>| m.convertible(var.ty, m.interval());
+        let name = |var: Var<'a>| m.under(hole.refinements, || self.show(frame, node, var.value()));
+        let side_of = |own: Val<'a>, term: Val<'a>| {
+            let Value::Meta(meta, env, [], _) = m.force(own) else { return None };
+            let given: Vec<_> = hole.context.vars.iter().zip(env.outermost_first()).filter(|_| *meta == hole).collect();
+            let points = given.iter().filter(|it| is_point(&it.0));
+            let ends: Vec<_> = points.filter_map(|(var, point)| Some((name(var), m.end(point).ok()?))).collect();
+            // The equation has variables of its own, which the user knows under the hole's names.
+            let refinements = m.locally(|| {
+                for (var, value) in given.iter().filter(|it| !it.0.is_refined()) {
+                    if let Value::Var(other, []) = m.force(value)
+                        && !hole.context.vars.contains(other)
+                    {
+                        m.refine(other, var.value());
+                    }
+                }
+                m.refinements()
+            });
+            let points = given.iter().filter(|it| is_point(&it.0)).map(|(var, point)| (name(var), *point)).collect();
+            (!ends.is_empty()).then_some(Side { ends, points, term, refinements })
         };
         let equations = m.equations().into_iter().filter(|_| self.options.cubical);
-        let mut faces: Vec<_> = equations
+        let mut sides: Vec<Side> = equations
             .filter_map(|(left, right, refinements)| {
-                m.under(refinements, || face_of(left, right).or_else(|| face_of(right, left)))
+                m.under(refinements, || side_of(left, right).or_else(|| side_of(right, left)))
             })
             .collect();
-        faces.sort_by(|a, b| a.face.cmp(&b.face));
-        faces.dedup_by(|a, b| a.face == b.face);
-        faces
+        sides.sort_by(|a, b| a.ends.cmp(&b.ends));
+        sides.dedup_by(|a, b| a.ends == b.ends);
+        let face = |side: &Side<'a>| {
+            let ends: Vec<_> = side.ends.iter().map(|(name, end)| format!("{name} = i{}", u8::from(*end))).collect();
+            Face { face: ends.join(", "), term: m.under(side.refinements, || self.show(frame, node, side.term)) }
+        };
+        (sides.iter().map(face).collect(), self.square(frame, node, &sides))
+    }
+
+    /// `sides` are sorted.
+    fn square(&self, frame: Frame<'a>, node: NodeId, sides: &[Side<'a>]) -> Option<Square> {
+        let (m, [top, bottom, left, right]) = (self.m, sides.first_chunk().filter(|_| sides.len() == 4)?);
+        let axis = |low: &Side, high: &Side| match (&low.ends[..], &high.ends[..]) {
+            ([(name, false)], [(same, true)]) if name == same => Some(name.clone()),
+            _ => None,
+        };
+        let (down, across) = (axis(top, bottom)?, axis(left, right)?);
+        let corner = |side: &Side<'a>, end| {
+            m.under(side.refinements, || {
+                let Value::Var(var, []) = m.force(side.points.iter().find(|it| it.0 == across)?.1) else { return None };
+                Some(m.on_face(&[(*var, end)].into_iter().collect(), || self.show(frame, node, m.whnf(side.term))))
+            })
+        };
+        let corners = [[corner(top, false)?, corner(top, true)?], [corner(bottom, false)?, corner(bottom, true)?]];
+        Some(Square { down, across, corners })
     }
 
     /// Whether Agda may see no mismatch: its Kan operations give other terms, its `with` abstracts from other normal
@@ -120,6 +166,9 @@ impl<'a> Checker<'a> {
     pub fn may_agree_in_agda(&self, Mismatch { left, right, face, .. }: Mismatch<'a>, purpose: Purpose<'a>) -> bool {
         let m = self.m;
         let is_kan = |value| matches!(m.whnf(value), Value::Global(head, ..) if [Cubical::HComp, Cubical::Transp, Cubical::Glue, Cubical::GlueOut, Cubical::BoxOut].iter().any(|it| m.is(head, *it)));
+        // Until a rule has been used, the terms are those that were written. No rule makes a data type of a composition.
+        let is_data = |value| matches!(m.whnf(value), Value::Global(head, ..) if matches!(m.kind(head), lacuna_core::Kind::Type { .. }));
+        let is_kan = |value| m.has_used_kan_rule() && is_kan(value) && !is_data(left) && !is_data(right);
         let is_with = |part: Val<'a>| matches!(part, Value::Global(head, ..) if self.library.entry(def_id(head.id)).is_some_and(|it| matches!(it.shape, Shape::With { .. })));
         let is_point = |value| matches!(m.whnf(value), Value::Con(constructor, _) if m.builds_higher(constructor));
         // A later clause matches, and Agda may split in an order that reaches it.

@@ -28,12 +28,23 @@ impl<'a> Checker<'a> {
         let (mut mentioned, metas) = (Vec::new(), self.m.meta_count());
         for name in variables {
             let (key, m) = (Key::Variable(name.def), self.m);
-            let Some(reference) = self.reference(frame, name).filter(|_| frame.local(key).is_none()) else { continue };
-            if name.via.iter().any(|via| frame.sections.iter().any(|it| it.module == surroundings(*via))) {
+
+            let is_later = |via: &lacuna_agda_scope::hir::DefId| {
+                via.unit == self.library.unit && self.library.entry(*via).is_none() && self.unchecked.is_none()
+            };
+            if frame.local(key).is_some() {
+                continue;
+            }
+            if name
+                .via
+                .iter()
+                .any(|via| is_later(via) || frame.sections.iter().any(|it| it.module == surroundings(*via)))
+            {
                 self.error(frame, node, "misplaced-variable", |_| {
                     "A `variable` of a module that a `let` has applied cannot be generalised".into()
                 });
             }
+            let Some(reference) = self.reference(frame, name) else { continue };
             let entry = &reference.resolved.entry;
             let (Shape::Variable { nested: count }, own_name) = (&entry.shape, &entry.signature.name) else { continue };
             let (mut ty, mut nested) = (reference.ty, Vec::new());

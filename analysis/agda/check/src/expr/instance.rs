@@ -1,5 +1,6 @@
 //! Instance arguments.
 
+use lacuna_core::Var;
 use std::rc::Rc;
 
 use crate::signature::entry::{def_id, global_id};
@@ -88,6 +89,8 @@ impl<'a> Checker<'a> {
         if meta.is_solved() && self.options.may_predate(AgdaVersion::V2_6_4) {
             return true;
         }
+        // Agda may put the search off until the macro has ended.
+        self.library.saw_loose_term.set(self.library.saw_loose_term.get() || self.macros.depth > 0);
         let (search, block) = self.open_search(frame, node, meta, depth);
         if matches!(block, Block::Meta(_)) {
             return false;
@@ -102,6 +105,12 @@ impl<'a> Checker<'a> {
                 self.wrong_shape(frame, node, meta.ty, "no-instance", "Instance search needs a named type, and not");
             self.m.assign(meta, failure);
             return true;
+        }
+        // A variable whose type is not known yet may turn out to be a candidate, and is not made one.
+        let is_open =
+            |var: &Var<'a>| var.info().hiding == Hiding::Instance && matches!(self.m.whnf(var.ty), Value::Meta(..));
+        if frame.context.vars.iter().any(is_open) {
+            return false;
         }
         let (fitting, is_complete) = self.fitting_candidates(search);
         match fitting[..] {
@@ -197,20 +206,44 @@ impl<'a> Checker<'a> {
         result.map(|term| term.map(|term| self.eval(search.frame, &term)))
     }
 
+    /// Whether `general` fits wherever `special` does.
+    fn covers(&mut self, search: Search<'a>, general: Candidate<'a>, special: Candidate<'a>) -> bool {
+        let (checkpoint, (vars, wanted)) = (self.checkpoint(), self.m.telescope(special.ty));
+        let frame = vars.iter().fold(search.frame, |frame, var| self.with_variable(frame, var));
+        let undecided = self.m.undecided();
+        let fits = self.use_candidate(Search { frame, wanted, ..search }, general).is_some()
+            && self.m.undecided() <= undecided;
+        self.rollback(checkpoint);
+        fits
+    }
+
+    fn is_more_specific(&mut self, search: Search<'a>, one: Candidate<'a>, other: Candidate<'a>) -> bool {
+        self.covers(search, other, one) && !self.covers(search, one, other)
+    }
+
     /// Whether a pragma lets `better` take the place of `worse`, whose type is strictly more general.
     fn outranks(&mut self, search: Search<'a>, better: Candidate<'a>, worse: Candidate<'a>) -> bool {
-        let mut is_instance_of = |special: Candidate<'a>, general: Candidate<'a>| {
-            let (checkpoint, (vars, wanted)) = (self.checkpoint(), self.m.telescope(special.ty));
-            let frame = vars.iter().fold(search.frame, |frame, var| self.with_variable(frame, var));
-            let undecided = self.m.undecided();
-            let fits = self.use_candidate(Search { frame, wanted, ..search }, general).is_some()
-                && self.m.undecided() <= undecided;
-            self.rollback(checkpoint);
-            fits
-        };
-        (better.overlap.prevails || worse.overlap.yields)
-            && is_instance_of(better, worse)
-            && !is_instance_of(worse, better)
+        (better.overlap.prevails || worse.overlap.yields) && self.is_more_specific(search, better, worse)
+    }
+
+    /// The instances that could solve a metavariable, each before those that are more general.
+    pub fn instances_for(
+        &mut self,
+        frame: Frame<'a>,
+        node: NodeId,
+        meta: &'a Meta<'a>,
+    ) -> Result<Vec<Val<'a>>, Block<'a>> {
+        let (search, block) = self.open_search(Frame { context: meta.context, ..frame }, node, meta, 0);
+        let mut sorted: Vec<Candidate<'a>> = Vec::new();
+        for candidate in block.is_final().then(|| self.candidates(search).0).ok_or(block)? {
+            if !sorted.iter().any(|it| self.m.same(it.value, candidate.value))
+                && self.try_candidate(search, candidate).is_some()
+            {
+                let at = sorted.iter().position(|other| self.is_more_specific(search, candidate, *other));
+                sorted.insert(at.unwrap_or(sorted.len()), candidate);
+            }
+        }
+        Ok(sorted.into_iter().map(|it| it.value).collect())
     }
 
     /// Solves the goal by the candidate, whose own instance arguments are postponed. `None` if it does not fit.
@@ -330,18 +363,23 @@ impl<'a> Checker<'a> {
             };
             (name, head)
         };
-        let table = self
-            .instance_table
-            .clone()
-            .unwrap_or_else(|| Rc::new(instances(self.db, self.library.unit).into_iter().map(with_head).collect()));
+        let table = self.instance_table.clone().unwrap_or_else(|| {
+            let generated =
+                self.library.generated_instances().into_iter().map(|def| Name { def, via: Default::default() });
+            Rc::new(instances(self.db, self.library.unit).into_iter().chain(generated).map(with_head).collect())
+        });
         self.instance_table.insert(table).clone()
     }
 
-    /// The clauses that Agda adds for the instance fields that a definition by copatterns leaves out.
+    /// The clauses that Agda adds for the instance fields, and those with a tactic, that a definition by copatterns leaves out.
     pub fn add_instance_fields(&mut self, function: Function<'a>, clauses: &mut Vec<Clause>) {
         let m = self.m;
         let is_instance = |field: GlobalId| {
-            self.library.entry(def_id(field)).is_some_and(|entry| entry.info.hiding == Hiding::Instance)
+            let (projection, info) = (m.global(field), m.modality(m.global(field)));
+            let Kind::Projection { params, .. } = m.kind(projection) else { return false };
+            let own_type = || (0..=params).fold(m.global_type(projection), |ty, _| m.codomain(ty, m.unknown));
+            info.hiding == Hiding::Instance
+                || (info.hiding == Hiding::Implicit && self.tactic_for(own_type()).is_some())
         };
         let has_instance_sibling = |pattern: &Copattern| {
             let Copattern::Project(field) = pattern else { return false };
@@ -355,7 +393,9 @@ impl<'a> Checker<'a> {
         missing.retain(|case| matches!(case.patterns.last(), Some(Copattern::Project(field)) if is_instance(*field)));
         for MissingCase { context, patterns, ty, refinements, .. } in missing {
             let body = m.under(refinements, || {
-                self.instance_meta(Frame { context, ..function.frame }, function.node, ty).term()
+                let hiding = if self.tactic_for(ty).is_some() { Hiding::Implicit } else { Hiding::Instance };
+                let param = lacuna_core::Param::new("_", lacuna_core::Info { hiding, ..Default::default() });
+                self.hidden_argument(Frame { context, ..function.frame }, function.node, &param, ty).0
             });
             clauses.push(Clause { patterns, variables: context.vars.len() as u32, body: Some(body), late: Vec::new() });
         }

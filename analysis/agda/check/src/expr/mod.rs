@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
         match &expr.kind {
             ExprKind::Pi(bindings, codomain) => match &bindings[..] {
                 // The codomain of a plain arrow is checked outside it, so its metavariables cannot depend on the argument.
-                [Binding::Bind { binders, ty: Some(domain) }] if matches!(&binders[..], [only] if only.name == "_" && only.pattern.is_none() && only.hiding != hir::Hiding::Instance) =>
+                [Binding::Bind { binders, ty: Some(domain) }] if matches!(&binders[..], [only] if only.name == "_" && only.pattern.is_none() && only.hiding != hir::Hiding::Instance && !only.modality.lock) =>
                 {
                     let param = self.param_of(&binders[0]);
                     let (domain, codomain) = (

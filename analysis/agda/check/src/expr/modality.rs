@@ -118,7 +118,19 @@ impl<'a> Checker<'a> {
                     Some((Restriction::Erased, name)) if !self.options.erasure => {
                         self.give_up(format!("Lacuna could not decide whether the erased `{name}` may be used here"));
                     }
-                    Some(misuse) => self.report_misuse(site.frame, site.node, misuse, "in what is inferred here"),
+                    // Agda chooses a size without regard to its modality, which the kernel would not accept.
+                    Some((_, name)) if m.size_type(meta.ty).is_some() => {
+                        drop(self.give_up(format!("the size `{name}` is chosen where its modality forbids it")))
+                    }
+                    Some(misuse) => match self.site(meta.solved_by.get()) {
+                        other if other.frame.region != site.frame.region => self.report_misuse(
+                            other.frame,
+                            other.node,
+                            misuse,
+                            "in the solution that this gives an earlier `_`",
+                        ),
+                        _ => self.report_misuse(site.frame, site.node, misuse, "in what is inferred here"),
+                    },
                     None => m.assign(meta, m.quote(meta.context, m.normalise(value))),
                 }
             });

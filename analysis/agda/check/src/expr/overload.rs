@@ -154,6 +154,9 @@ impl<'a> Checker<'a> {
         operands: &'a [Operand<'a>],
         ending: Ending<'a>,
     ) -> Option<Typed<'a>> {
+        if self.options.cubical && frame.clause.is_none() {
+            self.prefix_fields.extend(names.iter().map(|name| name.def));
+        }
         let record = operands.iter().position(Operand::is_explicit_argument);
         let name = match (record.map(|at| (at, operands[at])), ending) {
             _ if names.len() == 1 => &names[0],
@@ -177,8 +180,16 @@ impl<'a> Checker<'a> {
                 .unwrap_or(&names[0]),
             (_, Ending::Against(expected)) => {
                 let Value::Pi(_, domain, _) = self.inspect(expected).0 else { return None };
-                let domain = self.inspect(domain).0;
-                self.taking(frame, names, domain)?
+                let (domain, block) = self.inspect(domain);
+                match self.taking(frame, names, domain) {
+                    None if block.is_final() && self.all_known(names) => {
+                        return Some((
+                            self.wrong_shape(frame, node, domain, "wrong-projection", "This is not a field of"),
+                            self.m.unknown,
+                        ));
+                    }
+                    name => name?,
+                }
             }
             _ => return None,
         };
@@ -212,7 +223,7 @@ impl<'a> Checker<'a> {
         ty: Val<'a>,
     ) {
         let record = if let Value::Global(head, ..) = ty { self.m.record(head) } else { None };
-        if !self.options.copatterns {
+        if !self.options.copatterns && prefix.is_some() {
             self.error(frame, node, "missing-option", |_| "`--no-copatterns` forbids this copattern".into());
         } else if record.is_some_and(|record| record.matchable && !record.eta) && !self.awaits_eta(ty) {
             self.error(frame, node, "not-matchable", |_| {

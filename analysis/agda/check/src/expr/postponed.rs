@@ -50,6 +50,9 @@ impl<'a> Checker<'a> {
                 self.check_clauses(*function, clauses);
                 Term::unknown()
             }),
+            Task::Guarded(value, origin) => {
+                m.all_undecided().iter().all(|it| it.0 != origin).then(|| self.quote(frame, value))
+            }
             Task::Check(_) | Task::Lambda(..) if is_blocked(meta.ty) => None,
             Task::Lambda(bindings, done, body) => Some(self.check_lambda(frame, node, (bindings, done), body, meta.ty)),
             Task::Check(expr) if matches!(self.m.whnf(meta.ty), Value::Pi(param, ..) if !param.info.is_explicit()) => {
@@ -130,6 +133,9 @@ impl<'a> Checker<'a> {
                 drop(self.apply(frame, node, (Term::unknown(), self.m.unknown), operands, Ending::AsWritten))
             }
             Task::Clauses(function, clauses) => return self.check_clauses(*function, clauses),
+            Task::Guarded(value, _) => return self.m.assign(meta, self.quote(frame, value)),
+            // The search must end even where unification has found the argument.
+            Task::Instance(_) if meta.is_solved() && self.holes.is_empty() => return self.frozen.push(meta),
             Task::Instance(_) | Task::Tactic(..) => return,
         }
         // It was gone through only for the sake of its holes.

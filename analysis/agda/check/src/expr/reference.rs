@@ -118,7 +118,7 @@ impl<'a> Checker<'a> {
         let (value, ty) = (self.m.eval_closed(&term), self.m.eval_closed(&ty_term));
         Some(Resolved {
             def: inner.def,
-            is_erased: inner.is_erased || applied.info.erased,
+            is_erased: inner.is_erased || self.m.modality(self.m.global(global_id(application))).erased,
             entry: inner.entry.clone(),
             chain,
             term,

@@ -1,7 +1,7 @@
 //! What the shape of a goal calls for.
 
 use lacuna_agda_scope::hir::NodeId;
-use lacuna_core::{Definition, Elim, Global, Hiding, Val, Value};
+use lacuna_core::{Cubical, Definition, Domain, Elim, Global, Hiding, Val, Value};
 
 use super::{Form, Session, Snippet};
 use crate::print::Shown;
@@ -25,8 +25,15 @@ impl<'a> Checker<'a> {
     fn intro_lambda(&self, hole: &Hole<'a>) -> Option<Snippet> {
         let (mut printer, mut ty, mut names) = (self.printer(hole.frame, hole.node), hole.meta.ty, Vec::new());
         // Only the first arrow is looked for behind a definition: the user's names for the rest say more.
-        while let Value::Pi(param, domain, codomain) = if names.is_empty() { self.m.whnf(ty) } else { self.m.force(ty) }
+        while let Value::Pi(param, domain, codomain) =
+            if names.is_empty() { self.m.as_function(ty) } else { self.m.force(ty) }
         {
+            if param.info.domain == Domain::Face {
+                if names.is_empty() {
+                    return self.intro_system(hole, domain);
+                }
+                break;
+            }
             let var;
             (var, ty) = self.m.open(param, domain, *codomain);
             if param.info.hiding == Hiding::Explicit {
@@ -36,9 +43,28 @@ impl<'a> Checker<'a> {
         (!names.is_empty()).then(|| Snippet { text: format!("λ {} → ?", names.join(" ")), form: Form::Loose })
     }
 
+    /// A partial element with a clause for each face on which `proof`, an `IsOne`, holds.
+    fn intro_system(&self, hole: &Hole<'a>, proof: Val<'a>) -> Option<Snippet> {
+        let (m, mut printer) = (self.m, self.printer(hole.frame, hole.node));
+        let [extent] = m.arguments_of(m.whnf(proof), Cubical::IsOne)?;
+        let mut clauses = Vec::new();
+        for face in m.faces(extent).ok()? {
+            let ends = face
+                .iter()
+                .map(|(var, end)| format!("({} = {})", printer.line(var.value()), printer.line(m.endpoint(*end))));
+            clauses.push(ends.collect::<Vec<_>>().join(" ") + " → ?");
+        }
+        let text = match m.end(extent) {
+            Ok(true) => "λ _ → ?".into(),
+            _ if clauses.is_empty() => "λ ()".into(),
+            _ => format!("λ {{ {} }}", clauses.join(" ; ")),
+        };
+        printer.is_faithful.then_some(Snippet { text, form: Form::Loose })
+    }
+
     fn intro(&mut self, hole: &Hole<'a>) -> Option<Snippet> {
         let (m, goal) = (self.m, self.m.whnf(hole.meta.ty));
-        let Value::Global(head, ..) = goal else { return self.intro_lambda(hole) };
+        let Value::Global(head, ..) = m.as_function(goal) else { return self.intro_lambda(hole) };
         let constructors = match m.definition(head) {
             Definition::Data { constructors } => constructors.clone(),
             Definition::Record(record) => vec![record.constructor],

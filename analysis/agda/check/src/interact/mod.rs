@@ -133,7 +133,8 @@ impl<'a> Session<'_, 'a> {
             let mut printer = checker.printer(hole.frame, hole.node);
             printer.how = how;
             let ty = (!matches!(checker.m.force(hole.meta.ty), Value::Unknown)).then(|| printer.text(hole.meta.ty));
-            HoleGoal { node: hole.node, ty, context: printer.context(), boundary: Vec::new() }
+            let (boundary, square) = checker.boundary_of(hole.frame, hole.node, hole.meta);
+            HoleGoal { node: hole.node, ty, context: printer.context(), boundary, square }
         })
     }
 
@@ -177,13 +178,19 @@ impl<'a> Session<'_, 'a> {
 
     /// What each `_` that the user wrote has turned out to be, and whether that can be written in its place.
     pub fn solved_underscores(&mut self) -> Vec<(NodeId, Snippet, bool)> {
+        self.solved(|purpose| matches!(purpose, Purpose::Underscore))
+    }
+
+    /// The term that each call of a macro has produced, and whether that can be written in its place.
+    pub fn expansions(&mut self) -> Vec<(NodeId, Snippet, bool)> {
+        self.solved(|purpose| matches!(purpose, Purpose::Expansion))
+    }
+
+    fn solved(&mut self, is_wanted: fn(Purpose) -> bool) -> Vec<(NodeId, Snippet, bool)> {
         let (checker, m) = (&*self.checker, self.checker.m);
         let mut solved: Vec<(NodeId, Snippet, bool)> = Vec::new();
         for (meta, site) in m.metas().into_iter().map(|meta| (meta, checker.site(meta.origin))) {
-            if matches!(site.purpose, Purpose::Underscore)
-                && meta.is_solved()
-                && !solved.iter().any(|(node, ..)| *node == site.node)
-            {
+            if is_wanted(site.purpose) && meta.is_solved() && !solved.iter().any(|(node, ..)| *node == site.node) {
                 m.refuel(PRINTING_FUEL);
                 m.under(meta.refinements, || {
                     let mut printer = checker.printer(site.frame, site.node);

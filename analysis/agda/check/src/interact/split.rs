@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
         let (m, mut printer) = (self.m, self.printer(lhs.frame, hole.node));
         let ending = |text: String| Case { ending: Some(text), ..Case::default() };
         let (mut ty, mut names) = (lhs.target, Vec::new());
-        while let Value::Pi(param, domain, codomain) = m.whnf(ty) {
+        while let Value::Pi(param, domain, codomain) = m.as_function(ty) {
             let var;
             (var, ty) = m.open(param, domain, *codomain);
             names.extend(param.info.is_explicit().then(|| printer.bind(var, &param.name)));

@@ -33,6 +33,12 @@ impl<'a> Printer<'_, 'a> {
                     self.applied_patterns(&name, ty, fields, name_for)
                 }
             },
+            // A path constructor keeps its parameters, which a pattern does not write.
+            Value::Global(constructor, spine, _) if let Kind::Constructor { params, .. } = m.kind(constructor) => {
+                let (name, (params, fields)) =
+                    (self.constructor_name(constructor), spine.split_at(spine.len().min(params as usize)));
+                self.applied_patterns(&name, m.codomain_at(m.global_type(constructor), params), fields, name_for)
+            }
             literal @ Value::Lit(_) => self.value(literal),
             _ => Shown::atom("_"),
         }

@@ -113,8 +113,23 @@ impl<'a> Printer<'_, 'a> {
             return self.application(&name, rest);
         }
         let (name, by_instance) = self.field_name(field);
+        if !by_instance && !name.contains(['_', '.']) && self.is_postfix(field) {
+            let parts = [vec![word(format!(".{name}"))], self.arguments(rest)].concat();
+            return self.value(record).applied_to(parts);
+        }
         let record = Elim::Apply(record, if by_instance { Info::IMPLICIT } else { Info::EXPLICIT });
         self.application(&name, &[&[record], rest].concat())
+    }
+
+    /// Cubical code writes the halves of a pair as `x .fst`, and so does Agda from 2.7 on, unless a type has them in front.
+    fn is_postfix(&self, field: &'a Global<'a>) -> bool {
+        let options = self.checker.options;
+        let of_pair = || matches!(self.checker.m.kind(field), Kind::Projection { of, .. } if self.checker.library.is_bound_to(def_id(of), "SIGMA"));
+        options.cubical
+            && of_pair()
+            && options.postfix_projections
+            && options.may_reach(lacuna_base::AgdaVersion::V2_7)
+            && !self.checker.prefix_fields.contains(&def_id(field.id))
     }
 
     fn function(&mut self, global: &'a Global<'a>, spine: Spine<'a>) -> Shown {
@@ -138,6 +153,11 @@ impl<'a> Printer<'_, 'a> {
                 Shown { doc, tightness: Tightness::Lambda }.applied_to(self.arguments(rest))
             }
 
+            _ if let [_, _, Elim::Apply(ty, _)] = spine
+                && self.checker.library.is_bound_to(def_id(global.id), "TACTIC") =>
+            {
+                self.value(ty)
+            }
             // Agda has replaced every full call of such a function by its body.
             _ if has_pragma(self.checker.db, def_id(global.id), "INLINE")
                 && let Ok(body) = m.unfold(global, spine)

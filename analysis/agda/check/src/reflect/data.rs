@@ -194,6 +194,9 @@ impl<'a> Data<'a> {
             {
                 Ok(meta)
             }
+            Literal::Meta(id) if def_id(id).unit.file(self.library.db) != self.library.unit.file(self.library.db) => {
+                fail("A macro has used a metavariable of another file")
+            }
             _ => Err(Stop::Unchecked("a macro in it uses a metavariable that is gone".into())),
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
                 .map(|id| data.truth(self.library.entry(def_id(id)).is_some_and(|it| it.shape == Shape::Macro))),
             ("getType", [id]) => data.read_name(id).and_then(|id| {
                 let reference = self.reference_to(at.frame, def_id(id), &[]).ok_or(Stop::Unknown)?;
-                self.reflect(at, reference.ty)
+                Ok(self.reflect(at, reference.ty, None))
             }),
             ("getDefinition", [id]) => self.reflect_definition(at, id),
             ("declareDef", [name, ty]) => self.declare_function(at, name, ty, Role::Function),
@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
                 build("data-cons", &[data.name(of), data.quantity(m.modality(global).erased)][..arity as usize])
             }
             (Kind::Projection { .. }, _) => {
-                self.macros.saw_loose_term = true;
+                self.library.saw_loose_term.set(true);
                 build("function", &[data.list(&[])])
             }
             (Kind::Type { params }, Definition::Data { constructors }) => build(
@@ -88,8 +88,8 @@ impl<'a> Checker<'a> {
                 lack("a definition that is not finished")
             }
             _ => {
-                self.macros.saw_loose_term = true;
-                build("function", &[self.quoting(at, |quoter| quoter.clauses(id, &[]))?])
+                let quoter = at.quoter();
+                build("function", &[quoter.clauses(id, quoter.supplied(id))?])
             }
         }
     }
@@ -122,7 +122,6 @@ impl<'a> Checker<'a> {
     }
 
     fn add_decl(&mut self, at: Settings<'a>, unquoter: Unquoter<'a>, info: Info, kind: DeclKind) -> Run<'a> {
-        self.macros.saw_loose_term |= self.options.erasure;
         let decl: &'a Decl = self.library.expansions.decls.alloc(self.generated_decl(at, info, kind));
         self.attempt(unquoter.frame, |this, frame| {
             this.check_decl(frame, decl);
@@ -132,13 +131,13 @@ impl<'a> Checker<'a> {
 
     fn declare_function(&mut self, at: Settings<'a>, name: Val<'a>, ty: Val<'a>, role: Role) -> Run<'a> {
         let ((info, name), mut unquoter) = (at.data.read_arg(name)?, self.module_unquoter(at));
-        match info.hiding {
-            Hiding::Implicit => return fail("A macro cannot declare a hidden function"),
-            Hiding::Instance if !at.modifiers.is_some_and(|it| it.is_instance) => return lack("a new instance"),
-            _ => {}
+        if info.hiding == Hiding::Implicit {
+            return fail("A macro cannot declare a hidden function");
         }
         let ((def, name), ty) = (self.new_name(at, name)?, Scheme { variables: Vec::new(), ty: unquoter.expr(ty)? });
-        self.add_decl(at, unquoter, info, DeclKind::Signature { def, name, ty, role })
+        let unit = self.add_decl(at, unquoter, info, DeclKind::Signature { def, name, ty, role })?;
+        self.library.own.borrow_mut().instances.extend((info.hiding == Hiding::Instance).then_some(def));
+        Ok(unit)
     }
 
     /// The kind of a name of this unit that is declared, and not yet defined.

@@ -6,6 +6,7 @@ mod data;
 mod define;
 mod monad;
 mod quote;
+mod quote_clause;
 mod unquote;
 
 use crate::signature::entry::Entry;
@@ -28,9 +29,20 @@ impl<'a> Checker<'a> {
         self.library.entry(name.def).is_some_and(|entry| entry.shape == Shape::Macro)
     }
 
+    /// The definition that `head` names, if the `unquoteDecl` around it declares that.
+    pub fn being_declared(&self, head: &Expr) -> Option<DefId> {
+        let names = match &head.kind {
+            ExprKind::Global(name) => std::slice::from_ref(name),
+            ExprKind::Constructor(names) => names,
+            _ => return None,
+        };
+        names.iter().map(|name| name.def).find(|def| self.macros.quoted.contains(def))
+    }
+
     /// The tactic that finds an argument of this type.
     pub fn tactic_for(&self, ty: Val<'a>) -> Option<Val<'a>> {
-        let Value::Global(marker, [_, tactic, _], _) = self.m.force(ty) else { return None };
+        // A type that was only inferred from a marked one has no tactic.
+        let Value::Global(marker, [_, tactic, _], _) = ty else { return None };
         tactic.argument().filter(|_| {
             self.m.signature(marker).is_some_and(|it| it.name == "foundBy")
                 && self.library.is_bound_to(def_id(marker.id), "TACTIC")
@@ -53,7 +65,9 @@ impl<'a> Checker<'a> {
 
     fn data(&mut self, frame: Frame<'a>, node: NodeId) -> Option<Data<'a>> {
         let data = Data::new(self.m, self.library);
-        if data.is_none() {
+        if data.is_none() && self.library.named_builtin("AGDATERM").is_some() {
+            self.unsupported("built-ins for reflection other than those of Agda.Builtin.Reflection");
+        } else if data.is_none() {
             self.error(frame, node, "no-builtin", |_| "Reflection needs an import of Agda.Builtin.Reflection".into());
         } else if data.is_some_and(|it| !it.file.is_embedded(self.db)) {
             self.unsupported("built-ins for reflection other than those of Agda.Builtin.Reflection");
@@ -83,6 +97,7 @@ impl<'a> Checker<'a> {
     pub fn reflection_keyword(
         &mut self,
         frame: Frame<'a>,
+        whole: NodeId,
         keyword: &Expr,
         operands: &'a [Operand<'a>],
         ending: Ending<'a>,
@@ -99,14 +114,16 @@ impl<'a> Checker<'a> {
         let Some(data) = self.data(frame, node) else { return self.missing() };
         if keyword.kind == ExprKind::Unquote {
             let tactic = self.check(frame.for_type(m), expr, self.tactic_type(data));
-            return self.expand(frame, node, self.eval(frame, &tactic), rest, ending);
+            return self.expand(frame, whole, self.eval(frame, &tactic), rest, ending);
         }
-        let (term, _) = self.infer(frame.for_type(m), expr, Ending::AsWritten);
+        let (term, ty) = self.infer(frame.for_type(m), expr, Ending::AsWritten);
         self.settle();
-        let mut quoter = Quoter::new(self, data, frame);
-        let (quoted, is_loose) = (quoter.term(self.eval(frame, &term)), quoter.is_loose);
-        self.macros.saw_loose_term |= is_loose;
-        let quoted = quoted.map_or_else(|stop| self.report_stop(frame, node, stop), |it| m.quote_in(&[], it));
+        let quoted = Quoter::new(data, frame).term(self.eval(frame, &term), Some(ty));
+        // The keyword before a macro's argument is not written, and what it gives is not stored.
+        let quoted = if node == expr.node { m.native(move |_, _| quoted) } else { m.quote_in(&[], quoted) };
+        if quoted.has_unknown() {
+            self.report_stop(frame, node, Stop::Unknown);
+        }
         self.apply(frame, node, (quoted, data.term_type()), rest, ending)
     }
 
@@ -184,7 +201,7 @@ impl<'a> Checker<'a> {
             self.declare(def, Entry { info: view.entry.info, ..entry });
             self.define(def, Definition::Cases(Tree::plain(0, view.term.clone())));
         }
-        self.macros.saw_loose_term = true;
+        self.library.saw_loose_term.set(true);
         (Term::literal(Literal::Name(global_id(def))), self.m.builtin(Builtin::Name))
     }
 
@@ -204,7 +221,8 @@ impl<'a> Checker<'a> {
             ([], Ending::Against(expected)) => expected,
             _ => self.type_meta(frame, node),
         };
-        let hole = self.meta(frame, node, ty);
+        self.at(frame, node, if rest.is_empty() { Purpose::Expansion } else { Purpose::Other });
+        let hole = self.m.new_meta(frame.context, ty, lacuna_core::MetaKind::Plain);
         self.settle();
         self.run_tactic(frame, node, tactic, hole);
         if rest.is_empty() { (hole.term(), ty) } else { self.apply(frame, node, (hole.term(), ty), rest, ending) }
@@ -213,10 +231,16 @@ impl<'a> Checker<'a> {
     /// Runs it again later if it blocks.
     pub fn run_tactic(&mut self, frame: Frame<'a>, node: NodeId, tactic: Val<'a>, hole: &'a Meta<'a>) {
         let (m, Some(data)) = (self.m, self.data(frame, node)) else { return };
-        let action = Quoter::new(self, data, frame).term(m.meta_value(hole)).map(|quoted| m.at(tactic, quoted));
+        let quoter = Quoter::new(data, frame);
+        let quoted = match m.force(m.meta_value(hole)) {
+            Value::Meta(meta, ..) if *meta == hole => {
+                quoter.meta(hole.id, &hole.context.vars.iter().map(|var| var.elim()).collect::<Vec<_>>())
+            }
+            solution => quoter.term(solution, Some(hole.ty)),
+        };
         // What it declares takes all the variables around it, as in a `where` block.
         let inner = frame.in_section(m, self.fresh_definition(), false);
-        match action.and_then(|action| self.run_macro(Settings::new(data, inner, node), action)) {
+        match self.run_macro(Settings::new(data, inner, node), m.at(tactic, quoted)) {
             Ok(()) => {}
             Err(Stop::Blocked(blockers)) => {
                 let task = Task::Tactic(tactic, m.slice(&blockers));
@@ -236,6 +260,9 @@ impl<'a> Checker<'a> {
         match stop {
             Stop::Failed(code, message) => self.error(frame, node, code, |_| message),
             Stop::Unchecked(reason) => self.give_up(reason),
+            Stop::Unknown if let Some(gap) = self.library.expansions.gap.take() => {
+                self.give_up(format!("a macro in it needs {gap}, which Lacuna lacks"))
+            }
             Stop::Unknown => self.rest_on_unchecked(),
             Stop::Blocked(_) => self.give_up("a macro in it waits for a metavariable"),
         }

@@ -24,6 +24,9 @@ pub(super) struct Settings<'a> {
     pub modifiers: Option<&'a Modifiers>,
     pub normalises: bool,
     pub expands_last: bool,
+    pub reconstructs: bool,
+    /// Inside `runSpeculative`, whose result outlives its solutions.
+    pub is_speculative: bool,
     /// The only definitions that unfold, or else those that do not.
     pub reducible: (bool, &'a [GlobalId]),
 }
@@ -38,8 +41,17 @@ impl<'a> Settings<'a> {
             modifiers: None,
             normalises: false,
             expands_last: false,
+            reconstructs: false,
+            is_speculative: false,
             reducible: (false, &[]),
         }
+    }
+
+    pub fn quoter(self) -> Quoter<'a> {
+        let mut quoter = Quoter::new(self.data, self.frame);
+        (quoter.is_reduced, quoter.reconstructs, quoter.is_eager) =
+            (self.normalises, self.reconstructs, self.is_speculative);
+        quoter
     }
 }
 
@@ -62,6 +74,7 @@ impl<'a> Checker<'a> {
         let own = &mut *self.library.own.borrow_mut();
         for member in own.members.split_off(saved.members.min(own.members.len())) {
             if own.members.iter().all(|it| it.def != member.def) {
+                own.instances.retain(|it| *it != member.def);
                 own.entries.remove(&member.def);
                 own.definitions.remove(&member.def);
             }
@@ -127,19 +140,26 @@ impl<'a> Checker<'a> {
         result
     }
 
-    pub(super) fn reflect(&mut self, at: Settings<'a>, value: Val<'a>) -> Run<'a> {
+    pub(super) fn reflect(&mut self, at: Settings<'a>, value: Val<'a>, ty: Option<Val<'a>>) -> Val<'a> {
         let value = if at.normalises { self.reducing(at, || at.data.m.normalise(value)) } else { value };
-        self.quoting(at, |quoter| {
-            quoter.is_reduced = at.normalises;
-            quoter.term(value)
-        })
+        at.quoter().term(value, ty)
     }
 
-    pub(super) fn quoting<T>(&mut self, at: Settings<'a>, work: impl FnOnce(&mut Quoter<'_, 'a>) -> T) -> T {
-        let mut quoter = Quoter::new(self, at.data, at.frame);
-        let (result, is_loose) = (work(&mut quoter), quoter.is_loose);
-        self.macros.saw_loose_term |= is_loose;
-        result
+    fn check_text(&mut self, at: Settings<'a>, text: Val<'a>, ty: Val<'a>) -> Run<'a> {
+        let (ty, unquoter) =
+            (self.elaborate(at, ty, Some(self.m.any_sort))?.0, Unquoter::new(at.data, at.frame, at.node));
+        let variables = unquoter.named_variables(at.origin.context.vars.len());
+        let expr = lacuna_agda_scope::expression_at(
+            self.db,
+            self.library.unit,
+            at.node,
+            &variables,
+            &at.data.read_string(text)?,
+        )
+        .or_else(fail)?;
+        let expr = self.keep_expr(expr);
+        let term = self.attempt(unquoter.frame, |this, frame| this.check(frame, expr, ty))?;
+        Ok(self.reflect(at, self.eval(at.frame, &term), Some(ty)))
     }
 
     fn message(&mut self, at: Settings<'a>, parts: Val<'a>) -> Run<'a, String> {
@@ -208,7 +228,8 @@ impl<'a> Checker<'a> {
                 }
                 ("runSpeculative", [inner]) => {
                     let saved = self.save();
-                    let [result, keeps] = data.fields(self.run(at, inner, committed)?)?;
+                    let [result, keeps] =
+                        data.fields(self.run(Settings { is_speculative: true, ..at }, inner, committed)?)?;
                     if !data.read_truth(keeps)? {
                         self.undo(saved);
                     }
@@ -232,7 +253,8 @@ impl<'a> Checker<'a> {
                 ("workOnTypes", [_]) => at.frame = at.frame.for_type(m),
                 ("withNormalisation", [holds, _]) => at.normalises = data.read_truth(holds)?,
                 ("withExpandLast", [holds, _]) => at.expands_last = data.read_truth(holds)?,
-                ("withReconstructed", [holds, _]) if !data.read_truth(holds)? => {}
+                ("withReconstructed", [holds, _]) => at.reconstructs = data.read_truth(holds)?,
+                ("withReconstructed", [_]) => at.reconstructs = true,
                 ("onlyReduceDefs" | "dontReduceDefs", [list, _]) => {
                     at.reducible = (name.starts_with("only"), names(list)?)
                 }
@@ -251,6 +273,9 @@ impl<'a> Checker<'a> {
                     }
                 }
                 ("unquoteTC", [term]) => return Ok(self.elaborate(at, term, spine.get(1).and_then(Elim::argument))?.0),
+                ("quoteTC" | "quoteωTC", [value]) => {
+                    return Ok(self.reflect(at, value, spine.iter().rev().nth(1).and_then(Elim::argument)));
+                }
                 _ => return self.perform(at, name, &args),
             }
             // What is left to run is the last argument.
@@ -265,7 +290,7 @@ impl<'a> Checker<'a> {
         match (name, args) {
             ("typeError", [parts]) => fail(self.message(in_type, parts)?),
             ("formatErrorParts", [parts]) => {
-                self.macros.saw_loose_term = true;
+                self.library.saw_loose_term.set(true);
                 Ok(data.string(&self.message(in_type, parts)?))
             }
             ("blockTC", [blocker]) => {
@@ -277,7 +302,11 @@ impl<'a> Checker<'a> {
             }
             ("unify", [left, right]) => {
                 // A metavariable knows its type, which the other side may need.
-                let (left, right) = if data.open(right)?.0 == "meta" { (right, left) } else { (left, right) };
+                let is_meta = match data.source(right) {
+                    Some(source) => matches!(m.force(source.value), Value::Meta(..)),
+                    None => data.open(right)?.0 == "meta",
+                };
+                let (left, right) = if is_meta { (right, left) } else { (left, right) };
                 let (expected, ty) = self.elaborate(at, left, None)?;
                 let found = self.elaborate(at, right, Some(ty))?.0;
                 self.attempt(at.frame, |this, frame| {
@@ -286,36 +315,51 @@ impl<'a> Checker<'a> {
                     data.unit()
                 })
             }
-            ("inferType", [term]) => self.elaborate(in_type, term, None).and_then(|(_, ty)| self.reflect(at, ty)),
+            ("inferType", [term]) => self.elaborate(in_type, term, None).map(|(_, ty)| self.reflect(at, ty, None)),
             ("checkType", [term, ty]) => {
                 let ty = self.elaborate(at, ty, Some(m.any_sort))?.0;
-                self.elaborate(at, term, Some(ty)).and_then(|(value, _)| self.reflect(at, value))
+                self.elaborate(at, term, Some(ty)).map(|(value, ty)| self.reflect(at, value, Some(ty)))
             }
             ("normalise", [term]) => self
                 .elaborate(in_type, term, None)
-                .and_then(|it| self.reflect(Settings { normalises: true, ..at }, it.0)),
+                .map(|(value, ty)| self.reflect(Settings { normalises: true, ..at }, value, Some(ty))),
             ("reduce", [term]) => {
-                let value = self.elaborate(in_type, term, None)?.0;
+                let (value, ty) = self.elaborate(in_type, term, None)?;
                 let value = self.reducing(at, || m.whnf(value));
-                self.quoting(at, |quoter| {
-                    quoter.is_reduced = true;
-                    quoter.term(value)
-                })
+                Ok(Settings { normalises: true, ..at }.quoter().term(value, Some(ty)))
             }
-            ("quoteTC" | "quoteωTC", [value]) => self.reflect(at, value),
+            ("checkFromStringTC", [text, ty]) => self.check_text(at, text, ty),
+            ("getInstances", [meta]) => {
+                let found =
+                    self.instances_for(at.frame, at.node, data.read_meta(meta)?).map_err(|block| data.stuck(block))?;
+                // Agda may list those that are equally specific in another order.
+                at.quoter().loosen(found.len() > 1);
+                Ok(data.list(&found.into_iter().map(|it| at.quoter().term(it, None)).collect::<Vec<_>>()))
+            }
             ("getContext", []) => {
-                let has_names = self.db.settings().agda_version.is_none_or(|it| it >= lacuna_base::AgdaVersion::V2_6_3);
-                let mut entries = self.quoting(at, |quoter| {
-                    let vars = std::mem::take(&mut quoter.scope);
-                    quoter.is_loose |= !vars.is_empty();
-                    quoter.telescope(&vars, has_names)
-                })?;
+                let has_names = self
+                    .db
+                    .settings()
+                    .agda_version
+                    .or(self.db.settings().fitted_version)
+                    .is_none_or(|it| it >= lacuna_base::AgdaVersion::V2_6_3);
+                let name_of = |var: lacuna_core::Var<'a>| {
+                    at.frame
+                        .locals
+                        .iter()
+                        .find(|it| it.variable() == Some(var))
+                        .map_or(var.param.get().name.as_str(), |it| it.name)
+                };
+                let mut quoter = at.quoter();
+                quoter.loosen(!at.frame.context.vars.is_empty());
+                quoter.context = Default::default();
+                let mut entries = quoter.telescope(at.frame.context.vars, |var| has_names.then(|| name_of(var)));
                 entries.reverse();
                 Ok(data.list(&entries))
             }
             ("askNormalisation", []) => Ok(data.truth(at.normalises)),
             ("askExpandLast", []) => Ok(data.truth(at.expands_last)),
-            ("askReconstructed", []) => Ok(data.truth(false)),
+            ("askReconstructed", []) => Ok(data.truth(at.reconstructs)),
             ("askReduceDefs", []) => Ok(data.pair(
                 data.truth(at.reducible.0),
                 data.list(&at.reducible.1.iter().map(|id| data.name(*id)).collect::<Vec<_>>()),

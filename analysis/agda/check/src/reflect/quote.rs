@@ -1,53 +1,128 @@
 //! From values to the data that a macro is shown.
+//!
+//! A part is quoted only once the macro looks at it. One that it hands back as it is needs no elaborating again, and
+//! it does not matter in which form Agda would have shown that one.
 
 use lacuna_core::{
-    Clause, Closure, Copattern, Elim, Emptiness, GlobalId, Info, Kind, Literal, OpenClause, Param, Pattern, SortKind,
-    Val, Value, Var,
+    Closure, Context, Elim, Env, GlobalId, Host, Info, Kind, List, Literal, Param, SortKind, Val, Value, Var,
 };
 
-use super::data::{Data, Run, Stop, lack};
-use crate::signature::entry::{Shape, def_id};
-use crate::state::checker::Checker;
-use crate::state::frame::{Frame, hidden};
+use super::data::{Data, Run, Stop};
+use crate::{
+    signature::entry::{Shape, def_id},
+    state::frame::{Frame, Section, hidden},
+};
 
-pub(super) struct Quoter<'c, 'a> {
-    pub checker: &'c Checker<'a>,
+#[derive(Clone, Copy)]
+pub(super) struct Quoter<'a> {
     pub data: Data<'a>,
-    pub frame: Frame<'a>,
-    /// What the indices count, outermost first.
-    pub scope: Vec<Var<'a>>,
-
+    sections: List<'a, Section<'a>>,
+    /// What the indices count.
+    pub context: Context<'a>,
     /// Reduction makes a literal of a closed number.
     pub is_reduced: bool,
-    /// Whether Agda may have shown some part in another form.
-    pub is_loose: bool,
+    /// Whether the parameters of constructors and projections are shown.
+    pub reconstructs: bool,
+    /// Set where what a value stands on will be undone before the macro looks.
+    pub is_eager: bool,
 }
 
-impl<'c, 'a> Quoter<'c, 'a> {
-    pub fn new(checker: &'c Checker<'a>, data: Data<'a>, frame: Frame<'a>) -> Self {
-        Quoter { checker, data, frame, scope: frame.context.vars.to_vec(), is_reduced: false, is_loose: false }
+/// The value that a piece of data was quoted from.
+pub(super) struct Source<'a> {
+    pub value: Val<'a>,
+    pub ty: Option<Val<'a>>,
+    /// That of the context in which it was quoted.
+    pub env: Env<'a>,
+}
+
+impl<'a> Data<'a> {
+    pub fn source(self, quoted: Val<'a>) -> Option<Source<'a>> {
+        let notes = self.m.notes_on(quoted)?;
+        let mut parts = notes.innermost_first();
+        let (value, ty) = (parts.next()?, parts.next()?);
+        Some(Source { value, ty: Some(ty).filter(|ty| !matches!(ty, Value::Unknown)), env: notes.skip(2) })
+    }
+}
+
+impl<'a> Quoter<'a> {
+    pub fn new(data: Data<'a>, frame: Frame<'a>) -> Self {
+        Quoter {
+            data,
+            sections: frame.sections,
+            context: frame.context,
+            is_reduced: false,
+            reconstructs: false,
+            is_eager: false,
+        }
     }
 
-    fn abs(&mut self, param: &'a Param, domain: Val<'a>, body: Closure<'a>) -> Run<'a> {
-        // Agda has its own names for binders.
-        self.is_loose = true;
+    /// Agda may have shown this part in another form, where the condition holds.
+    pub fn loosen(self, condition: bool) {
+        let flag = &self.data.library.saw_loose_term;
+        flag.set(flag.get() || condition);
+    }
+
+    pub fn lack<T>(self, feature: &'static str) -> Run<'a, T> {
+        self.data.library.expansions.gap.set(Some(feature));
+        Err(Stop::Unknown)
+    }
+
+    pub fn under(self, var: Var<'a>) -> Self {
+        Quoter { context: self.data.m.extend(self.context, var), ..self }
+    }
+
+    pub fn term(self, value: Val<'a>, ty: Option<Val<'a>>) -> Val<'a> {
+        let m = self.data.m;
+        let work = move || self.node(value, ty).unwrap_or(m.unknown);
+        if self.is_eager {
+            work()
+        } else {
+            m.lazy(m.push(m.push(self.context.env, ty.unwrap_or(m.unknown)), value), work)
+        }
+    }
+
+    /// Agda has its own names for binders.
+    pub fn binder_name(self, name: &str) -> Val<'a> {
+        let name = self.data.string(name);
+        self.data.m.lazy(Env::default(), move || {
+            self.loosen(true);
+            name
+        })
+    }
+
+    fn abs(self, param: &'a Param, domain: Val<'a>, body: Closure<'a>, ty: Option<Val<'a>>) -> Val<'a> {
         let (var, body) = self.data.m.open(param, domain, body);
-        self.scope.push(var);
-        let body = self.term(body);
-        self.scope.pop();
-        Ok(self.data.build("Abs", "abs", &[self.data.string(&param.name), body?]))
+        let body = self.under(var).term(body, ty.map(|ty| self.data.m.codomain(ty, var.value())));
+        self.data.build("Abs", "abs", &[self.binder_name(&param.name), body])
     }
 
-    fn args(&mut self, spine: &[Elim<'a>]) -> Run<'a, Vec<Val<'a>>> {
-        let applied =
-            spine.iter().filter_map(|elim| if let Elim::Apply(it, info) = elim { Some((*it, *info)) } else { None });
-        applied.map(|(it, info)| Ok(self.data.arg(info, self.term(it)?))).collect()
+    fn domain(self, ty: Option<Val<'a>>) -> Option<Val<'a>> {
+        if let Value::Pi(_, domain, _) = self.data.m.as_function(ty?) { Some(domain) } else { None }
     }
 
-    /// The parameters of the modules around this place are left out, as they are in source code.
-    fn named(&mut self, constructor: &str, id: GlobalId, args: Vec<Val<'a>>) -> Val<'a> {
-        let supplied = self.checker.reference_to(self.frame, def_id(id), &[]).map_or(0, |it| it.supplied.len());
-        self.is_loose |= supplied > 0;
+    /// `head` tells the type of what they are given to.
+    fn args(self, head: impl FnOnce() -> Option<Val<'a>>, spine: &[Elim<'a>]) -> Vec<Val<'a>> {
+        let mut ty = self.reconstructs.then(head).flatten();
+        let arg = |elim: &Elim<'a>| {
+            let Elim::Apply(value, info) = *elim else { return None };
+            let domain = self.domain(ty);
+            ty = ty.map(|ty| self.data.m.codomain(ty, value));
+            Some(self.data.arg(info, self.term(value, domain)))
+        };
+        spine.iter().filter_map(arg).collect()
+    }
+
+    /// The parameters of the modules around this place that a definition takes.
+    pub fn supplied(self, id: GlobalId) -> &'a [Elim<'a>] {
+        let Some(entry) = self.data.library.entry(def_id(id)) else { return &[] };
+        let active = entry.chain.iter().rev().find_map(|link| self.sections.iter().find(|it| it.module == link.module));
+        active.map_or(&[], |section| section.args)
+    }
+
+    /// Those are left out, as they are in source code.
+    fn named(self, constructor: &str, id: GlobalId, args: Vec<Val<'a>>) -> Val<'a> {
+        let supplied = self.supplied(id).len();
+        self.loosen(supplied > 0);
         self.data.build(
             "Term",
             constructor,
@@ -55,38 +130,57 @@ impl<'c, 'a> Quoter<'c, 'a> {
         )
     }
 
-    /// A constructor or projection does not store its parameters.
-    fn unknown_params(&mut self, id: GlobalId, count: u32) -> Vec<Val<'a>> {
-        let (m, unknown) = (self.data.m, self.data.build("Term", "unknown", &[]));
-        let params = m.telescope(m.global_type(m.global(id))).0;
+    /// A constructor or projection does not store its parameters. They are those of `owner`, its type or its record's.
+    fn params(self, id: GlobalId, count: u32, owner: impl FnOnce() -> Option<Val<'a>>) -> Vec<Val<'a>> {
+        let (data, m) = (self.data, self.data.m);
+        let given = match self.reconstructs.then(owner).flatten().map(|ty| m.whnf(ty)) {
+            Some(Value::Global(head, spine, _)) => Some((m.global_type(head), *spine)),
+            _ => None,
+        };
+        self.loosen(self.reconstructs && given.is_none());
+        let shown = |at: usize| {
+            let (ty, spine) = given?;
+            Some(self.term(spine.get(at)?.argument()?, self.domain(Some(m.codomain_at(ty, &spine[..at])))))
+        };
+        let params = m.telescope(m.global_type(m.global(id))).0.into_iter().take(count as usize).enumerate();
         params
-            .iter()
-            .take(count as usize)
-            .map(|it| self.data.arg(Info { erased: false, ..hidden(it.info()) }, unknown))
+            .map(|(at, var)| {
+                data.arg(
+                    Info { erased: false, ..hidden(var.info()) },
+                    shown(at).unwrap_or_else(|| data.build("Term", "unknown", &[])),
+                )
+            })
             .collect()
     }
 
-    pub fn term(&mut self, value: Val<'a>) -> Run<'a> {
+    /// The outermost constructor of the quoted value.
+    pub fn node(self, value: Val<'a>, ty: Option<Val<'a>>) -> Run<'a> {
         let (data, m) = (self.data, self.data.m);
         let value = if m.tick() { m.force(value) } else { m.unknown };
+        let without = |count: usize| (0..count).try_fold(value, |value, _| Some(m.split_last(value)?.0));
         if let Value::Var(_, spine) | Value::Global(_, spine, _) | Value::Meta(_, _, spine, _) = value
             && let Some(at) = spine.iter().rposition(|it| it.argument().is_none())
             && let Elim::Project(field) = spine[at]
             && let Kind::Projection { params, .. } = m.kind(field)
         {
-            let record =
-                (at..spine.len()).try_fold(value, |value, _| Some(m.split_last(value)?.0)).ok_or(Stop::Unknown)?;
-            let mut args = self.unknown_params(field.id, params);
-            args.push(data.arg(Info::EXPLICIT, self.term(record)?));
-            args.extend(self.args(&spine[at + 1..])?);
+            let record = without(spine.len() - at).ok_or(Stop::Unknown)?;
+            let mut args = self.params(field.id, params, || m.type_of(record));
+            args.push(data.arg(Info::EXPLICIT, self.term(record, None)));
+            args.extend(self.args(|| m.type_of(m.project(record, field)), &spine[at + 1..]));
             return Ok(self.named("def", field.id, args));
         }
         Ok(match value {
             Value::Var(var, spine) => {
-                let Some(index) = self.scope.iter().rev().position(|it| it == var) else {
-                    return lack("a generalised variable as a term");
+                let Some(index) = self.context.vars.iter().rev().position(|it| it == var) else {
+                    return self.lack("a generalised variable as a term");
                 };
-                data.build("Term", "var", &[data.number(index), data.list(&self.args(spine)?)])
+                data.build("Term", "var", &[data.number(index), data.list(&self.args(|| Some(var.ty), spine))])
+            }
+            Value::Global(global, spine, _)
+                if data.library.is_inlined(global.id)
+                    && let Ok(body) = m.unfold(global, spine) =>
+            {
+                return self.node(body, ty);
             }
             Value::Global(global, spine, _) => return self.global(global.id, spine),
             Value::Con(constructor, _)
@@ -98,55 +192,70 @@ impl<'c, 'a> Quoter<'c, 'a> {
             }
             Value::Con(constructor, fields) => {
                 let Kind::Constructor { params, numeral, .. } = m.kind(constructor) else { return Err(Stop::Unknown) };
-                self.is_loose |= numeral.is_some();
-                let args = [self.unknown_params(constructor.id, params), self.args(fields)?].concat();
-                self.named("con", constructor.id, args)
+                self.loosen(numeral.is_some());
+                let built = || Some(m.final_codomain(ty?).0);
+                let own = self.args(|| Some(m.constructor_type(constructor, built()?)?.0), fields);
+                self.named("con", constructor.id, [self.params(constructor.id, params, built), own].concat())
             }
-            Value::Lam(..) if let Some(function) = m.eta_contract(value) => {
-                return self.term(function);
-            }
+            Value::Lam(..) if let Some(function) = m.eta_contract(value) => return self.node(function, ty),
             Value::Lam(param, body) => {
-                data.build("Term", "lam", &[data.visibility(param.info.hiding), self.abs(param, m.unknown, *body)?])
+                let ty = ty.filter(|_| self.reconstructs);
+                data.build(
+                    "Term",
+                    "lam",
+                    &[
+                        data.visibility(param.info.hiding),
+                        self.abs(param, self.domain(ty).unwrap_or(m.unknown), *body, ty),
+                    ],
+                )
             }
             Value::Pi(param, domain, codomain) => data.build(
                 "Term",
                 "pi",
-                &[data.arg(param.info, self.term(domain)?), self.abs(param, domain, *codomain)?],
+                &[data.arg(param.info, self.term(domain, None)), self.abs(param, domain, *codomain, None)],
             ),
-            Value::Sort(kind, level) => data.build("Term", "agda-sort", &[self.sort(*kind, level)?]),
+            Value::Sort(kind, level) => data.build("Term", "agda-sort", &[self.sort(*kind, level)]),
             Value::Level(..) => return self.level(value),
             Value::Lit(literal) => data.build("Term", "lit", &[self.literal(literal)]),
             Value::Meta(meta, env, spine, _) => {
+                self.loosen(true);
                 let given = env
                     .outermost_first()
                     .into_iter()
                     .zip(meta.context.vars)
                     .map(|(it, var)| Elim::Apply(it, var.info()));
-                let args = self.args(&given.chain(spine.iter().copied()).collect::<Vec<_>>())?;
-                let id = GlobalId { owner: data.library.unit.to_bits(), index: meta.id };
-                self.is_loose = true;
-                data.build("Term", "meta", &[m.literal(Literal::Meta(id)), data.list(&args)])
+                self.meta(meta.id, &given.chain(spine.iter().copied()).collect::<Vec<_>>())
             }
             Value::Delayed(..) | Value::Unknown => return Err(Stop::Unknown),
         })
     }
 
-    fn global(&mut self, id: GlobalId, spine: &[Elim<'a>]) -> Run<'a> {
-        let data = self.data;
+    /// A metavariable is a function of its context.
+    pub fn meta(self, index: u32, arguments: &[Elim<'a>]) -> Val<'a> {
+        let (data, id) = (self.data, GlobalId { owner: self.data.library.unit.to_bits(), index });
+        data.build("Term", "meta", &[data.m.literal(Literal::Meta(id)), data.list(&self.args(|| None, arguments))])
+    }
+
+    fn global(self, id: GlobalId, spine: &[Elim<'a>]) -> Run<'a> {
+        let (data, m) = (self.data, self.data.m);
         let entry = data.library.entry(def_id(id)).ok_or(Stop::Unknown)?;
+        let ty = || m.global_type(m.global(id));
         if let Shape::Lambda { captured } = entry.shape
             && let Some((given, rest)) = spine.split_at_checked(captured as usize)
         {
-            self.is_loose = true;
-            return Ok(data.build("Term", "pat-lam", &[self.clauses(id, given)?, data.list(&self.args(rest)?)]));
+            return Ok(data.build(
+                "Term",
+                "pat-lam",
+                &[self.clauses(id, given)?, data.list(&self.args(|| Some(m.codomain_at(ty(), given)), rest))],
+            ));
         }
         // Agda leaves out some hidden arguments of a function, and unfolds some functions early.
-        self.is_loose |= entry.signature.kind == Kind::Function;
-        let args = self.args(spine)?;
-        Ok(self.named(if matches!(entry.signature.kind, Kind::Constructor { .. }) { "con" } else { "def" }, id, args))
+        self.loosen(entry.signature.kind == Kind::Function);
+        let is_constructor = matches!(entry.signature.kind, Kind::Constructor { .. });
+        Ok(self.named(if is_constructor { "con" } else { "def" }, id, self.args(|| Some(ty()), spine)))
     }
 
-    fn literal(&self, literal: &Literal) -> Val<'a> {
+    pub fn literal(self, literal: &Literal) -> Val<'a> {
         let constructor = match literal {
             Literal::Nat(_) => "nat",
             Literal::Word(_) => "word64",
@@ -159,117 +268,48 @@ impl<'c, 'a> Quoter<'c, 'a> {
         self.data.build("Literal", constructor, &[self.data.m.literal(literal.clone())])
     }
 
-    fn sort(&mut self, kind: SortKind, level: Val<'a>) -> Run<'a> {
+    fn sort(self, kind: SortKind, level: Val<'a>) -> Val<'a> {
         let (data, normal) = (self.data, self.data.m.level(level));
-        let closed = normal.atoms.is_empty().then(|| data.number(normal.numeral as usize));
-        Ok(match (kind, closed) {
+        match (kind, normal.atoms.is_empty().then(|| data.number(normal.numeral as usize))) {
             (SortKind::Type, Some(number)) => data.build("Sort", "lit", &[number]),
             (SortKind::Prop, Some(number)) => data.build("Sort", "propLit", &[number]),
             (SortKind::Omega, Some(number)) => data.build("Sort", "inf", &[number]),
-            (SortKind::Type, None) => data.build("Sort", "set", &[self.term(level)?]),
-            (SortKind::Prop, None) => data.build("Sort", "prop", &[self.term(level)?]),
+            (SortKind::Type, None) => data.build("Sort", "set", &[self.term(level, None)]),
+            (SortKind::Prop, None) => data.build("Sort", "prop", &[self.term(level, None)]),
             _ => data.build("Sort", "unknown", &[]),
-        })
+        }
     }
 
-    fn level(&mut self, level: Val<'a>) -> Run<'a> {
+    fn level(self, level: Val<'a>) -> Run<'a> {
         let (data, level) = (self.data, self.data.m.level(level));
         let call = |builtin: &str, args: &[Val<'a>]| {
-            let (name, args) = (
-                data.library.named_builtin(builtin).map_or(data.m.unknown, |id| data.name(id)),
-                args.iter().map(|it| data.arg(Info::EXPLICIT, it)),
-            );
-            data.build("Term", "def", &[name, data.list(&args.collect::<Vec<_>>())])
+            let name = data.library.named_builtin(builtin).map_or(data.m.unknown, |id| data.name(id));
+            data.build(
+                "Term",
+                "def",
+                &[name, data.list(&args.iter().map(|it| data.arg(Info::EXPLICIT, it)).collect::<Vec<_>>())],
+            )
         };
         let raised = |count: u32, base: Val<'a>| {
             (0..count).take_while(|_| data.m.tick()).fold(base, |it, _| call("LEVELSUC", &[it]))
         };
-        let mut parts = Vec::from_iter(
-            (level.atoms.iter().all(|it| it.0 < level.numeral)).then(|| raised(level.numeral, call("LEVELZERO", &[]))),
-        );
-        for (offset, atom) in level.atoms.iter() {
-            parts.push(raised(*offset, self.term(atom)?));
-        }
-        self.is_loose |= parts.len() > 1;
+        let numeral =
+            level.atoms.iter().all(|it| it.0 < level.numeral).then(|| raised(level.numeral, call("LEVELZERO", &[])));
+        let parts: Vec<_> = numeral
+            .into_iter()
+            .chain(level.atoms.iter().map(|(offset, atom)| raised(*offset, self.term(atom, None))))
+            .collect();
+        self.loosen(parts.len() > 1);
         parts.into_iter().reduce(|a, b| call("LEVELMAX", &[a, b])).ok_or(Stop::Unknown)
     }
 
-    /// The entries of a telescope, each of which then joins the scope.
-    pub fn telescope(&mut self, vars: &[Var<'a>], has_names: bool) -> Run<'a, Vec<Val<'a>>> {
-        let data = self.data;
-        vars.iter()
-            .map(|var| {
-                let entry = data.arg(var.info(), self.term(var.ty)?);
-                self.scope.push(var);
-                Ok(if has_names { data.pair(data.string(&var.param.get().name), entry) } else { entry })
-            })
-            .collect()
-    }
-
-    /// The clauses of a function whose first arguments are `given`.
-    pub fn clauses(&mut self, id: GlobalId, given: &[Elim<'a>]) -> Run<'a> {
-        let (data, outer) = (self.data, self.scope.len());
-        self.is_loose = true;
-        let clauses = data.library.clauses(def_id(id)).ok_or(Stop::Unknown)?;
-        let quoted = clauses.iter().map(|clause| {
-            let quoted = data.m.locally(|| self.clause(id, clause, given));
-            self.scope.truncate(outer);
-            quoted
-        });
-        Ok(data.list(&quoted.collect::<Run<Vec<_>>>()?))
-    }
-
-    fn clause(&mut self, id: GlobalId, clause: &Clause, given: &[Elim<'a>]) -> Run<'a> {
-        let (data, m) = (self.data, self.data.m);
-        let open = m.open_clause(id, clause).ok_or(Stop::Unknown)?;
-        let mut vars = open.splitter.context().ok_or(Stop::Unknown)?.vars.to_vec();
-        for (own, given) in open.arguments.iter().zip(given) {
-            let (Some(Value::Var(var, [])), Some(given)) = (own.argument().map(|it| m.force(it)), given.argument())
-            else {
-                return lack("a pattern lambda that refines its context");
-            };
-            m.refine(var, given);
-            vars.retain(|it| it != var);
-        }
-        let telescope = data.list(&self.telescope(&vars, true)?);
-        let patterns = clause.patterns.iter().zip(&open.arguments).skip(given.len()).map(|pair| match pair {
-            (Copattern::Apply(pattern), Elim::Apply(value, info)) => {
-                Ok(data.arg(*info, self.pattern(&open, clause, pattern, value)?))
-            }
-            (Copattern::Project(field), _) => {
-                Ok(data.arg(Info::EXPLICIT, data.build("Pattern", "proj", &[data.name(*field)])))
-            }
-            _ => Err(Stop::Unknown),
-        });
-        let patterns = data.list(&patterns.collect::<Run<Vec<_>>>()?);
-        Ok(match &clause.body {
-            Some(body) => data.build("Clause", "clause", &[telescope, patterns, self.term(m.eval(open.env, body))?]),
-            None => data.build("Clause", "absurd-clause", &[telescope, patterns]),
-        })
-    }
-
-    fn pattern(&mut self, open: &OpenClause<'_, 'a>, clause: &Clause, pattern: &Pattern, value: Val<'a>) -> Run<'a> {
-        let (data, m) = (self.data, self.data.m);
-        let parts: Vec<_> = match (pattern, m.force(value)) {
-            (Pattern::Bind(_), Value::Var(var, []))
-                if let Some(index) = self.scope.iter().rev().position(|it| it == var) =>
-            {
-                let is_absurd = clause.body.is_none() && matches!(open.splitter.emptiness(var), Emptiness::Empty);
-                return Ok(data.build("Pattern", if is_absurd { "absurd" } else { "var" }, &[data.number(index)]));
-            }
-            (Pattern::Bind(_) | Pattern::Forced, _) => return Ok(data.build("Pattern", "dot", &[self.term(value)?])),
-            (Pattern::Lit(literal), _) => return Ok(data.build("Pattern", "lit", &[self.literal(literal)])),
-            (Pattern::Con(_, parts), _) => parts.iter().collect(),
-            (Pattern::Fields(fields), _) => fields.iter().map(|it| &it.1).collect(),
-            (Pattern::End(_), _) => return lack("a system as a term"),
+    /// The entries of a telescope, each of which then joins the context. Without names, each is just its type.
+    pub fn telescope(&mut self, vars: &[Var<'a>], name_of: impl Fn(Var<'a>) -> Option<&'a str>) -> Vec<Val<'a>> {
+        let entry = |var: &Var<'a>| {
+            let ty = self.data.arg(var.info(), self.term(var.ty, None));
+            *self = self.under(var);
+            name_of(var).map_or(ty, |name| self.data.pair(self.binder_name(name), ty))
         };
-        let (Value::Con(constructor, fields) | Value::Global(constructor, fields, _)) = m.force(value) else {
-            return Err(Stop::Unknown);
-        };
-        let parts = parts.iter().zip(&fields[fields.len().saturating_sub(parts.len())..]).map(|(part, field)| {
-            let Elim::Apply(field, info) = field else { return Err(Stop::Unknown) };
-            Ok(data.arg(*info, self.pattern(open, clause, part, field)?))
-        });
-        Ok(data.build("Pattern", "con", &[data.name(constructor.id), data.list(&parts.collect::<Run<Vec<_>>>()?)]))
+        vars.iter().map(entry).collect()
     }
 }

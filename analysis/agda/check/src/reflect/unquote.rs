@@ -3,6 +3,7 @@
 use lacuna_agda_scope::hir::{
     self, Arg, Binder, Binding, Expr, ExprKind, LocalId, Name, NodeId, Pattern, PatternKind, SortKind,
 };
+use lacuna_core::Value;
 use lacuna_core::{GlobalId, Hiding, Info, Kind, Literal, Term, Val};
 use smol_str::SmolStr;
 
@@ -105,7 +106,10 @@ impl<'a> Unquoter<'a> {
     fn binder(&mut self, info: Info, ty: Option<Expr>, abs: Val<'a>) -> Run<'a, (Vec<Binding>, Box<Expr>)> {
         let ([name, body], local) = (self.data.fields(abs)?, LocalId(VARIABLES + self.used.len() as u32));
         self.enter(1);
-        let (body, mut name) = (self.expr(body)?, self.data.read_string(name)?);
+        let body = self.expr(body)?;
+        let was_loose = self.data.library.saw_loose_term.get();
+        let mut name = self.data.read_string(name)?;
+        self.data.library.saw_loose_term.set(was_loose);
         // What is called `_` is taken to be out of the body's sight.
         if self.used.pop() == Some(true) && name == "_" {
             name = "x".into();
@@ -131,6 +135,49 @@ impl<'a> Unquoter<'a> {
     }
 
     pub fn expr(&mut self, term: Val<'a>) -> Run<'a, Expr> {
+        let (m, context) = (self.data.m, self.frame.context);
+        let Some(source) =
+            self.data.source(term).filter(|it| it.env.is(context.env) && self.used.len() == context.vars.len())
+        else {
+            return self.read(term);
+        };
+        // A lambda or constructor may be given at another type than it had, and a variable has a name already.
+        let ty = match m.force(source.value) {
+            Value::Lam(..) | Value::Var(_, []) | Value::Con(_, []) => None,
+            Value::Con(..) => source.ty.inspect(|ty| {
+                super::quote::Quoter::new(self.data, self.frame)
+                    .loosen(matches!(m.whnf(ty), Value::Global(_, [_, ..], _)))
+            }),
+            _ => source.ty.or_else(|| m.type_of(source.value)),
+        };
+        match ty {
+            // The elaborator must see a name that may not be used here.
+            Some(ty) if m.misuse_in(self.frame.mode, source.value, false).is_none() => {
+                let kind = self.value(source.value, ty);
+                Ok(self.make(kind))
+            }
+            _ => {
+                // The macro has not looked at it, so its form does not matter.
+                let was_loose = self.data.library.saw_loose_term.get();
+                let expr = super::quote::Quoter::new(self.data, self.frame)
+                    .node(source.value, None)
+                    .and_then(|node| self.read(node));
+                self.data.library.saw_loose_term.set(was_loose);
+                expr
+            }
+        }
+    }
+
+    /// The variables from `first` on, as a text that the macro gives may name them.
+    pub fn named_variables(&self, first: usize) -> Vec<(SmolStr, LocalId)> {
+        (VARIABLES..)
+            .zip(self.frame.context.vars)
+            .skip(first)
+            .map(|(id, var)| (var.param.get().name.clone(), LocalId(id)))
+            .collect()
+    }
+
+    fn read(&mut self, term: Val<'a>) -> Run<'a, Expr> {
         let data = self.data;
         let (constructor, fields) = data.open(term)?;
         let (head, args) = match (constructor, &fields[..]) {

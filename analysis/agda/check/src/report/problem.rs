@@ -106,10 +106,10 @@ impl<'a> Checker<'a> {
             return self.unsupported(feature);
         }
         if let Some(name) = self.versioned_builtin() {
-            return self.give_up(format!("the type of `{name}` depends on the version of Agda, and none is set"));
+            return self.give_up(format!("the type of `{name}` {}", lacuna_base::AgdaVersion::NOT_SET));
         }
         // A macro may catch the error. If it does not, that comes here again.
-        let is_loose = self.macros.depth == 0 && (self.macros.saw_loose_term || self.library.met_guess.get());
+        let is_loose = self.macros.depth == 0 && (self.library.saw_loose_term.get() || self.library.met_guess.get());
         if is_loose || self.tolerant || self.m.has_guessed() || self.m.is_exhausted() {
             return self.undecided(message);
         }
@@ -156,6 +156,11 @@ impl<'a> Checker<'a> {
         (m.is_size(left) || m.is_size(right)) && m.metas().iter().any(|meta| m.size_type(meta.ty).is_some())
     }
 
+    /// A metavariable may be unable to take the other side only because it lost an argument sooner than in Agda.
+    fn rests_on_pruning(&self, Mismatch { left, right, .. }: Mismatch<'a>) -> bool {
+        self.m.has_pruned() && [left, right].into_iter().any(|side| matches!(self.m.force(side), Value::Meta(..)))
+    }
+
     /// For what Agda only warns of.
     pub fn warn(&mut self, node: NodeId, code: &'static str, message: String) {
         if !self.tolerant && self.foreign_feature().is_none() && self.warnings.iter().all(|it| it.node != node) {
@@ -167,6 +172,7 @@ impl<'a> Checker<'a> {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
         let mismatch = Mismatch {
             certain: mismatch.certain
+                && !self.rests_on_pruning(mismatch)
                 && !self.rests_on_chosen_size(mismatch)
                 && (self.macros.depth > 0 || !self.may_agree_in_agda(mismatch, purpose)),
             ..mismatch

@@ -19,6 +19,8 @@ pub struct Checked {
     pub declarations: Counts,
     /// What each overloaded constructor, field or label means, at a node that holds its name. Empty after an error.
     pub choices: Vec<(NodeId, DefId)>,
+    /// Whether a macro has stood for a term in it.
+    pub has_expansions: bool,
     pub(crate) tables: Tables,
     /// Whether its clauses are as Agda would read them, so that their calls and occurrences can be judged.
     pub(crate) is_faithful: bool,
@@ -41,6 +43,7 @@ pub struct HoleGoal {
     pub ty: Option<String>,
     pub context: Vec<Binding>,
     pub boundary: Vec<Face>,
+    pub square: Option<lacuna_base::Square>,
 }
 
 /// The named definitions, at any depth of modules. A local one goes with its parent.
@@ -130,7 +133,7 @@ impl<'a> Checker<'a> {
 
     fn stored_tables(&mut self) -> Tables {
         let mut tables = self.library.own.take();
-        tables.is_guessed = self.m.has_guessed() || self.macros.saw_loose_term;
+        tables.is_guessed = self.m.has_guessed() || self.library.saw_loose_term.get();
         tables.zonk(&mut self.m.zonker());
         tables
     }
@@ -183,7 +186,9 @@ impl<'a> Checker<'a> {
         self.m.set_origin(meta.origin);
         if let Some(feature) = self.foreign_feature() {
             self.unsupported(feature);
-        } else if self.m.has_guessed() || self.macros.saw_loose_term || self.met_paths() {
+        } else if !self.options.allow_unsolved_metas
+            && (self.m.has_guessed() || self.library.saw_loose_term.get() || self.met_paths())
+        {
             let Site { frame, node, .. } = self.site(meta.origin);
             let ty = self.m.under(meta.refinements, || self.show(frame, node, meta.ty));
             self.give_up(format!(
@@ -194,9 +199,15 @@ impl<'a> Checker<'a> {
         self.unchecked.is_some()
     }
 
-    /// Under paths, Agda may solve what Lacuna does not.
+    /// Under paths, Agda may solve what Lacuna does not. Neither runs a function backwards into a higher inductive type.
     fn met_paths(&self) -> bool {
-        self.options.cubical && self.library.named_builtin("PATHP").is_some_and(|id| self.m.has_met(id))
+        let (m, equations) = (self.m, self.m.equations());
+        let is_point =
+            |side| matches!(m.whnf(side), lacuna_core::Value::Con(constructor, []) if m.builds_higher(constructor));
+        let is_call = |side| matches!(m.whnf(side), lacuna_core::Value::Global(..));
+        let is_hopeless = !equations.is_empty()
+            && equations.iter().all(|&(a, b, _)| (is_point(a) && is_call(b)) || (is_point(b) && is_call(a)));
+        self.options.cubical && !is_hopeless && self.library.named_builtin("PATHP").is_some_and(|id| m.has_met(id))
     }
 
     pub fn goal_of(&self, &Hole { node, frame, meta, .. }: &Hole<'a>) -> HoleGoal {
@@ -204,7 +215,8 @@ impl<'a> Checker<'a> {
         self.m.under(meta.refinements, || {
             let mut printer = self.printer(frame, node);
             let ty = (!matches!(self.m.force(meta.ty), lacuna_core::Value::Unknown)).then(|| printer.text(meta.ty));
-            HoleGoal { node, ty, context: printer.context(), boundary: self.boundary_of(frame, node, meta) }
+            let (boundary, square) = self.boundary_of(frame, node, meta);
+            HoleGoal { node, ty, context: printer.context(), boundary, square }
         })
     }
 
@@ -226,6 +238,7 @@ impl<'a> Checker<'a> {
             reason = self.unchecked.take();
         }
         let mut checked = Checked::new(unit, reason);
+        checked.has_expansions = self.sites.iter().any(|site| matches!(site.purpose, Purpose::Expansion));
         if !self.problems.is_empty() && checked.findings.len() == 1 {
             // The error says enough, though what lies behind it still does not count as checked.
             checked.findings.clear();

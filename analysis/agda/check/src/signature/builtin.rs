@@ -10,7 +10,7 @@ use crate::signature::library::Library;
 use std::sync::Arc;
 
 /// Each cubical constant with its `BUILTIN` or primitive.
-const CUBICAL: [(Cubical, &str); 24] = [
+const CUBICAL: [(Cubical, &str); 30] = [
     (Cubical::Interval, "INTERVAL"),
     (Cubical::Zero, "IZERO"),
     (Cubical::One, "IONE"),
@@ -33,6 +33,12 @@ const CUBICAL: [(Cubical, &str); 24] = [
     (Cubical::GlueOut, "prim^unglue"),
     (Cubical::BoxIn, "prim^glueU"),
     (Cubical::BoxOut, "prim^unglueU"),
+    (Cubical::Id, "ID"),
+    (Cubical::IdIn, "primConId"),
+    (Cubical::IdFace, "primIdFace"),
+    (Cubical::IdPath, "primIdPath"),
+    (Cubical::IdElim, "primIdElim"),
+    (Cubical::PartialMeet, "primDepIMin"),
     (Cubical::EquivProof, "EQUIVPROOF"),
     (Cubical::TranspProof, "TRANSPPROOF"),
 ];

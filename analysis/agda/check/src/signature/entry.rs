@@ -127,8 +127,10 @@ pub(crate) struct Tables {
     pub relations: Vec<GlobalId>,
     /// How many definitions its macros have made up.
     pub generated: u32,
+    /// The instances that its macros have declared.
+    pub instances: Vec<DefId>,
     pub mentions: Vec<Mention>,
-    /// For each clause with a mention, what the user calls its variables.
+    /// For each clause with a mention, or that a macro could read, what the user calls its variables.
     pub variable_names: Vec<(NodeId, Vec<Option<SmolStr>>)>,
     /// The definitions may hold a guess, so that no mismatch with their unfoldings is certain.
     pub is_guessed: bool,

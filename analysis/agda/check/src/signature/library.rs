@@ -1,5 +1,6 @@
 //! The definitions as one unit sees them: its own so far, and the others' through queries.
 
+use super::{entry::global_id, member::Member};
 use crate::signature::member::Part;
 use lacuna_agda_scope::{hir, rewriters_before};
 use lacuna_core::{Block, Clause, Machine, Rule, Spine, Val};
@@ -39,6 +40,8 @@ pub(crate) struct Elsewhere {
 pub(crate) struct Expansions {
     pub exprs: typed_arena::Arena<hir::Expr>,
     pub decls: typed_arena::Arena<hir::Decl>,
+    /// Why a part of a term could not be shown to a macro.
+    pub gap: Cell<Option<&'static str>>,
 }
 
 pub(crate) struct Library<'db> {
@@ -54,6 +57,10 @@ pub(crate) struct Library<'db> {
     pub met_guess: Cell<bool>,
     /// Whether a definition that was asked for is irrelevant or erased.
     pub met_restricted: Cell<bool>,
+    /// Whether a macro has looked at a term in a form that may not be Agda's, so that what goes wrong afterwards is no error.
+    pub saw_loose_term: Cell<bool>,
+    /// The functions of this unit whose clauses the check has not come to.
+    pub undefined: RefCell<Vec<DefId>>,
     pub own: RefCell<Tables>,
     pub clearance: RefCell<Clearance>,
     /// While a macro reduces a term: the only definitions that unfold, or else those that do not.
@@ -82,6 +89,8 @@ impl<'db> Library<'db> {
             clearance,
             others,
             builtins,
+            saw_loose_term: Cell::new(false),
+            undefined: RefCell::default(),
             reducible: RefCell::default(),
             expansions: Expansions::default(),
             rules: OnceCell::new(),
@@ -121,14 +130,49 @@ impl<'db> Library<'db> {
         self.culprit.set(self.culprit.get().or(Some(def)));
     }
 
+    fn read<T>(&self, unit: UnitId, work: impl FnOnce(&Tables) -> T) -> T {
+        if self.is_own(DefId { unit, index: 0 }) {
+            work(&self.own.borrow())
+        } else {
+            work((self.elsewhere.tables_of)(self.db, unit))
+        }
+    }
+
     pub fn clauses(&self, def: DefId) -> Option<Vec<Clause>> {
-        let find = |tables: &Tables| {
+        self.read(def.unit, |tables| {
             tables.members.iter().find_map(|member| match &member.part {
                 Part::Clauses(clauses, _) if member.def == def => Some(clauses.clone()),
                 _ => None,
             })
-        };
-        if self.is_own(def) { find(&self.own.borrow()) } else { find((self.elsewhere.tables_of)(self.db, def.unit)) }
+        })
+    }
+
+    /// What the user calls the variables of one of its clauses.
+    pub fn variable_names(&self, def: DefId, clause: usize) -> Vec<Option<smol_str::SmolStr>> {
+        self.read(def.unit, |tables| {
+            let node = tables
+                .members
+                .iter()
+                .find(|it| it.def == def && it.part != Part::Signature)
+                .map(|it| it.place(Some(clause)));
+            tables.variable_names.iter().rfind(|it| Some(it.0) == node).map(|it| it.1.clone()).unwrap_or_default()
+        })
+    }
+
+    /// The functions so far that match on a constructor of this file.
+    pub fn functions_matching(&self, constructor: GlobalId) -> Vec<GlobalId> {
+        let all = lacuna_agda_scope::units(self.db, self.unit.file(self.db)).iter().copied();
+        let earlier = all.take_while(|unit| *unit != self.unit).skip_while(|unit| *unit != def_id(constructor).unit);
+        let matches = |member: &&Member| matches!(&member.part, Part::Clauses(clauses, _) if clauses.iter().any(|it| it.matches_on(constructor)));
+        let found =
+            |tables: &Tables| tables.members.iter().filter(matches).map(|it| global_id(it.def)).collect::<Vec<_>>();
+        earlier.chain([self.unit]).flat_map(|unit| self.read(unit, found)).collect()
+    }
+
+    /// The instances that the macros of earlier units in this file have declared.
+    pub fn generated_instances(&self) -> Vec<DefId> {
+        let earlier = lacuna_agda_scope::unquotes_before(self.db, self.unit).iter();
+        earlier.flat_map(|unit| self.read(*unit, |tables| tables.instances.clone())).collect()
     }
 
     fn rewriters(&self) -> impl Iterator<Item = &'db Tables> {
@@ -245,6 +289,10 @@ impl Host for Library<'_> {
 
     fn is_concealed(&self, id: GlobalId) -> bool {
         self.entry(def_id(id)).is_some_and(|entry| self.is_hidden(def_id(id), &entry))
+    }
+
+    fn awaits_clauses(&self, id: GlobalId) -> bool {
+        self.undefined.borrow().contains(&def_id(id))
     }
 
     fn is_injective(&self, id: GlobalId) -> bool {

@@ -69,6 +69,8 @@ pub(crate) enum Purpose<'a> {
     Boundary(&'static str),
     /// An `_` that the user wrote.
     Underscore,
+    /// What a macro is to fill in.
+    Expansion,
     Hole,
     Other,
 }
@@ -125,6 +127,8 @@ pub(crate) struct Checker<'a> {
     pub first_mentions: FxHashMap<u32, NodeId>,
     /// The constructors and fields that a type has picked among several, at the nodes that name them.
     pub choices: Vec<(NodeId, DefId)>,
+    /// The fields that its types write before their records, as goals then do too.
+    pub prefix_fields: Vec<DefId>,
     /// Kept only in a session.
     pub typings: Option<Vec<Typing<'a>>>,
     /// The left-hand sides that the clauses at a node lack, where they can be written, and the last clause.
@@ -181,6 +185,7 @@ impl<'a> Checker<'a> {
             bounded_metas: 0,
             first_mentions: FxHashMap::default(),
             choices: Vec::new(),
+            prefix_fields: Vec::new(),
             typings: None,
             missing_cases: FxHashMap::default(),
             module_frame: Frame::default(),
@@ -229,6 +234,7 @@ impl<'a> Checker<'a> {
     pub fn at(&mut self, frame: Frame<'a>, node: NodeId, purpose: Purpose<'a>) -> Site<'a> {
         let site = Site { node, frame, purpose };
         self.m.set_origin(Origin(self.sites.len() as u32));
+        self.m.is_in_irrelevant.set(frame.mode.relevance == lacuna_core::Relevance::Irrelevant);
         self.sites.push(site);
         site
     }
@@ -274,7 +280,9 @@ impl<'a> Checker<'a> {
             Purpose::Types { found, expected } => self.m.unify(found, expected),
             Purpose::Values { written, forced } => self.m.unify(written, forced),
             Purpose::Sort { ty, sort } => self.m.require_sort(ty, sort),
-            Purpose::Boundary(_) | Purpose::Underscore | Purpose::Hole | Purpose::Other => return true,
+            Purpose::Boundary(_) | Purpose::Underscore | Purpose::Expansion | Purpose::Hole | Purpose::Other => {
+                return true;
+            }
         };
         self.conclude(site, outcome)
     }

@@ -103,6 +103,15 @@ impl<'a> Frame<'a> {
         Frame { mode: self.mode.for_type(m), ..self }
     }
 
+    /// Termination is judged for a whole block, so a pragma under a `where` does not waive it.
+    pub fn waived_after(&self, pragmas: &[smol_str::SmolStr]) -> Waived {
+        let waived = self.waived.and(pragmas);
+        Waived {
+            termination: if self.clause.is_some() { self.waived.termination } else { waived.termination },
+            ..waived
+        }
+    }
+
     /// A pattern lambda is a definition, which exists at run time wherever it stands.
     pub fn for_lambda(mut self) -> Frame<'a> {
         self.mode.erased = self.erases_definitions;

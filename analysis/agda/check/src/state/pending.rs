@@ -62,6 +62,8 @@ pub(crate) enum Task<'a> {
         operands: &'a [Operand<'a>],
     },
     Clauses(&'a Function<'a>, &'a [Clause]),
+    /// A right-hand side that counts only once the equations of this origin hold.
+    Guarded(Val<'a>, lacuna_core::Origin),
     /// With the number of searches that this one is nested in.
     Instance(u32),
     /// A tactic, and the metavariables of which it waits for one. With none, it waits for any.
@@ -101,8 +103,7 @@ pub(crate) enum Deferred<'a> {
 pub(crate) struct Macros {
     /// How many are running.
     pub depth: u32,
-    /// Whether one was shown a term in a form that may not be Agda's, so that what goes wrong afterwards is no error.
-    pub saw_loose_term: bool,
+
     /// The definitions of an `unquoteDecl`, while they stand for their names.
     pub quoted: Vec<DefId>,
     /// The names that macros may declare.

@@ -104,6 +104,21 @@ pub(super) fn write_out(site: &Site, request: &ActionRequest) -> Option<Action> 
     Some(Action::new(ActionKind::Solve, format!("Write out: {}", snippet.text), site.replace(touched, &snippet)))
 }
 
+/// Writes the term that the macro at the cursor has produced in place of its call, if it checks there.
+pub(super) fn expand_macro(site: &Site, request: &ActionRequest) -> Option<Action> {
+    request.wants(ActionKind::Solve).then_some(())?;
+    let (call, term, is_faithful) = crate::typed::expansion_at(site.db, site.file, site.range.start())?;
+    let site = Site::new(site.db, site.file, site.unit, call);
+    let edits = site.replace(call, &term);
+    let is_harmless = |it: &Diagnostic| {
+        it.severity != Severity::Error && ![codes::UNCHECKED, codes::UNSOLVED_META].contains(&it.code)
+    };
+    let checks = || {
+        site.after(&edits, |db, file| findings_at(db, file, &[TextRange::empty(call.start())]).iter().all(is_harmless))
+    };
+    (is_faithful && checks()).then(|| Action::new(ActionKind::Solve, "Write the term that this macro produces", edits))
+}
+
 pub(super) fn solve_constraints(db: &dyn Db, file: File, request: &ActionRequest) -> Action {
     let here = hole_at(db, file, request.range.start());
     let fill = |&range: &TextRange| {

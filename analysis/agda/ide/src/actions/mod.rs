@@ -47,6 +47,7 @@ fn rewrites(db: &dyn Db, file: File, request: &ActionRequest) -> Vec<Action> {
     let site = Site::new(db, file, unit, request.range);
     fill::write_out(&site, request)
         .into_iter()
+        .chain(fill::expand_macro(&site, request))
         .chain(clauses::add_missing(&site, request))
         .chain(clauses::add_first(&site, request))
         .collect()

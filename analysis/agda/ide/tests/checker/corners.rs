@@ -125,7 +125,8 @@ fn with_does_not_match_on_a_parameter() {
 fn patterns_and_records_keep_to_their_declarations() {
     for (wrong, code) in [
         ("p : Nat × Nat\np .fst = 1\np = 2 , 3", "missing-cases"),
-        ("{-# OPTIONS --no-copatterns #-}\np : Nat × Nat\np .fst = 1\np .snd = 2", "missing-option missing-option"),
+        ("{-# OPTIONS --no-copatterns #-}\np : Nat × Nat\nfst p = 1\nsnd p = 2", "missing-option missing-option"),
+        ("same = refl", "unsolved-meta"),
         ("record R : Set where\n  no-eta-equality\n  pattern\n  field n : Nat\nr : R\nr .R.n = 1", "not-matchable"),
         ("{-# OPTIONS --no-pattern-matching #-}\nf : Bool → Nat\nf true = 0\nf _ = 1", "missing-option"),
         ("f : Nat → Nat\nf n with {suc n}\n... | m = m", "unchecked"),

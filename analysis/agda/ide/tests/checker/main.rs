@@ -3,11 +3,13 @@
 mod accepted;
 mod actions;
 mod corners;
+mod cubical;
 mod errors;
 mod foundations;
 mod goals;
 mod incremental;
 mod limits;
+mod macros;
 mod mutations;
 mod sizes;
 mod solve;

@@ -54,6 +54,7 @@ switches! {
     erased_cubical: "--erased-cubical" = false,
     guarded: "--guarded" = false,
     two_level: "--two-level" = false,
+    postfix_projections: "--postfix-projections" = true,
     prop: "--prop" = false,
     type_in_type: "--type-in-type" = false,
     omega_in_omega: "--omega-in-omega" = false,

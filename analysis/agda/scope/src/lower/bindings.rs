@@ -119,7 +119,7 @@ impl Lowerer<'_> {
         }
         let mut ty = syn.has(K::Colon).then(|| self.part(syn, syn.after(K::Colon)));
         if marks.modality.other
-            && let Some(marked) = ty.as_ref().and_then(|ty| self.with_tactic(syn, ty))
+            && let Some(marked) = self.with_tactic(syn, ty.as_ref())
         {
             binders.iter_mut().for_each(|binder| binder.modality.other = false);
             ty = Some(marked);
@@ -129,7 +129,7 @@ impl Lowerer<'_> {
     }
 
     /// The type of a `@tactic` argument carries the tactic, in a built-in function that ignores it.
-    fn with_tactic(&mut self, binding: Syn, ty: &Expr) -> Option<Expr> {
+    pub(super) fn with_tactic(&mut self, binding: Syn, ty: Option<&Expr>) -> Option<Expr> {
         let marker = (self.recorder.is_none() && !self.skips_bodies())
             .then(|| crate::builtin(self.db, self.file, "TACTIC"))??;
         let tactic = binding.all(K::Attribute).find_map(|it| it.descendants(K::Tactic).into_iter().next())?;
@@ -137,7 +137,8 @@ impl Lowerer<'_> {
             this.application(&tactic.children().skip(1).flat_map(Syn::atoms).collect::<Vec<_>>())
         });
         let marker = self.make(binding.range(), ExprKind::Global(marker));
-        Some(self.apply(binding.range(), marker, [tactic, ty.clone()].map(super::expressions::explicit).into()))
+        let ty = ty.cloned().unwrap_or_else(|| self.make(binding.range(), ExprKind::Meta));
+        Some(self.apply(binding.range(), marker, [tactic, ty].map(super::expressions::explicit).into()))
     }
 
     /// Adds the binders of an atom, and the variables that they will bring into scope.

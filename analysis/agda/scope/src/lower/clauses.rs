@@ -256,7 +256,7 @@ impl Lowerer<'_> {
         if clauses.is_empty() {
             self.malformed(syn.range(), "expected a clause");
         }
-        let is_lenient = self.options.may_reach(lacuna_base::AgdaVersion::V2_8) && syn.all(K::Attribute).count() > 1;
+        let is_lenient = self.options.may_reach(lacuna_base::AgdaVersion::V2_7) && syn.all(K::Attribute).count() > 1;
         let (modality, lambda) = (
             self.muted_if(is_lenient, |this| this.modality(syn, None)),
             self.make(syn.range(), ExprKind::PatternLambda(clauses)),

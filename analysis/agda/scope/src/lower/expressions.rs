@@ -371,7 +371,13 @@ impl Lowerer<'_> {
                 let value = match found {
                     Some((name, found)) if found.is_empty() => self.name(name),
                     // `♭` and some other functions are projections too.
-                    _ => self.other_projection(atom),
+                    Some((_, found))
+                        if found.local.is_none()
+                            && found.entries.iter().any(|it| it.kind() != DefKind::Constructor) =>
+                    {
+                        self.other_projection(atom)
+                    }
+                    _ => self.invalid(atom, "in an expression, only a field can follow a dot"),
                 };
                 explicit(value)
             }),

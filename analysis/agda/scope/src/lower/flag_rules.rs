@@ -38,7 +38,7 @@ impl Lowerer<'_> {
             crate::statements::statements(self.db, self.file);
             for late in root.descendants(K::PragmaDecl).into_iter().skip(leading.len()).filter(|it| is_options(*it)) {
                 let message = "`OPTIONS` can only stand at the start of the file";
-                match self.options.may_reach(AgdaVersion::V2_8) {
+                match self.options.may_reach(AgdaVersion::V2_7) {
                     true => self.warn("no-effect", late.range(), message),
                     false => self.error("misplaced-declaration", late.range(), message),
                 }

@@ -141,7 +141,7 @@ impl Lowerer<'_> {
     fn flatten_group<'a>(&mut self, group: Syn<'a>, mut flags: Flags, items: &mut Vec<Item<'a>>) {
         let Some(keyword) = group.first() else { return };
         let (first, was_mutual) = (items.len(), flags.is_mutual);
-        if flags.section != Section::Plain && !matches!(keyword.kind(), K::InstanceKw | K::PrivateKw | K::AbstractKw) {
+        if flags.section != Section::Plain && !matches!(keyword.kind(), K::InstanceKw | K::PrivateKw) {
             self.error("misplaced-declaration", keyword.range(), "only signatures can stand in this block");
         }
         match keyword.kind() {
@@ -152,6 +152,9 @@ impl Lowerer<'_> {
             K::AbstractKw => flags.is_abstract = true,
             K::InstanceKw => flags.is_instance = true,
             K::MacroKw => flags.is_macro = true,
+            K::MutualKw if flags.is_mutual && !flags.is_interleaved => {
+                self.error("misplaced-declaration", keyword.range(), "`mutual` cannot stand inside `mutual`");
+            }
             K::MutualKw => flags.is_mutual = true,
             K::InterleavedKw => (flags.is_mutual, flags.is_interleaved) = (true, true),
             K::PostulateKw => flags.section = Section::Postulate,
@@ -282,7 +285,11 @@ pub(super) fn plan<'a>(items: &[Item<'a>], styles: &Styles) -> Plan<'a> {
                         open.push((Declared { step, name, kind: syn.kind() }, true));
                     }
                 }
-                _ => defines.extend(open.iter().map(|it| it.0).filter(|it| it.kind == K::Data)),
+                _ => defines.extend(
+                    open.iter()
+                        .map(|it| it.0)
+                        .filter(|it| it.kind == K::Data && (item.flags.is_interleaved || syn.is_broken())),
+                ),
             },
             K::Signature if item.flags.section == Section::Constructor => {
                 defines.extend(open.iter().map(|it| it.0).filter(|it| it.kind == K::Data));

@@ -58,6 +58,9 @@ impl Lowerer<'_> {
                     let signature = step.defines.last().map(|it| (&items[plan.steps[it.step].items.start], it.name));
                     lets.push(this.let_clause(item, signature, in_record));
                 }
+                K::Import if !in_record && !this.options.may_reach(lacuna_base::AgdaVersion::V2_8) => {
+                    this.not_in_let(item)
+                }
                 K::Open | K::ModuleAlias | K::Import => {
                     this.env.push(true);
                     let flags = this.inherited.clone();

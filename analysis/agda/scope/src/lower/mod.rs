@@ -127,6 +127,8 @@ struct Lowerer<'db> {
     /// The fields of the enclosing record that are still to come, the next one last.
     fields: Vec<DefId>,
     probed: Option<Env>,
+    /// The one node of all that is lowered, where that is not written in the file.
+    stand_in: Option<NodeId>,
     out: Lowered,
 }
 
@@ -166,6 +168,32 @@ pub(crate) fn unit(db: &dyn Db, id: UnitId, task: Task) -> (Lowered, Env) {
     (out, probed.unwrap_or(env))
 }
 
+/// An expression that is not in the file, as if it stood at `node` under these further variables.
+pub(crate) fn text(
+    db: &dyn Db,
+    id: UnitId,
+    (node, env): (NodeId, Env),
+    variables: &[(SmolStr, LocalId)],
+    text: &str,
+) -> Result<Expr, String> {
+    // Halfway to the next range of numbers, no written thing has one.
+    let counters = Counters { inner: 2 * FIRST_INNER, ..Counters::new(id, FIRST_LOCAL / 4) };
+    let mut lowerer = Lowerer {
+        stand_in: Some(node),
+        is_inner: true,
+        in_draft: true,
+        ..Lowerer::new(db, counters, env, Task::Whole)
+    };
+    for (name, id) in variables {
+        let local = Local { id: *id, ..lowerer.new_local(name, TextRange::default()) };
+        lowerer.bind(local);
+    }
+    let parse = lacuna_syntax::agda::parse_expression(text);
+    let root = Syn::root(parse.green()).first().filter(|_| parse.errors().is_empty());
+    let expr = lowerer.expr(root.ok_or_else(|| format!("`{text}` does not parse"))?);
+    lowerer.out.errors.into_iter().next().filter(|_| lowerer.is_broken).map_or(Ok(expr), |error| Err(error.message))
+}
+
 impl<'db> Lowerer<'db> {
     fn new(db: &'db dyn Db, counters: Counters, env: Env, task: Task) -> Self {
         let file = counters.unit.file(db);
@@ -188,6 +216,7 @@ impl<'db> Lowerer<'db> {
             variables: None,
             fields: Vec::new(),
             probed: None,
+            stand_in: None,
             out: Lowered::default(),
         }
     }
@@ -198,7 +227,7 @@ impl<'db> Lowerer<'db> {
     }
 
     fn node(&mut self, range: TextRange) -> NodeId {
-        let node = NodeId(self.out.nodes.len() as u32);
+        let node = self.stand_in.unwrap_or(NodeId(self.out.nodes.len() as u32));
         self.out.nodes.push(range);
         if self.task == Task::ScopeAt(node) {
             self.probed = Some(self.env.clone());

@@ -83,6 +83,9 @@ impl Lowerer<'_> {
         (self.path, self.fields) = (path, fields);
         self.bind_module(text, name.range(), View::new(Module::new(def, contents)), item.flags.private);
         let modality = self.modality(syn, None);
+        if modality.erased {
+            self.check_erased_module(syn);
+        }
         let kind = DeclKind::Module { def, name: text.into(), variables, params, members };
         run.decls.push(Decl { node, modifiers: self.modifiers(&item.flags, modality), kind });
     }
@@ -155,6 +158,9 @@ impl Lowerer<'_> {
             // The rest of the line may have listed more.
             directive.has_using = false;
             self.doubt(syn.descendants(K::Name), flags);
+        }
+        if is_applied {
+            self.check_copied_primitives(module.range(), &view, &directive);
         }
         let name =
             alias.or((syn.is(K::Import) && !is_applied).then_some(module)).map(Syn::text).filter(|it| *it != "_");

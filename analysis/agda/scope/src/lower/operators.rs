@@ -77,13 +77,35 @@ impl Lowerer<'_> {
         }
     }
 
+    /// A name may also be the start or end of a longer operator, as `_+` is of `_+_`.
+    fn may_be_section(&self, text: &str) -> bool {
+        let mut longer = Vec::new();
+        words(text).take(1).for_each(|word| self.env.operators(word, &mut longer));
+        longer.iter().any(|name| name.strip_prefix('_') == Some(text) || name.strip_suffix('_') == Some(text))
+            || self.env.lookup(text).is_empty()
+    }
+
+    /// A word of a constructor or field can name no variable in a pattern, even where its other words are absent.
+    fn is_reserved(&self, atom: Syn) -> bool {
+        let (word, mut names) = (atom.text(), Vec::new());
+        if atom.is(K::Name) {
+            self.env.operators(word, &mut names);
+            self.env.operators(&format_smolstr!("_{word}"), &mut names);
+        }
+        let in_patterns =
+            |name: &str| !self.env.lookup(name).only(|kind| kind.is_pattern() || kind == DefKind::Field).is_empty();
+        names.iter().any(|name| words(name).any(|it| it == word) && in_patterns(name))
+            && !in_patterns(word)
+            && self.env.lookup(word).local.is_none()
+    }
+
     /// The names of the operators that may start with one of these words, and whether a word may be a section.
     fn operator_names(&self, present: &FxHashSet<&str>, grammar: Grammar) -> (Vec<SmolStr>, bool) {
         let (mut names, mut has_section) = (Vec::new(), false);
         for &text in present {
             let (qualifier, last) = text.rsplit_once('.').unwrap_or(("", text));
             if last.contains('_') {
-                if !matches!(grammar, Grammar::Expression) || !self.env.lookup(text).is_empty() {
+                if !matches!(grammar, Grammar::Expression) || !self.may_be_section(text) {
                     continue;
                 }
                 has_section = true;
@@ -155,11 +177,15 @@ impl Lowerer<'_> {
 
     pub(super) fn parse_run<'a>(&self, atoms: &[Syn<'a>], grammar: Grammar) -> Parses<'a> {
         let operators = self.operators(atoms, grammar);
-        if operators.is_empty() {
+        let is_reserved = |atom: &Syn| !matches!(grammar, Grammar::Expression) && self.is_reserved(*atom);
+        if operators.is_empty() && !atoms.iter().any(is_reserved) {
             let term = atoms.iter().copied().map(Term::atom).reduce(Term::apply);
             return Parses { terms: term.into_iter().collect(), operators };
         }
-        let uses: Vec<_> = atoms.iter().map(|&atom| self.use_of(atom, &operators, grammar)).collect();
+        let uses: Vec<_> = atoms
+            .iter()
+            .map(|atom| if is_reserved(atom) { Use::Nothing } else { self.use_of(*atom, &operators, grammar) })
+            .collect();
         let notations: Vec<_> = operators.iter().map(|operator| &operator.notation).collect();
         let limit = if matches!(grammar, Grammar::Expression) { 2 } else { 8 };
         Parses { terms: mixfix::parse(atoms, &uses, &notations, limit), operators }

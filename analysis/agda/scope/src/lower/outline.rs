@@ -144,7 +144,9 @@ impl Lowerer<'_> {
         }
         if written.is_none()
             && !self.file.is_unsaved(self.db)
-            && (stem.chars().all(|c| c == '_') || stem.contains([' ', '(', ')', '{', '}', '@', ';', '"']))
+            && (stem.chars().all(|c| c == '_')
+                || stem.contains(char::is_whitespace)
+                || stem.contains(['(', ')', '{', '}', '@', ';', '"']))
         {
             let message = format!("a module cannot be named `{stem}`, as this file is");
             self.out.errors.extend((!self.is_muted).then(|| Diagnostic::error("module-name-mismatch", range, message)));

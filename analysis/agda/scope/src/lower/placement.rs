@@ -1,5 +1,7 @@
 //! Where each kind of declaration and binding may stand. The parser takes them anywhere.
 
+use crate::names::{Directive, View};
+use lacuna_base::TextRange;
 use lacuna_syntax::agda::AgdaKind as K;
 
 use super::{
@@ -35,11 +37,37 @@ impl Lowerer<'_> {
             K::Data | K::Record if flags.section == Section::Postulate && !syn.has(K::Block) => return,
             K::RecordDirective => "this can only stand at the start of a record, before its other declarations",
             _ if flags.section != Section::Plain => "only signatures can stand in this block",
+            K::Clause if syn.has(K::Attribute) && !self.options.may_reach(lacuna_base::AgdaVersion::V2_8) => {
+                "an attribute belongs in the signature, and not on a clause"
+            }
             K::Data | K::Record | K::Module | K::PatternSynonym if flags.is_macro => "only functions can be macros",
             K::Module if flags.is_mutual && !flags.is_interleaved => "a module cannot stand in a `mutual` block",
             _ => return,
         };
         self.statement(*syn, |this| this.error("misplaced-declaration", syn.range(), message));
+    }
+
+    /// What an erased module exported from elsewhere would not be erased.
+    pub(super) fn check_erased_module(&mut self, module: Syn) {
+        for keyword in module.descendants(K::PublicKw) {
+            self.error("misplaced-declaration", keyword.range(), "an erased module cannot open another with `public`");
+        }
+    }
+
+    /// A copy of a cubical primitive would lose the conditions on its arguments.
+    pub(super) fn check_copied_primitives(&mut self, range: TextRange, view: &View, directive: &Directive) {
+        let home = view.module.def.unit.file(self.db);
+        if home.is_embedded(self.db) && !self.file.is_embedded(self.db) {
+            let names = directive.select(&view.module).names;
+            let is_own = |name: &&str| {
+                names.get(*name).is_some_and(|all| all.iter().any(|it| it.definition.id.unit.file(self.db) == home))
+            };
+            if let Some(name) =
+                ["primPOr", "primComp", "primHComp", "primTransp", "prim^glue", "prim^glueU"].into_iter().find(is_own)
+            {
+                self.error("invalid-builtin", range, format!("a module application cannot copy `{name}`"));
+            }
+        }
     }
 
     /// No `mutual` block may begin or end between a function's signature and its clauses.
@@ -71,6 +99,10 @@ impl Lowerer<'_> {
             }) {
                 let message = "an `opaque` block cannot stand between a signature and its definition";
                 self.error("misplaced-declaration", items[inner].syn.range(), message);
+            }
+            if opaque(*between.start()).is_none() && opaque(*between.end()).is_some() {
+                let message = "a definition can be `opaque` only together with its signature";
+                self.error("misplaced-declaration", items[*between.end()].syn.range(), message);
             }
             // A line that does not parse may have ended a block early.
             if blocks[*between.start()] != blocks[*between.end()] && !items[between].iter().any(|it| it.syn.is_broken())

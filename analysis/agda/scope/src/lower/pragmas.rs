@@ -77,6 +77,11 @@ impl Lowerer<'_> {
             [("DISPLAY" | "OVERLAPPABLE" | "OVERLAPPING" | "OVERLAPS" | "INCOHERENT", _), names @ ..] => names,
             _ => &[],
         };
+        let is_lenient = match words.first()?.0 {
+            "DISPLAY" => true,
+            "COMPILE" => self.options.may_reach(AgdaVersion::V2_7),
+            _ => self.options.may_reach(AgdaVersion::V2_8),
+        };
         let mut rules = Vec::new();
         for &(name, range) in named {
             let found = self.env.lookup(name);
@@ -89,8 +94,10 @@ impl Lowerer<'_> {
                     is_constructor: entry.kind() == DefKind::Constructor,
                     arguments,
                 });
-                rules.push(entry.name());
-            } else if found.local.is_none() && !self.options.may_reach(AgdaVersion::V2_8) && words[0].0 != "DISPLAY" {
+                rules.extend(
+                    (!matches!(entry.kind(), DefKind::PatternSynonym | DefKind::Sort(_))).then(|| entry.name()),
+                );
+            } else if found.local.is_none() && !is_lenient {
                 self.not_in_scope(name, range);
             }
         }
@@ -204,7 +211,10 @@ impl Lowerer<'_> {
         };
         let mut ty = self.make(range, result);
         for _ in 0..arity {
-            let Binding::Bind { binders, .. } = self.hidden_variable("_", Hiding::Explicit, range).0 else { continue };
+            let Binding::Bind { mut binders, .. } = self.hidden_variable("_", Hiding::Explicit, range).0 else {
+                continue;
+            };
+            binders[0].modality.shape_irrelevant = name == "SIZELT";
             let binding = Binding::Bind { binders, ty: Some(self.make(range, ExprKind::Global(size.clone()?))) };
             ty = self.make(range, ExprKind::Pi(vec![binding], Box::new(ty)));
         }

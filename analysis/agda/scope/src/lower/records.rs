@@ -176,6 +176,7 @@ impl Lowerer<'_> {
         if item.flags.private {
             self.error("misplaced-declaration", syn.range(), "a field cannot be private");
         }
+
         let (mut bindings, mut locals) = (Vec::new(), Vec::new());
         for (name, atom) in syn.declared_names() {
             let (node, hiding) = (self.node(name.range()), field_hiding(item, atom));
@@ -183,8 +184,18 @@ impl Lowerer<'_> {
                 self.malformed(syn.range(), "`overlap` is only for instance fields");
             }
             let dot = atom.descendants(K::Dotted).into_iter().find(|it| it.range().contains_range(name.range()));
-            let modality = Modality { overlap: syn.has(K::OverlapKw), ..self.modality(syn, dot.and_then(Syn::first)) };
-            let ty = self.generalized(syn, syn.after(K::Colon));
+            let mut modality =
+                Modality { overlap: syn.has(K::OverlapKw), ..self.modality(syn, dot.and_then(Syn::first)) };
+            if modality.flat && !self.options.may_reach(lacuna_base::AgdaVersion::V2_8) {
+                self.malformed(syn.range(), "a field cannot be `@♭`");
+            }
+            let mut ty = self.generalized(syn, syn.after(K::Colon));
+            if modality.other
+                && hiding == Hiding::Implicit
+                && let Some(marked) = self.with_tactic(syn, Some(&ty))
+            {
+                (ty, modality.other) = (marked, false);
+            }
             let mut local = self.new_local("_", name.range());
             (local.name, local.style) = (name.text().into(), self.style(name.text()));
             local.site = fields.iter().find(|it| it.0.range() == name.range()).map_or(local.site, |it| it.1);

@@ -35,6 +35,14 @@ fn template(pattern: &Pattern, variables: &[Option<LocalId>]) -> Option<Template
     })
 }
 
+/// Whether the parameter stands for an instance argument of a constructor.
+fn is_instance_in(template: &Template, parameter: usize) -> bool {
+    let Template::Constructor(_, args) = template else { return matches!(template, Template::Record(_)) };
+    args.iter().any(|(hiding, _, part)| {
+        (*hiding == Hiding::Instance && *part == Template::Parameter(parameter)) || is_instance_in(part, parameter)
+    })
+}
+
 /// Overloaded synonyms must have one shape, and then their constructors are overloaded.
 fn merge(into: &mut Template, other: &Template) -> bool {
     match (into, other) {
@@ -110,6 +118,16 @@ impl Lowerer<'_> {
             let message =
                 "a pattern synonym must use each of its parameters once, and no other variable, dot or `@` pattern";
             self.muted_if(follows_error, |this| this.error("invalid-pattern-synonym", syn.range(), message));
+        }
+        let is_stray = |(at, binder): (usize, &Binder)| {
+            binder.hiding == Hiding::Instance && body.as_ref().is_some_and(|body| !is_instance_in(body, at))
+        };
+        if binders.iter().enumerate().any(is_stray) {
+            self.error(
+                "invalid-pattern-synonym",
+                syn.range(),
+                "an instance parameter must stand for an instance argument",
+            );
         }
         Some(Synonym { parameters: binders.into_iter().map(|it| (it.name, it.hiding)).collect(), body: body? })
     }

@@ -66,12 +66,12 @@ impl Lowerer<'_> {
         let params = if earlier.is_some() && (syn.has(K::Binding) || !item.flags.is_interleaved) {
             let kind = if syn.is(K::Data) { SymbolKind::Type } else { SymbolKind::Record };
             self.refer(name.range(), name.text(), kind, Use::Use, [head.def]);
-            for attribute in syn
-                .all(K::Binding)
-                .flat_map(|it| it.all(K::Attribute))
-                .filter(|_| !self.options.may_predate(AgdaVersion::V2_6_3))
-            {
-                self.malformed(attribute.range(), "the modality of a parameter belongs in the signature");
+            let is_modality = |it: &Syn| matches!(it.kind(), K::Attribute | K::Dot | K::DotDot | K::Dotted);
+            let marks =
+                syn.all(K::Binding).flat_map(|it| it.children().take_while(|it| !it.is(K::Colon))).filter(is_modality);
+            let marks = syn.all(K::Attribute).chain(marks.filter(|_| !self.options.may_predate(AgdaVersion::V2_6_3)));
+            for mark in marks.collect::<Vec<_>>() {
+                self.malformed(mark.range(), "a modality belongs in the signature");
             }
             Some(self.statement(syn, |this| this.inside(|this| this.bindings(syn.all(K::Binding)))))
         } else {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::eval::{Closure, Elim, Env, Global, Machine, Outside, Quoter, Val, Value, Var};
+use crate::eval::{Elim, Env, Global, Machine, Val, Value};
 use crate::syntax::{Cubical, Info, Param, Term, TermKind};
 
 /// A type and its level, each as a function on the interval.
@@ -25,15 +25,8 @@ pub(super) struct Open<'a> {
 impl<'a> Machine<'a> {
     /// `body` may only build values. Whatever it reduced could be wrong on another face.
     pub(super) fn function(&self, info: Info, body: impl Fn(&Machine<'a>, Val<'a>) -> Val<'a> + Copy + 'a) -> Val<'a> {
-        let mut natives = self.cubical.natives.borrow_mut();
-        natives.push(self.alloc(body));
-        let body = self.keep(Term::new(TermKind::Native(natives.len() as u32 - 1)));
-        self.alloc(Value::Lam(self.param(Param::new("i", info)), Closure { env: Env::default(), body }))
-    }
-
-    pub(crate) fn run_native(&self, index: u32, argument: Val<'a>) -> Val<'a> {
-        let native = self.cubical.natives.borrow()[index as usize];
-        native(self, argument)
+        let body = self.keep(self.native(body));
+        self.alloc(Value::Lam(self.param(Param::new("i", info)), self.close(Env::default(), body)))
     }
 
     pub(super) fn along(&self, body: impl Fn(&Machine<'a>, Val<'a>) -> Val<'a> + Copy + 'a) -> Val<'a> {
@@ -46,14 +39,6 @@ impl<'a> Machine<'a> {
 
     pub fn constant_function(&self, info: Info, value: Val<'a>) -> Val<'a> {
         self.function(info, move |_, _| value)
-    }
-
-    /// The function that takes `vars` to `value`.
-    pub(super) fn abstracted(&self, vars: &[Var<'a>], value: Val<'a>) -> Val<'a> {
-        let mut quoter = Quoter::new(self, vars);
-        quoter.outside = Outside::All;
-        let body = quoter.quote(value).unwrap_or_else(|_| Term::unknown());
-        self.eval_closed(&vars.iter().fold(body, |body, _| Term::lam(Param::new("i", Info::EXPLICIT), body)))
     }
 
     pub fn at(&self, function: Val<'a>, argument: Val<'a>) -> Val<'a> {
@@ -87,7 +72,7 @@ impl<'a> Machine<'a> {
 
     /// `Partial face ty`.
     pub fn partial_type(&self, face: Val<'a>, ty: Val<'a>) -> Val<'a> {
-        let codomain = Closure { env: self.push(Env::default(), ty), body: self.keep(Term::var(1)) };
+        let codomain = self.close(self.push(Env::default(), ty), self.keep(Term::var(1)));
         self.alloc(Value::Pi(self.param(Param::new("_", Info::FACE)), self.call(Cubical::IsOne, &[face]), codomain))
     }
 

@@ -9,7 +9,7 @@ use crate::syntax::{Case, Cubical, Definition, Domain, Info, Kind};
 type Route<'a> = &'a [(Val<'a>, Spine<'a>, usize)];
 
 impl<'a> Machine<'a> {
-    fn has_indices(&self, ty: Val<'a>) -> bool {
+    pub(super) fn has_indices(&self, ty: Val<'a>) -> bool {
         matches!(ty, Value::Global(head, spine, _) if self.kind(head) != Kind::Type { params: spine.len() as u32 })
     }
 
@@ -49,8 +49,9 @@ impl<'a> Machine<'a> {
         }
         let (constructor, fields) = self.taken_apart(shape, base)?;
         if self.has_indices(shape) {
-            // Agda gives a constructor for transport in the indices, which Lacuna lacks.
-            return Err(Block::Unknown);
+            // Agda goes on into the fields here, so what this is equal to is not certain.
+            self.cubical.used_kan_rule.set(true);
+            return Err(Block::Rigid);
         }
         let mut rest = self.constructor_type(constructor, shape).ok_or(Block::Unknown)?.0;
         let (mut moved, mut filled, mut boundary) = (Vec::new(), Vec::new(), Vec::new());

@@ -41,6 +41,9 @@ impl<'a> Machine<'a> {
                     m.comp(line, m.any_of([face, m.reverse(j), j]), sides, base)
                 }))
             }
+            _ if let Some(parts) = self.arguments_of(shape, Cubical::Id) => {
+                self.transport_identity(i, parts, face, base)
+            }
             Value::Global(head, [], _) if self.has_one_shape(head) => Ok(base),
             Value::Global(head, ..) if self.record(head).is_some() => self.by_field(base, next, |field| {
                 let own = self.field_line(Some(i), shape, field, move |m, i| m.transp_to(line, face, base, i));
@@ -89,6 +92,7 @@ impl<'a> Machine<'a> {
                     self.project(base, field),
                 )
             }),
+            _ if let Some(parts) = self.arguments_of(shape, Cubical::Id) => self.compose_identity(parts, open),
             Value::Global(head, ..) if self.is_data(head) => self.compose_data(open, shape),
             _ => Err(block.stuck()),
         }

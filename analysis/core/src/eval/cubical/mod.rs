@@ -6,27 +6,28 @@
 
 mod build;
 mod data;
+mod family;
 mod glue;
+mod identity;
 mod interval;
 mod kan;
 mod path;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 pub use interval::Face;
 
 use super::{Block, Elim, Global, Machine, Spine, Val, Value};
 use crate::syntax::{Builtin, Cubical, Definition, Param, Primitive, Term};
 
-type Native<'a> = &'a dyn Fn(&Machine<'a>, Val<'a>) -> Val<'a>;
-
 type Step<'a> = Result<Val<'a>, Block<'a>>;
 
 #[derive(Default)]
 pub(super) struct CubicalState<'a> {
     constants: [Cell<Option<Option<&'a Global<'a>>>>; Cubical::COUNT],
-    natives: RefCell<Vec<Native<'a>>>,
+
     suspends_kan: Cell<bool>,
+    used_kan_rule: Cell<bool>,
     /// The binder and the codomain of a path type as a function type.
     path_view: Cell<Option<(&'a Param, &'a Term)>>,
 }
@@ -75,6 +76,11 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Whether some transport or composition has computed.
+    pub fn has_used_kan_rule(&self) -> bool {
+        self.cubical.used_kan_rule.get()
+    }
+
     pub(super) fn compute_cubical(&self, constant: Cubical, spine: Spine<'a>) -> Step<'a> {
         let (taken, rest) = spine.split_at_checked(constant.arity()).ok_or(Block::Underapplied)?;
         let result = match constant {
@@ -118,8 +124,15 @@ impl<'a> Machine<'a> {
             Cubical::Glue | Cubical::GlueIn | Cubical::GlueOut | Cubical::BoxIn | Cubical::BoxOut => {
                 self.compute_glue(constant, taken)
             }
+            Cubical::IdFace | Cubical::IdPath | Cubical::IdElim => self.take_identity_apart(constant, taken),
+            Cubical::PartialMeet => self.partial_meet(self.leading(taken)),
             _ => Err(Block::Rigid),
         };
+        if result.is_ok()
+            && matches!(constant, Cubical::Transp | Cubical::HComp | Cubical::Comp | Cubical::GlueOut | Cubical::BoxOut)
+        {
+            self.cubical.used_kan_rule.set(true);
+        }
         result.map(|value| self.eliminate(value, rest))
     }
 

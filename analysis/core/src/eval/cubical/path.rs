@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::eval::value::Memo;
-use crate::eval::{Block, Closure, Elim, Env, Global, Machine, Spine, Val, Value, Var};
+use crate::eval::{Block, Elim, Env, Global, Machine, Spine, Val, Value, Var};
 use crate::syntax::{self, Cubical, Definition, Domain, Info, Kind, Param, Term};
 
 impl<'a> Machine<'a> {
@@ -21,7 +21,7 @@ impl<'a> Machine<'a> {
             (self.param(Param::new("i", Info::PATH)), self.keep(body))
         });
         self.cubical.path_view.set(Some((param, body)));
-        self.alloc(Value::Pi(param, self.interval(), Closure { env: self.push(Env::default(), line), body }))
+        self.alloc(Value::Pi(param, self.interval(), self.close(self.push(Env::default(), line), body)))
     }
 
     /// Like `telescope`, but goes on through path types.

@@ -28,6 +28,8 @@ struct Caller<'m, 'a> {
     env: Env<'a>,
     /// `None` for one that no argument may be compared with.
     patterns: Vec<Option<Elim<'a>>>,
+    /// How many of them can get smaller. Without K, those after a projection cannot: the type does not declare them.
+    declared: usize,
     order: Order<'m, 'a>,
 }
 
@@ -68,7 +70,8 @@ impl<'m, 'a> Calls<'m, 'a> {
                     env: open.env,
                     context: m.context(Context::default(), open.splitter.vars()),
                     patterns: open.arguments.iter().enumerate().map(pattern).collect(),
-                    order: Order { m, inhabited: self.inhabited_sizes(&open) },
+                    declared: if m.theory.without_k { masked.len() } else { usize::MAX },
+order: Order { m, inhabited: self.inhabited_sizes(&open) },
                 };
                 self.visit(&caller, m.eliminate(m.eval(open.env, body), &others), !masks_result);
             });
@@ -222,7 +225,8 @@ impl<'m, 'a> Calls<'m, 'a> {
                         .argument(elim)
                         .map(|it| if self.reduces(elim) { m.whnf(it) } else { it })
                         .zip(pattern.and_then(|it| it.argument()))
-                        .and_then(|(a, p)| caller.order.compare(a, p)),
+                        .and_then(|(a, p)| caller.order.compare(a, p))
+                        .filter(|it| from as usize <= caller.declared || *it == Descent::of(0)),
                 };
                 entries.extend(descent.map(|descent| ((from, to), descent)));
             }

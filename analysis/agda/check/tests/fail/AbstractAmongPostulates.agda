@@ -1,0 +1,6 @@
+-- Only `instance` and `private` can group postulates.
+module AbstractAmongPostulates where
+
+postulate
+  abstract
+    A : Set

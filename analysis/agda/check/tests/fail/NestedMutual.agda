@@ -1,0 +1,7 @@
+-- `mutual` does not nest.
+module NestedMutual where
+
+mutual
+  postulate A : Set
+  mutual
+    postulate B : Set

@@ -1,0 +1,8 @@
+-- A definition is `opaque` only together with its signature.
+module OpaqueWithoutSignature where
+
+open import Agda.Builtin.Nat
+
+n : Nat
+opaque
+  n = 0

@@ -1,0 +1,4 @@
+-- The end of a comment cannot stand alone.
+module StrayCommentEnd where
+
+postulate A -} : Set
