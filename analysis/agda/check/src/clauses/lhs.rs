@@ -327,6 +327,11 @@ impl<'a> Checker<'a> {
         let is_fibrant = |ty| matches!(m.sort_of(ty), Ok(Value::Sort(SortKind::Type | SortKind::Omega, _)));
         let is_later_strict =
             |it: &Var<'a>| it.id > var.id && !it.is_refined() && is_strict(it.ty) && !is_interval(it.ty);
+        // Agda waits for the result's sort, which nothing after a top-level function can tell.
+        let is_open = matches!(m.whnf(state.target), Value::Meta(meta, ..) if std::ptr::eq(meta.ty, m.any_sort));
+        if self.options.two_level && record.is_none() && frame.clause.is_none() && is_open {
+            self.give_up("it matches on a fibrant type before its result is known to be fibrant");
+        }
         let (code, message) = match frame.mode.forbids(m, var) {
             Some(Restriction::Irrelevant) if !m.is_proposition(var.ty) => {
                 ("irrelevant-use", "This argument is irrelevant, so it cannot be matched on")

@@ -107,3 +107,9 @@ fn the_halves_of_a_pair_come_after_it_unless_the_signature_has_them_in_front() {
     let types: Vec<_> = Agda.goals(&fixture.db, fixture.file).into_iter().filter_map(|it| it.ty).collect();
     assert_eq!(types, ["p .fst", "fst p"]);
 }
+
+#[test]
+fn a_match_is_not_checked_before_its_result_is_known_to_be_fibrant() {
+    let fixture = cubical("f : Nat → _\nf zero = zero\nf (suc n) = n");
+    assert_eq!(Agda.report(&fixture.db, fixture.file).declarations.unchecked, 1);
+}
