@@ -154,9 +154,6 @@ impl<'a> Checker<'a> {
         operands: &'a [Operand<'a>],
         ending: Ending<'a>,
     ) -> Option<Typed<'a>> {
-        if self.options.cubical && frame.clause.is_none() {
-            self.prefix_fields.extend(names.iter().map(|name| name.def));
-        }
         let record = operands.iter().position(Operand::is_explicit_argument);
         let name = match (record.map(|at| (at, operands[at])), ending) {
             _ if names.len() == 1 => &names[0],

@@ -121,15 +121,11 @@ impl<'a> Printer<'_, 'a> {
         self.application(&name, &[&[record], rest].concat())
     }
 
-    /// Cubical code writes the halves of a pair as `x .fst`, and so does Agda from 2.7 on, unless a type has them in front.
+    /// Cubical code writes the halves of a pair as `x .fst`, and so does Agda from 2.7 on.
     fn is_postfix(&self, field: &'a Global<'a>) -> bool {
         let options = self.checker.options;
         let of_pair = || matches!(self.checker.m.kind(field), Kind::Projection { of, .. } if self.checker.library.is_bound_to(def_id(of), "SIGMA"));
-        options.cubical
-            && of_pair()
-            && options.postfix_projections
-            && options.may_reach(lacuna_base::AgdaVersion::V2_7)
-            && !self.checker.prefix_fields.contains(&def_id(field.id))
+        options.cubical && of_pair() && options.postfix_projections && options.may_reach(lacuna_base::AgdaVersion::V2_7)
     }
 
     fn function(&mut self, global: &'a Global<'a>, spine: Spine<'a>) -> Shown {

@@ -127,8 +127,7 @@ pub(crate) struct Checker<'a> {
     pub first_mentions: FxHashMap<u32, NodeId>,
     /// The constructors and fields that a type has picked among several, at the nodes that name them.
     pub choices: Vec<(NodeId, DefId)>,
-    /// The fields that its types write before their records, as goals then do too.
-    pub prefix_fields: Vec<DefId>,
+
     /// Kept only in a session.
     pub typings: Option<Vec<Typing<'a>>>,
     /// The left-hand sides that the clauses at a node lack, where they can be written, and the last clause.
@@ -185,7 +184,7 @@ impl<'a> Checker<'a> {
             bounded_metas: 0,
             first_mentions: FxHashMap::default(),
             choices: Vec::new(),
-            prefix_fields: Vec::new(),
+
             typings: None,
             missing_cases: FxHashMap::default(),
             module_frame: Frame::default(),

@@ -101,11 +101,9 @@ fn split_writes_path_constructors() {
 }
 
 #[test]
-fn the_halves_of_a_pair_come_after_it_unless_the_signature_has_them_in_front() {
-    let source = "open import Agda.Builtin.Sigma\np : Σ Set λ A → A\np .fst = Nat\np .snd = ?\nq : fst p\nq = ?";
-    let fixture = cubical(source);
-    let types: Vec<_> = Agda.goals(&fixture.db, fixture.file).into_iter().filter_map(|it| it.ty).collect();
-    assert_eq!(types, ["p .fst", "fst p"]);
+fn the_halves_of_a_pair_come_after_it() {
+    let fixture = cubical("open import Agda.Builtin.Sigma\np : Σ Set λ A → A\np .fst = Nat\np .snd = ?");
+    assert_eq!(Agda.goals(&fixture.db, fixture.file)[0].ty.as_deref(), Some("p .fst"));
 }
 
 #[test]
