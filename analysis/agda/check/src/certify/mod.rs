@@ -110,9 +110,7 @@ impl<'a> Checker<'a> {
         match self.m.termination(&block, &enter) {
             Termination::Terminates => None,
             // A field that a local function uses is one that Agda may have unfolded before it looks at the calls.
-            Termination::MayLoop(calls)
-                if self.options.cubical && calls.iter().any(|it| it.caller != it.callee && projects(it.value)) =>
-            {
+            Termination::MayLoop(calls) if calls.iter().any(|it| it.caller != it.callee && projects(it.value)) => {
                 self.doubt_at(None, "Lacuna could not decide whether it terminates".into());
                 None
             }

@@ -137,7 +137,10 @@ impl<'a> Checker<'a> {
         let model = m.global(global_id(model.def));
         let is_same_kind = std::mem::discriminant(&m.kind(model)) == std::mem::discriminant(&m.kind(global));
         if matches!((m.kind(model), m.definition(global)), (Kind::Type { .. }, Definition::Cases(_))) {
-            return Err(Flaw::Undecided);
+            // Agda only counts the constructors of what the name stands for.
+            let has_two = matches!(m.whnf(m.global_value(global.id)), Value::Global(head, ..) if matches!(m.definition(head), Definition::Data { constructors } if constructors.len() == 2));
+            let fits = name == "INTEGER" && has_two && m.convertible(ty, m.global_type(model));
+            return if fits { Ok(()) } else { Err(Flaw::Undecided) };
         }
         demand(is_same_kind, "it is another kind of definition")?;
         let levels = m.telescope(m.global_type(model)).0.len().saturating_sub(m.telescope(ty).0.len());

@@ -32,6 +32,9 @@ const VERSIONED: [(&str, &str); 7] = [
     ("AGDATCM", "withReconstructed"),
 ];
 
+/// With no more metavariables than this in a declaration, the order of solving them has not been seen to matter.
+const FEW_METAS: usize = 24;
+
 /// Built-in types that bring rules of their own.
 const FOREIGN_BUILTINS: [(&str, &str); 2] =
     [("INTERVAL", "the interval without `--cubical`"), ("PATHP", "paths without `--cubical`")];
@@ -156,9 +159,11 @@ impl<'a> Checker<'a> {
         (m.is_size(left) || m.is_size(right)) && m.metas().iter().any(|meta| m.size_type(meta.ty).is_some())
     }
 
-    /// A metavariable may be unable to take the other side only because it lost an argument sooner than in Agda.
-    fn rests_on_pruning(&self, Mismatch { left, right, .. }: Mismatch<'a>) -> bool {
-        self.m.has_pruned() && [left, right].into_iter().any(|side| matches!(self.m.force(side), Value::Meta(..)))
+    /// A metavariable may be unable to take a variable only because Lacuna has solved others in another order than Agda.
+    fn rests_on_order(&self, Mismatch { left, right, .. }: Mismatch<'a>) -> bool {
+        let sides = [left, right].map(|side| self.m.force(side));
+        matches!(sides, [Value::Meta(..), Value::Var(_, [])] | [Value::Var(_, []), Value::Meta(..)])
+            && self.m.meta_count() > FEW_METAS
     }
 
     /// For what Agda only warns of.
@@ -172,7 +177,7 @@ impl<'a> Checker<'a> {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
         let mismatch = Mismatch {
             certain: mismatch.certain
-                && !self.rests_on_pruning(mismatch)
+                && !self.rests_on_order(mismatch)
                 && !self.rests_on_chosen_size(mismatch)
                 && (self.macros.depth > 0 || !self.may_agree_in_agda(mismatch, purpose)),
             ..mismatch
