@@ -177,9 +177,9 @@ impl<'a> Checker<'a> {
         let of_sorts = matches!((mismatch.left, mismatch.right), (Value::Sort(..), Value::Sort(..)));
         let mismatch = Mismatch {
             certain: mismatch.certain
-                && !self.rests_on_order(mismatch)
                 && !self.rests_on_chosen_size(mismatch)
-                && (self.macros.depth > 0 || !self.may_agree_in_agda(mismatch, purpose)),
+                && (self.macros.depth > 0
+                    || !(self.may_agree_in_agda(mismatch, purpose) || self.rests_on_order(mismatch))),
             ..mismatch
         };
         let message = |this: &Self| {
